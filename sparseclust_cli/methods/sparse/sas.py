@@ -1,0 +1,158 @@
+"""Sparse Alternate Sum clustering (Pu 2017, chapter 4; Arias-Castro and Pu 2017)."""
+
+from typing import Literal
+
+import numpy as np
+from sklearn.base import ClusterMixin
+
+from sparseclust_cli.errors import InputError
+from sparseclust_cli.methods.base import Tuning
+from sparseclust_cli.methods.sparse.sas_climb import Climb, Climber
+from sparseclust_cli.methods.sparse.solvers import (
+    EstimatorSolver,
+    KMeansSolver,
+    MedoidSolver,
+    Solver,
+)
+from sparseclust_cli.methods.sparse.table_selector import TableSelector
+from sparseclust_cli.methods.sparse.tables import PermutedCopies, Tables
+from sparseclust_cli.numerics.arrays import Floats, Ints, canonical_labels
+from sparseclust_cli.numerics.gap import gap_statistic, golden_section
+from sparseclust_cli.parameters import Count, CountOrZero, Seed
+
+
+class SAS(TableSelector):
+    """Alternates between clustering on s features and keeping the s that fit the clusters best.
+
+    Unless `n_selected` gives s, it maximises a gap: the log between-cluster sum of squares on the
+    kept features, less its mean over permuted copies. Formula (4.2) of the thesis, which uses
+    within-cluster sums, does not give the thesis's own tables.
+
+    Parameters
+    ----------
+    n_selected : The number of features s, or None to choose it.
+    search : Try a grid of s, or make a golden-section search over 1..p.
+    grid_step : The grid's spacing. By default it has about min(p/2, 100) steps.
+    n_permutations : Permuted copies in the gap.
+    null : Cluster the copies on the features kept for the data, or rerun SAS on each, as the
+        thesis's text says, at several times the cost.
+    dissimilarity : "hamming" treats each distinct value of a feature as a level.
+    clusterer : "kmeans", "pam", or an estimator whose `fit_predict` takes n by n distances. By
+        default k-means for numeric data and PAM for categorical.
+    init : Start from the features that cluster best alone, or from a random set.
+    n_starts : k-means starts in each round.
+    max_iter, slack : Stop after this many rounds, or when at most `slack` features change.
+
+    Attributes
+    ----------
+    feature_scores_ : (p,) The share of each feature's sum of squares between the clusters.
+    n_selected_, tuning_ : The chosen s, and the gap curve (None if s was given).
+    path_ : The labels and support after each round, if s was given.
+    """
+
+    def __init__(
+        self,
+        n_clusters: Count = 2,
+        *,
+        n_selected: Count | None = None,
+        search: Literal["grid", "golden"] = "grid",
+        grid_step: Count | None = None,
+        n_permutations: Count = 25,
+        null: Literal["same_features", "rerun"] = "same_features",
+        dissimilarity: Literal["euclidean", "hamming"] = "euclidean",
+        clusterer: Literal["kmeans", "pam"] | ClusterMixin | None = None,
+        init: Literal["marginal", "random"] = "marginal",
+        n_starts: Count = 2,
+        max_iter: Count = 20,
+        slack: CountOrZero = 0,
+        random_state: Seed = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.n_selected = n_selected
+        self.search = search
+        self.grid_step = grid_step
+        self.n_permutations = n_permutations
+        self.null = null
+        self.dissimilarity = dissimilarity
+        self.clusterer = clusterer
+        self.init = init
+        self.n_starts = n_starts
+        self.max_iter = max_iter
+        self.slack = slack
+        self.random_state = random_state
+
+    def _solver(self, rng: np.random.Generator) -> Solver:
+        numeric = self.dissimilarity == "euclidean"
+        clusterer = self.clusterer
+        if clusterer is None:
+            clusterer = "kmeans" if numeric else "pam"
+        if clusterer == "kmeans":
+            return KMeansSolver(self.n_clusters, rng)
+        if clusterer == "pam":
+            return MedoidSolver(self.n_clusters, rng, numeric)
+        return EstimatorSolver(self.n_clusters, rng, numeric, clusterer)
+
+    def _select(self, table: Tables, solver: Solver, unshuffle: Ints) -> tuple[Ints, Floats]:
+        if (self.n_selected or 0) > table.n_features:
+            raise InputError(f"n_selected is {self.n_selected}, but n_features={table.n_features}")
+        climber = self._climber(table, solver)
+        path: list[Climb] = []
+        if self.n_selected is None:
+            best = self._tune(climber)
+        else:
+            best = climber.climb(np.array([self.n_selected]), self.max_iter, path)
+            self.tuning_: Tuning | None = None
+        self.path_ = [(canonical_labels(s.labels[0, unshuffle]), s.supports[0]) for s in path]
+        self.support_ = best.supports[0]
+        self.feature_scores_ = climber.explained(best.labels)[0].astype(np.float64)
+        self.n_selected_ = int(self.support_.sum())
+        self.n_iter_, self.converged_ = int(best.n_rounds[0]), bool(best.converged[0])
+        return best.labels[0], self.support_.astype(np.float64)
+
+    def _climber(self, table: Tables, solver: Solver) -> Climber:
+        marginal = self.init == "marginal"
+        return Climber(table, solver, marginal=marginal, n_starts=self.n_starts, slack=self.slack)
+
+    def _tune(self, climber: Climber) -> Climb:
+        copies = PermutedCopies(climber.table, self.n_permutations, climber.solver.rng)
+        gaps: dict[int, float] = {}
+        climbs: dict[int, Climb] = {}
+
+        def score(sizes: Ints) -> float:
+            found = climber.climb(sizes, self.max_iter)
+            null = [self._null(stack, climber.solver, found) for stack in copies]
+            values = gap_statistic(found.between, np.concatenate(null)).values
+            for row, size in enumerate(sizes.tolist()):
+                gaps[size], climbs[size] = values[row], Climb._make(part[[row]] for part in found)
+            return float(values.max())
+
+        n_features = climber.table.n_features
+        if self.search == "grid":
+            score(size_grid(n_features, self.grid_step))
+        else:
+            golden_section(lambda size: score(np.array([size])), 1, n_features)
+        sizes = sorted(gaps)
+        chosen = max(sizes, key=gaps.__getitem__)
+        scores = np.array([gaps[size] for size in sizes])
+        self.tuning_ = Tuning("features kept", "gap", np.array(sizes, float), scores, chosen)
+        return climbs[chosen]
+
+    def _null(self, copies: Tables, solver: Solver, found: Climb) -> Floats:
+        """Between-cluster sums of squares (T, S) on T permuted copies."""
+        if self.null == "rerun":
+            sizes = found.supports.sum(axis=1)
+            climbers = (self._climber(copies[i : i + 1], solver) for i in range(len(copies)))
+            return np.stack([climber.climb(sizes, self.max_iter).between for climber in climbers])
+        spaces = copies.restricted(found.supports, solver.stored)
+        within = np.concatenate([solver.solve(space).within for space in spaces])
+        return found.supports @ copies.total - within.reshape(-1, len(copies)).T
+
+
+def size_grid(n_features: int, step: int | None) -> Ints:
+    """The feature counts to try, rising."""
+    if step is not None:
+        return np.arange(min(step, n_features), n_features + 1, step)
+    if n_features < 20:  # The authors' grid would leave a narrow table few choices or none.
+        return np.arange(1, n_features + 1)
+    n_steps = min(n_features // 2, 100)
+    return np.arange(1, n_steps) * n_features // n_steps

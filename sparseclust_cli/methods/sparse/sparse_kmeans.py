@@ -1,0 +1,142 @@
+"""Sparse k-means (Witten and Tibshirani 2010), following the R package sparcl 1.0.4."""
+
+from collections.abc import Sequence
+from typing import Annotated, NamedTuple
+
+import numpy as np
+from annotated_types import Gt, MinLen
+
+from sparseclust_cli.methods.base import Tuning
+from sparseclust_cli.methods.sparse.solvers import Solver
+from sparseclust_cli.methods.sparse.table_selector import TableSelector
+from sparseclust_cli.methods.sparse.tables import PermutedCopies, Tables
+from sparseclust_cli.numerics.arrays import Floats, Ints, Mask
+from sparseclust_cli.numerics.gap import gap_statistic
+from sparseclust_cli.parameters import Count, Seed
+
+Bound = Annotated[float, Gt(1)]
+Bounds = Bound | Annotated[Sequence[Bound], MinLen(1)] | None
+
+_WEIGHT_TOLERANCE = 1e-4
+
+
+class SparseKMeans(TableSelector):
+    """k-means with a weight on each feature, most of them zero under an L1 bound.
+
+    Parameters
+    ----------
+    bound : The L1 bound on the unit-length weights, above 1; or a list from which the gap statistic
+        chooses. By default 10 bounds, log-spaced from 1.2 to 0.9 sqrt(p).
+    n_permutations : Permuted copies in the gap. The whole method is rerun on each.
+    n_starts : Starts of the first, unweighted k-means.
+    max_iter : Most weight updates at one bound.
+
+    Attributes
+    ----------
+    weights_, feature_scores_ : (p,) The weights. Selected features have a positive one.
+    bound_, tuning_ : The chosen bound, and the gap curve (None if the bound was given).
+    objective_ : The weighted between-cluster sum of squares.
+    """
+
+    def __init__(
+        self,
+        n_clusters: Count = 2,
+        *,
+        bound: Bounds = None,
+        n_permutations: Count = 25,
+        n_starts: Count = 20,
+        max_iter: Count = 6,
+        random_state: Seed = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.bound = bound
+        self.n_permutations = n_permutations
+        self.n_starts = n_starts
+        self.max_iter = max_iter
+        self.random_state = random_state
+
+    def _select(self, table: Tables, solver: Solver, unshuffle: Ints) -> tuple[Ints, Floats]:
+        bounds = default_bounds(table.n_features) if self.bound is None else np.unique(self.bound)
+        self.tuning_ = self._tune(table, solver, bounds) if len(bounds) > 1 else None
+        self.bound_ = float(self.tuning_.chosen if self.tuning_ else bounds[0])
+        [fit] = self._path(table, solver, np.array([self.bound_]))
+        self.weights_ = self.feature_scores_ = fit.weights[0]
+        self.support_ = self.weights_ > 0
+        self.objective_ = float(fit.objective[0]) * table.unit * table.unit
+        self.n_iter_, self.converged_ = fit.n_rounds, bool(fit.converged[0])
+        return fit.labels[0], self.weights_
+
+    def _tune(self, table: Tables, solver: Solver, bounds: Floats) -> Tuning:
+        copies = PermutedCopies(table, self.n_permutations, solver.rng, lead=True)
+        paths = [self._path(stack, solver, bounds) for stack in copies]
+        objectives = np.hstack([[fit.objective for fit in path] for path in paths]).T
+        gaps = gap_statistic(objectives[0], objectives[1:]).values
+        return Tuning("L1 bound", "gap", bounds, gaps, float(bounds[gaps.argmax()]))
+
+    def _path(self, tables: Tables, solver: Solver, bounds: Floats) -> list["_Fit"]:
+        """Fit every table at each bound in turn, carrying the labels from one to the next."""
+        everything = np.ones((len(tables), tables.n_features))
+        labels = solver.solve(tables.weighted(everything, solver.stored), self.n_starts).labels
+        between = tables.between(labels[:, None], self.n_clusters)[:, 0]
+        return [_alternate(tables, solver, labels, between, b, self.max_iter) for b in bounds]
+
+
+class _Fit(NamedTuple):
+    labels: Ints  # (T, n)
+    weights: Floats  # (T, p)
+    objective: Floats  # (T,)
+    converged: Mask  # (T,)
+    n_rounds: int
+
+
+def _alternate(
+    tables: Tables, solver: Solver, labels: Ints, between: Floats, bound: float, max_iter: int
+) -> _Fit:
+    """Update weights and labels in turn. `labels` (T, n) and `between` (T, p) change in place."""
+    weights = bounded_weights(between, bound)
+    live = np.arange(len(tables))
+    n_rounds = 1
+    while len(live) and n_rounds < max_iter:
+        n_rounds += 1
+        moved = solver.improve(tables.weighted(weights[live], solver.stored, live), labels[live])
+        changed = (moved != labels[live]).any(axis=1)
+        live = live[changed]
+        if len(live):
+            labels[live] = moved[changed]
+            between[live] = tables[live].between(labels[live, None], solver.n_clusters)[:, 0]
+            before, weights[live] = weights[live], bounded_weights(between[live], bound)
+            drift = np.abs(weights[live] - before).sum(axis=1)
+            live = live[drift > _WEIGHT_TOLERANCE * before.sum(axis=1)]
+    converged = np.ones(len(tables), dtype=bool)
+    converged[live] = False
+    return _Fit(labels.copy(), weights, (weights * between).sum(axis=1), converged, n_rounds)
+
+
+def default_bounds(n_features: int) -> Floats:
+    return np.unique(np.geomspace(1.2, max(0.9 * np.sqrt(n_features), 1.2), 10).round(12))
+
+
+def bounded_weights(scores: Floats, bound: float) -> Floats:
+    """For each row of scores (T, p), the w >= 0 of length 1 and sum <= bound that maximises w.scores.
+
+    The answer soft-thresholds the scores. If m of them survive, with mean a and variance v, the
+    threshold that meets the bound is `a - bound sqrt(v / (m - bound^2))`, so no search is needed.
+    """
+    top = scores.max(axis=1, keepdims=True).astype(np.float64)
+    depth = 1 - scores / np.where(top > 0, top, 1)  # Measured down from the top, ties are exact.
+    ordered = np.sort(depth, axis=1)
+    counts = np.arange(1, scores.shape[1] + 1)
+    mean = ordered.cumsum(axis=1) / counts
+    variance = np.maximum((ordered**2).cumsum(axis=1) / counts - mean**2, 0)
+    # The m top scores suffice if, thresholded at the next one, they would pass the bound.
+    room = np.append(ordered[:, 1:], np.ones_like(top), axis=1) - mean
+    passes = room**2 * (counts - bound**2) > bound**2 * variance
+    last = np.arange(len(scores)), passes.argmax(axis=1)
+    binding = passes[last]
+    reach = bound * np.sqrt(variance[last] / np.where(binding, counts[last[1]] - bound**2, 1))
+    weights = np.maximum(np.where(binding, mean[last] + reach, 1)[:, None] - depth, 0)
+    # With more top scores tied than the bound allows at unit length, they share it equally.
+    tied = ~weights.any(axis=1)
+    weights[tied] = depth[tied] == ordered[tied, :1]
+    length = np.maximum(np.linalg.norm(weights, axis=1), weights.sum(axis=1) / bound)
+    return weights / length[:, None]

@@ -1,0 +1,34 @@
+"""k-means on leading singular vectors, with no screening of features."""
+
+import numpy as np
+
+from sparseclust_cli.methods.base import Clusterer
+from sparseclust_cli.numerics.arrays import Floats, Ints, canonical_labels, standardize
+from sparseclust_cli.numerics.kmeans import kmeans
+from sparseclust_cli.numerics.linalg import left_singular_pairs
+from sparseclust_cli.parameters import Count, Seed
+
+
+class SpectralGem(Clusterer):
+    """k-means on the top K - 1 left singular vectors of the standardised table.
+
+    This is the form in which Jin and Wang (2016) compare SpectralGem (Lee, Luca and Roeder 2010).
+    """
+
+    def __init__(
+        self, n_clusters: Count = 2, *, n_starts: Count = 30, random_state: Seed = None
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.n_starts = n_starts
+        self.random_state = random_state
+
+    def _fit(self, X: Floats, rng: np.random.Generator) -> None:
+        self.labels_ = singular_vector_labels(standardize(X), self.n_clusters, rng, self.n_starts)
+
+
+def singular_vector_labels(
+    W: Floats, n_clusters: int, rng: np.random.Generator, n_starts: int
+) -> Ints:
+    """Labels (n,) from k-means on the top K - 1 left singular vectors of centred W (n, p)."""
+    _, vectors = left_singular_pairs(W, max(n_clusters - 1, 1))
+    return canonical_labels(kmeans(vectors, n_clusters, rng, n_starts).labels)

@@ -1,0 +1,75 @@
+"""Small array helpers, and the names used for array types."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+
+
+def standardize(X: Floats, ddof: int = 1) -> Floats:
+    """Centre the columns of X (n, p) and scale them to unit variance; constant ones become 0."""
+    centred = X - X.mean(axis=0)
+    spread = np.ptp(X, axis=0)
+    # Dividing by the range first keeps the squares of huge or tiny values finite.
+    centred /= np.where(spread > 0, spread, np.inf)
+    sd = np.sqrt(np.einsum("ij,ij->j", centred, centred) / (len(X) - ddof))
+    centred /= np.where(sd > 0, sd, 1)
+    return centred
+
+
+def one_hot(labels: Ints, n_clusters: int, dtype: DTypeLike = np.float64) -> Floats:
+    """Labels (..., n) as indicators (..., K, n)."""
+    return (labels[..., None, :] == np.arange(n_clusters, dtype=labels.dtype)[:, None]).astype(dtype)
+
+
+def cluster_means(X: Floats, labels: Ints, n_clusters: int) -> Floats:
+    """Means (K, p) of the rows of X (n, p) in each cluster; 0 for an empty one."""
+    members = one_hot(labels, n_clusters)
+    return members @ X / np.maximum(members.sum(axis=1, keepdims=True), 1)
+
+
+def canonical_order(labels: Ints, n_clusters: int) -> Ints:
+    """The clusters (K,) in order of first appearance, empty ones last."""
+    first = np.full(n_clusters, len(labels))
+    present, positions = np.unique(labels, return_index=True)
+    first[present] = positions
+    return np.argsort(first, kind="stable")
+
+
+def canonical_labels(labels: Ints) -> Ints:
+    """Renumber labels (n,) from 0 in order of first appearance."""
+    return np.argsort(canonical_order(labels, int(labels.max()) + 1))[labels]
+
+
+def largest(scores: Floats, size: int, rng: np.random.Generator) -> Mask:
+    """Mark the `size` largest of scores (p,). Ties fall at random, never by position."""
+    order = rng.permutation(len(scores))
+    kept = np.zeros(len(scores), dtype=bool)
+    kept[order[np.argsort(-scores[order], kind="stable")[:size]]] = True
+    return kept
+
+
+def soft_threshold(values: Floats, threshold: Floats | float) -> Floats:
+    return values - np.clip(values, -threshold, threshold)
+
+
+def batches(n_items: int, item_bytes: float, budget: float = 2**25) -> Iterator[slice]:
+    """Cut range(n_items) into nearly equal slices that each take about `budget` bytes at most."""
+    n_batches = min(n_items, int(np.ceil(n_items * max(item_bytes, 1) / budget)))
+    for index in range(n_batches):
+        yield slice(index * n_items // n_batches, (index + 1) * n_items // n_batches)
+
+
+def count_distinct_rows(X: NDArray[Any], enough: int) -> int:
+    """The number of distinct rows, or `enough` if there are at least that many."""
+    seen = set()
+    for row in X:
+        seen.add((row + 0).tobytes())  # Adding zero turns -0.0 into 0.0.
+        if len(seen) == enough:
+            break
+    return len(seen)

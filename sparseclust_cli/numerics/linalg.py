@@ -1,0 +1,47 @@
+"""Leading eigenvectors and singular vectors."""
+
+import numpy as np
+from scipy.linalg import eigh
+
+from sparseclust_cli.numerics.arrays import Floats
+
+#: Above this size on both sides, a few block power steps beat forming the Gram matrix.
+_MAX_GRAM = 1500
+_POWER_STEPS = 12
+
+
+def top_eigenpairs(matrix: Floats, count: int) -> tuple[Floats, Floats]:
+    """The largest eigenvalues (count,) of a symmetric matrix, falling, and vectors (m, count)."""
+    size = len(matrix)
+    values, vectors = eigh(matrix, subset_by_index=(size - count, size - 1), check_finite=False)
+    if len(values) < count:  # LAPACK's subset solver can come up short inside a tied cluster.
+        values, vectors = np.linalg.eigh(matrix)
+    return values[::-1][:count], vectors[:, ::-1][:, :count]
+
+
+def left_singular_pairs(X: Floats, count: int) -> tuple[Floats, Floats]:
+    """The top singular values (r,) of X (n, p) and left vectors (n, r); r = min(count, n, p)."""
+    n_rows, n_columns = X.shape
+    count = min(count, n_rows, n_columns)
+    if min(X.shape) > _MAX_GRAM:
+        X = X @ _row_space(X, 2 * count + 10)
+    if n_rows <= X.shape[1]:
+        squares, vectors = top_eigenpairs(X @ X.T, count)
+        return np.sqrt(np.maximum(squares, 0)), vectors
+    squares, right = top_eigenpairs(X.T @ X, count)
+    values = np.sqrt(np.maximum(squares, 0))
+    return values, X @ right / np.where(values > 1e-7 * values[0], values, np.inf)
+
+
+def principal_scores(X: Floats, count: int) -> Floats:
+    """The rows of X (n, p) on their leading principal axes (n, r)."""
+    values, vectors = left_singular_pairs(X - X.mean(axis=0), count)
+    return vectors * values
+
+
+def _row_space(X: Floats, width: int) -> Floats:
+    """An orthonormal basis (p, width) near the leading right singular vectors."""
+    basis = np.random.default_rng(0).standard_normal((X.shape[1], width)).astype(X.dtype)
+    for _ in range(_POWER_STEPS):
+        basis = np.linalg.qr(X.T @ (X @ basis)).Q
+    return basis
