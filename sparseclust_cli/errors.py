@@ -1,4 +1,4 @@
-"""The error that users are meant to read, and the wording that its messages share."""
+"""The errors that users are meant to read, and the wording that their messages share."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -6,6 +6,10 @@ from difflib import get_close_matches
 
 class InputError(ValueError):
     """Bad input. The message names the place and the likely fix; it needs no traceback."""
+
+
+class RunError(RuntimeError):
+    """Good input, but the work could not go on: a cluster went away, or a download failed."""
 
 
 def unknown(kind: str, name: object, valid: Iterable[object]) -> str:

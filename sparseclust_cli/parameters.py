@@ -37,7 +37,9 @@ class ParameterError(InputError):
         return self.message
 
 
-def check_arguments(target: Callable[..., Any], arguments: Mapping[str, Any], skip: int = 0) -> None:
+def check_arguments(
+    target: Callable[..., Any], arguments: Mapping[str, Any], skip: int = 0
+) -> None:
     """Refuse unknown, missing or illegal keyword arguments of a class or function.
 
     `skip` is the number of leading parameters that the caller fills by position.

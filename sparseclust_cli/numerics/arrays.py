@@ -24,7 +24,9 @@ def standardize(X: Floats, ddof: int = 1) -> Floats:
 
 def one_hot(labels: Ints, n_clusters: int, dtype: DTypeLike = np.float64) -> Floats:
     """Labels (..., n) as indicators (..., K, n)."""
-    return (labels[..., None, :] == np.arange(n_clusters, dtype=labels.dtype)[:, None]).astype(dtype)
+    return (labels[..., None, :] == np.arange(n_clusters, dtype=labels.dtype)[:, None]).astype(
+        dtype
+    )
 
 
 def cluster_means(X: Floats, labels: Ints, n_clusters: int) -> Floats:

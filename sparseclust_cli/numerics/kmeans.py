@@ -18,8 +18,8 @@ _MAX_JOINT_STEPS = 200
 _MAX_MOVES_PER_POINT = 20
 #: A joint step costs about as much as this many single moves.
 _JOINT_STEP_COST = 4
-#: With stored distances between so few points, single moves alone are faster.
-_FEW_POINTS = 100
+#: For many runs on stored distances between few points, single moves alone are faster.
+_FEW_POINTS, _MANY_RUNS = 100, 100
 
 
 class Partition(NamedTuple):
@@ -51,7 +51,7 @@ def hartigan(space: Space, labels: Ints, n_clusters: int) -> Partition:
     """Improve R starts (G, R, n) on each problem until no single move lowers the sum of squares."""
     n_problems, n_starts, n_points = labels.shape
     state = _State.of(space, labels, n_clusters)
-    if isinstance(space, Points) or n_points > _FEW_POINTS:
+    if isinstance(space, Points) or n_points > _FEW_POINTS or n_problems * n_starts < _MANY_RUNS:
         state = _joint_moves(space, state)
     problems = np.repeat(np.arange(n_problems), n_starts)
     final, within = _single_moves(space, state, problems)
@@ -66,7 +66,9 @@ def _random_starts(space: Space, n_clusters: int, rng: np.random.Generator, n_st
     problems = np.repeat(np.arange(n_problems), n_starts)
     distances = np.stack([space.rows(problems, seed) for seed in seeds])
     labels = _argmin_of_few(distances)
-    labels[np.arange(n_runs), seeds] = np.arange(n_clusters)[:, None]  # Equal rows leave none empty.
+    labels[np.arange(n_runs), seeds] = np.arange(n_clusters)[
+        :, None
+    ]  # Equal rows leave none empty.
     return labels.reshape(n_problems, n_starts, n_points)
 
 
@@ -150,7 +152,7 @@ def _single_moves(space: Space, state: _State, problems: Ints) -> Partition:
         if len(live) < 0.8 * len(runs):
             result.labels[runs], result.within[runs] = state.labels, state.within.sum(axis=1)
             runs, problems, noise = runs[live], problems[live], noise[live]
-            state = _State(*(part.take(live, axis=0) for part in state))
+            state = _State._make(part.take(live, axis=0) for part in state)
     result.labels[runs], result.within[runs] = state.labels, state.within.sum(axis=1)
     return result
 

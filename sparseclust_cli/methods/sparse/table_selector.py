@@ -64,9 +64,12 @@ class TableSelector(NearestCentre, Selector):
 
 def _text_as_codes(X: ArrayLike) -> ArrayLike:
     """Replace text levels by numbers. Missing cells stay missing, and are refused later."""
-    if not isinstance(X, pd.DataFrame) and np.asarray(X).dtype.kind not in "OUS":
+    cells = np.asarray(X)
+    if (
+        cells.ndim != 2
+        or cells.dtype.kind not in "OU"
+        or not any(isinstance(c, str) for c in cells.flat)
+    ):
         return X
-    if np.ndim(X) != 2:
-        return X
-    frame = X if isinstance(X, pd.DataFrame) else pd.DataFrame(np.asarray(X))
+    frame = X if isinstance(X, pd.DataFrame) else pd.DataFrame(cells)
     return frame.apply(lambda column: pd.Series(pd.factorize(column)[0]).replace(-1, np.nan))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -168,7 +169,7 @@ def _permutations(count: int, size: int, rng: np.random.Generator) -> Ints:
     Sorting random keys that carry their position in the low bits is vectorised, and several times
     faster than shuffling. Keys are wide enough that a tie, which keeps two in order, is rare.
     """
-    dtype = np.uint32 if size <= 128 else np.uint64
+    dtype: Any = np.uint32 if size <= 128 else np.uint64
     low = dtype(2 ** (size - 1).bit_length() - 1)
     raw = rng.bit_generator.random_raw(count * size * np.dtype(dtype).itemsize // 8 + 1)
     keys = raw.view(dtype)[: count * size].reshape(count, size)

@@ -1,0 +1,42 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+READY := $(VENV)/.installed
+STUDIES := $(sort $(wildcard configs/*.yaml))
+
+.PHONY: setup demo test lint check bench reproduce
+
+setup: $(READY)
+
+$(READY): pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed; try make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch $@
+
+demo: $(READY)
+	$(BIN)/sparseclust run configs/sas_grid.yaml --replicates 3
+	$(BIN)/sparseclust report results/
+
+test: $(READY)
+	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Every study at its small size.
+check: $(READY)
+	$(BIN)/sparseclust run $(STUDIES) --quick --out build/check
+	$(BIN)/sparseclust report build/check --check
+
+bench: $(READY)
+	$(BIN)/python -m experiments.benchmarks
+
+# Every study at full size. Finished fits in results/ are reused.
+reproduce: $(READY)
+	$(BIN)/sparseclust run $(STUDIES)
+	$(BIN)/sparseclust report results/ --check
+	$(BIN)/python -m experiments.publish results experiments/reports

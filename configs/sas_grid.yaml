@@ -1,0 +1,41 @@
+title: Sparse means, identity covariance (Pu 2017, Table 4.1a)
+paper: Pu (2017)
+description: >
+  Three Gaussian clusters of 20 samples have means +mu, 0 and -mu on 50 features, where mu is the
+  separation. All other features are noise, and every column is standardised. The thesis's text
+  says 30 samples a cluster, but its numbers come from 20.
+seed: 2017
+replicates: 50
+
+data: {generator: sparse_gaussian, n_clusters: 3, cluster_size: 20, n_informative: 50, standardize: true}
+grid:
+  data.separation: [0.6, 0.7, 0.8, 0.9, 1.0]
+  data.n_features: [100, 200, 500, 1000]
+methods:
+  sas_gs: {method: sas, search: grid}
+  sas_gss: {method: sas, search: golden}
+  sparse_kmeans: {method: sparse_kmeans}
+  if_pca: {method: if_pca}
+metrics: [rand, adjusted_rand, feature_symdiff]
+published: pu_table_4_1a
+
+tables:
+  - {name: Table 4.1a, metric: rand, rows: [separation, method], columns: n_features}
+  - {metric: feature_symdiff, rows: [separation, method], columns: n_features}
+figures:
+  - {metric: rand, x: separation, panels: n_features}
+  - {metric: feature_symdiff, x: separation, panels: n_features}
+
+claims:
+  - {text: SAS beats IF-PCA., metric: rand, method: [sas_gs, sas_gss], beats: if_pca}
+  - text: SAS with a grid search does at least as well as sparse k-means.
+    metric: rand
+    method: sas_gs
+    not_worse_than: sparse_kmeans
+  - text: At separation 0.7 and 500 features it does better.
+    metric: rand
+    method: sas_gs
+    beats: sparse_kmeans
+    where: {separation: 0.7, n_features: 500}
+
+quick: {only: {separation: [0.6, 0.9]}}

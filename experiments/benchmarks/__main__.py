@@ -1,0 +1,46 @@
+"""Print each method's speed beside its peer's, then how its cost grows.
+
+    python -m experiments.benchmarks [PART...]
+
+A part is `scaling`, or the NAME of a module `peers_NAME.py` here that yields `comparisons()`.
+"""
+
+import os
+import sys
+from importlib import import_module
+from pathlib import Path
+
+for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+    os.environ[variable] = "1"
+
+
+def print_peers(names: list[str]) -> None:
+    print("| Task | Ours (s) | Peer | Peer (s) | Ratio | Target |\n|:--|--:|:--|--:|--:|--:|")
+    for name in names:
+        for row in import_module(f"{__package__}.peers_{name}").comparisons():
+            if row.peer_seconds is None:
+                result = "skipped: not installed | |"
+            else:
+                ratio = row.peer_seconds / row.seconds
+                goal = (
+                    f"{row.target:g}{'' if ratio >= row.target else ', missed'}"
+                    if row.target
+                    else ""
+                )
+                result = f"{row.peer_seconds:.3g} | {ratio:.1f} | {goal}"
+            print(f"| {row.task} | {row.seconds:.3g} | {row.peer} | {result} |", flush=True)
+    print()
+
+
+def main(parts: list[str]) -> None:
+    peers = sorted(path.stem[6:] for path in Path(__file__).parent.glob("peers_*.py"))
+    if unknown := set(parts) - {*peers, "scaling"}:
+        sys.exit(f"unknown part {unknown.pop()}; choose from scaling, {', '.join(peers)}")
+    if chosen := [name for name in peers if name in parts or not parts]:
+        print_peers(chosen)
+    if "scaling" in parts or not parts:
+        import_module(f"{__package__}.scaling").print_scaling()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

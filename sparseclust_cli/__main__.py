@@ -1,0 +1,3 @@
+from sparseclust_cli.cli.app import main
+
+main()

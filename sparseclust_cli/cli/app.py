@@ -1,0 +1,196 @@
+"""The command line. Each command imports its work when called, so that `--help` is instant."""
+
+import errno
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import Annotated, NoReturn
+
+import typer
+from typer import Argument, Option
+
+from sparseclust_cli import __version__
+from sparseclust_cli.errors import InputError, RunError
+
+app = typer.Typer(
+    help="Sparse and semiparametric clustering: cluster your own table, or redo five papers' studies.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+Configs = Annotated[list[str], Argument(metavar="CONFIG...", help="Paths, or bundled study names.")]
+Changes = Annotated[
+    list[str] | None,
+    Option("--set", metavar="PATH=VALUE", help="Change a config value. Repeatable."),
+]
+Only = Annotated[
+    list[str] | None,
+    Option(
+        metavar="FACTOR=VALUE[,VALUE]", help="Keep these levels; method is a factor. Repeatable."
+    ),
+]
+DataDir = Annotated[
+    Path | None, Option(metavar="DIR", help="Folder of public data. [default: the user's cache]")
+]
+BaseSeed = Annotated[int | None, Option(min=0, metavar="N", help="Replace the config's seed.")]
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"sparseclust {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def run(
+    configs: Configs,
+    out: Annotated[Path, Option(metavar="DIR", help="Where results go.")] = Path("results"),
+    replicates: Annotated[int | None, Option(min=1, metavar="N", help="Replace the count.")] = None,
+    seed: BaseSeed = None,
+    jobs: Annotated[
+        int | None, Option(min=1, metavar="N", help="Workers. [default: all cores]")
+    ] = None,
+    only: Only = None,
+    changes: Changes = None,
+    data_dir: DataDir = None,
+    timeout: Annotated[float | None, Option(metavar="SECONDS", help="Limit for one fit.")] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on a Dask cluster.")
+    ] = None,
+    wait: Annotated[
+        float, Option(min=0, metavar="SECONDS", help="How long to wait for a Dask worker.")
+    ] = 300,
+    quick: Annotated[bool, Option("--quick", help="Run each study at its small size.")] = False,
+    fresh: Annotated[bool, Option("--fresh", help="Discard earlier results first.")] = False,
+    fail_fast: Annotated[bool, Option("--fail-fast", help="Stop at the first failed fit.")] = False,
+    dry_run: Annotated[bool, Option("--dry-run", help="Only say what would be computed.")] = False,
+    replay: Annotated[
+        int | None,
+        Option(min=0, metavar="REPLICATE", help="Redo one fit here, with its traceback."),
+    ] = None,
+) -> None:
+    """Run studies, computing only what is missing."""
+    from sparseclust_cli.api import named_changes, prepare_run
+    from sparseclust_cli.cli import options, running
+
+    runs = [
+        prepare_run(
+            config,
+            out,
+            changes=options.assignments(changes, "--set") | named_changes(replicates, seed),
+            only=options.filters(only),
+            data_dir=data_dir,
+            timeout=timeout,
+            fresh=fresh,
+            quick=quick,
+        )
+        for config in dict.fromkeys(configs)
+    ]
+    if replay is not None:
+        raise typer.Exit(running.replay_one(runs, replay))
+    raise typer.Exit(
+        running.preview(runs)
+        if dry_run
+        else running.run_all(runs, jobs, scheduler, wait, fail_fast)
+    )
+
+
+@app.command()
+def report(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A results folder.")] = Path("results"),
+    format: Annotated[str, Option(metavar="markdown|html|latex")] = "markdown",
+    check: Annotated[
+        bool, Option("--check", help="Exit with 1 on an unexplained departure or failed claim.")
+    ] = False,
+) -> None:
+    """Render each study's report, and an index."""
+    from sparseclust_cli.cli.reporting import report_folder
+
+    raise typer.Exit(report_folder(folder, format, check))
+
+
+@app.command("list")
+def list_(
+    what: Annotated[
+        str | None,
+        Argument(
+            help="studies, methods, generators, metrics or datasets; or one name, for details."
+        ),
+    ] = None,
+) -> None:
+    """Show what is built in, with parameters."""
+    from sparseclust_cli.cli.listing import show
+
+    show(what)
+
+
+@app.command()
+def validate(configs: Configs, changes: Changes = None, data_dir: DataDir = None) -> None:
+    """Check configs without running them."""
+    from sparseclust_cli.cli import options
+    from sparseclust_cli.cli.inspecting import validate_all
+
+    raise typer.Exit(validate_all(configs, options.assignments(changes, "--set"), data_dir))
+
+
+@app.command()
+def generate(
+    source: Annotated[str, Argument(help="A generator's name, or a study.")],
+    out: Annotated[Path, Option(metavar="FILE", help="A .csv, .tsv or .parquet.")] = Path(
+        "data.csv"
+    ),
+    params: Annotated[
+        list[str] | None,
+        Option("--param", metavar="NAME=VALUE", help="A data setting. Repeatable."),
+    ] = None,
+    changes: Changes = None,
+    only: Only = None,
+    seed: BaseSeed = None,
+    replicate: Annotated[int, Option(min=0, metavar="N", help="Which of a study's draws.")] = 0,
+    data_dir: DataDir = None,
+) -> None:
+    """Write one simulated data set, with its true labels."""
+    from sparseclust_cli.cli import options
+    from sparseclust_cli.cli.inspecting import generate_file
+
+    settings = {f"data.{k}": v for k, v in options.assignments(params, "--param").items()}
+    settings |= options.assignments(changes, "--set") | ({} if seed is None else {"seed": seed})
+    generate_file(source, out, settings, options.filters(only), replicate, data_dir)
+
+
+def main() -> None:
+    # Threads change the last digits, and a study's workers use the cores better.
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ[name] = "1"
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # How batch systems ask us to stop.
+    try:
+        app(prog_name="sparseclust")
+    except InputError as error:
+        _fail(str(error), 2)
+    except (RunError, MemoryError) as error:
+        _fail(str(error) or "out of memory", 1)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            _fail(f"{place}{error.strerror}. Make room, and the same command resumes.", 1)
+        _fail(f"{place}{error.strerror or error}", 2)
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    from sparseclust_cli.cli.console import complain
+
+    complain(f"error: {message}")
+    sys.exit(status)

@@ -1,0 +1,77 @@
+"""Show a run: a bar on a terminal, and plain lines in a log."""
+
+import time
+
+from rich.progress import (
+    BarColumn,
+    MofNCompleteColumn,
+    Progress,
+    TextColumn,
+    TimeElapsedColumn,
+    TimeRemainingColumn,
+)
+
+from sparseclust_cli.cli import console
+from sparseclust_cli.errors import RunError, count
+from sparseclust_cli.runner.batch import Fit
+from sparseclust_cli.runner.run import Watcher
+from sparseclust_cli.study.levels import describe_levels
+
+_LINE_SECONDS = 10
+_FAILURES_SHOWN = 3
+
+
+class Display(Watcher):
+    def __init__(self, fail_fast: bool) -> None:
+        self.first_replay: str | None = None
+        self._fail_fast = fail_fast
+        self._bar: Progress | None = None
+        self._failures: dict[str, int] = {}
+
+    def notice(self, text: str) -> None:
+        console.say(text, "yellow")
+
+    def started(self, study: str, to_run: int, reused: int) -> None:
+        console.say(f"{study}: {count(to_run, 'fit')} to run, {reused:,} reused", "bold")
+        self._study, self._total, self._done, self._failures = study, to_run, 0, {}
+        self._started = self._last_line = time.monotonic()
+        if console.out.is_terminal and to_run:
+            columns = BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), TimeRemainingColumn()
+            self._bar = Progress(
+                *columns,
+                TextColumn("left"),
+                console=console.out,
+                refresh_per_second=4,
+                speed_estimate_period=120,
+            )
+            self._task = self._bar.add_task("", total=to_run)
+            self._bar.start()
+
+    def advanced(self, n_fits: int) -> None:
+        self._done += n_fits
+        now = time.monotonic()
+        if self._bar:
+            self._bar.advance(self._task, n_fits)
+        elif n_fits and now - self._last_line > _LINE_SECONDS:
+            left = (now - self._started) * (self._total - self._done) / self._done
+            console.say(
+                f"{self._study}: {self._done:,} of {self._total:,} fits, about {left:.0f} s left"
+            )
+            self._last_line = now
+
+    def failed(self, fit: Fit, error: str, replay: str) -> None:
+        name = fit.unit.name
+        self._failures[name] = seen = self._failures.get(name, 0) + 1
+        where = describe_levels({"method": name, **fit.unit.levels, "replicate": fit.replicate})
+        if seen <= _FAILURES_SHOWN:
+            console.say(f"failed: {where}: {error}", "red")
+        elif seen == _FAILURES_SHOWN + 1:
+            console.say(f"more fits of {name} are failing; the report will count them", "red")
+        self.first_replay = self.first_replay or replay
+        if self._fail_fast:
+            raise RunError(f"stopped at the first failed fit. Replay it with:\n  {replay}")
+
+    def stopped(self) -> None:
+        if self._bar:
+            self._bar.stop()
+            self._bar = None

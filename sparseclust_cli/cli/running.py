@@ -1,0 +1,99 @@
+"""The `run` command."""
+
+import faulthandler
+import shlex
+import sys
+import traceback
+from collections import Counter
+from contextlib import ExitStack, closing
+from functools import cache
+
+from sparseclust_cli.cli import console
+from sparseclust_cli.cli.progress import Display
+from sparseclust_cli.errors import InputError, count
+from sparseclust_cli.report import tables
+from sparseclust_cli.report.findings import Findings
+from sparseclust_cli.report.summary import Results
+from sparseclust_cli.results.log import FitLog
+from sparseclust_cli.runner.backends import Backend, open_backend
+from sparseclust_cli.runner.folder import earlier_manifest
+from sparseclust_cli.runner.run import Plan, Run, execute, explain, replay
+
+_MAX_ROWS_SHOWN = 60
+
+
+def run_all(
+    runs: list[Run], jobs: int | None, scheduler: str | None, wait: float, fail_fast: bool
+) -> int:
+    for name, n_uses in Counter(run.study.name for run in runs).items():
+        if n_uses > 1:
+            raise InputError(f"two configs would share the folder '{name}'; give one a `name`")
+    display, n_failed = Display(fail_fast), 0
+    try:
+        with ExitStack() as stack:
+
+            @cache  # Workers start only if there is work, and then serve every study.
+            def backend() -> Backend:
+                return stack.enter_context(closing(open_backend(jobs, scheduler, wait)))
+
+            if scheduler:
+                backend()  # A wrong address is refused before any folder is touched.
+            for run in runs:
+                results, failed = execute(run, backend, display)
+                n_failed += failed
+                _summarize(results, with_table=len(runs) == 1)
+    except KeyboardInterrupt:
+        console.complain("Interrupted. Finished fits are saved, and the same command resumes.")
+        return 130
+    console.say(f"Next: sparseclust report {shlex.quote(str(runs[0].out))}")
+    if n_failed:
+        console.complain(
+            f"{count(n_failed, 'fit')} failed, and will be tried again on the next run."
+        )
+        console.complain(f"Replay one with its traceback:\n  {display.first_replay}")
+    return int(n_failed > 0)
+
+
+def preview(runs: list[Run]) -> int:
+    for run in runs:
+        log = FitLog(run.folder)
+        plan = Plan.of(run, log)
+        for text in explain(run, plan, log, earlier_manifest(run.folder, console.say)):
+            console.say(text)
+        console.say(f"{run.study.name}: {count(plan.to_run, 'fit')} to run, {plan.reused:,} reused")
+    return 0
+
+
+def replay_one(runs: list[Run], replicate: int) -> int:
+    chosen = [(run, unit) for run in runs for unit in run.units()]
+    if len(chosen) > 1:
+        raise InputError(f"--replay redoes one fit, not {len(chosen)}; fix each factor with --only")
+    [(run, unit)] = chosen
+    if unit.source.absent:
+        raise InputError(unit.source.absent)
+    faulthandler.enable()  # A crash or a hang then shows where it happened, too.
+    if run.timeout:
+        faulthandler.dump_traceback_later(run.timeout, exit=True)
+    try:
+        scores = replay(run.study, unit, replicate)
+    except (Exception, SystemExit):
+        traceback.print_exc(file=sys.stderr)
+        return 1
+    finally:
+        faulthandler.cancel_dump_traceback_later()
+    for name, value in scores.items():
+        console.say(f"{name}: {value!r}")
+    return 0
+
+
+def _summarize(results: Results, with_table: bool) -> None:
+    for table in (
+        tables.declared_tables(results)[:1] if with_table and len(results.cells) < 2000 else ()
+    ):
+        grid = tables.result_table(results, table)
+        if grid and len(grid.rows) <= _MAX_ROWS_SHOWN:
+            console.say(f"\n{tables.title_of(results, table)}", "bold")
+            console.show_grid(grid)
+            console.say()
+    for sentence in Findings(results).sentences():
+        console.say(f"  {sentence}")

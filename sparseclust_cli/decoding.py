@@ -1,0 +1,64 @@
+"""Turn a file's bytes into text, however its editor encoded them."""
+
+import codecs
+import re
+
+from sparseclust_cli.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+GUESSED = "cp1252"
+# Western text has an accent here and there. Runs of them, or signs inside a word, mean that the
+# bytes belong to another code page.
+_NOT_WESTERN = re.compile(
+    r"[\xa1-\uffff]{3}|[A-Za-z][\xa1-\xb3\xb6\xb8-\xbf\u02c6-\u02dc\u0192\u2020-\u2030\u201a\u201e][a-z]"
+    r"|[\u0160-\u0192\u201a\u2020-\u2021\u2030][\xa1-\uffff]"
+)
+
+
+def decode(raw: bytes, encoding: str | None = None, remedy: str = "") -> tuple[str, str]:
+    """The text, with plain newlines and no byte-order mark, and the encoding that was used.
+
+    Unmarked bytes that are not UTF-8 are read as Windows-1252 if they then look like Western text.
+    """
+    used = encoding or _declared(raw)
+    try:
+        text = raw.decode(used)
+    except LookupError:
+        raise InputError(f"unknown encoding '{used}'; try utf-8, cp1252 or shift_jis") from None
+    except UnicodeError as error:
+        if encoding or used != "utf-8" or (western := _western(raw)) is None:
+            line = raw.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise InputError(f"line {line} is not valid {used} text; {remedy}") from None
+        text, used = western, GUESSED
+    if "\0" in text:
+        raise InputError(f"it is not text; {remedy}")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    return (text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")), used
+
+
+def _declared(raw: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return encoding
+    head = raw[:2000]
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if (
+            head[offset::2].count(0) > len(head) / 4
+            and head[1 - offset :: 2].count(0) < len(head) / 20
+        ):
+            return encoding
+    return "utf-8"
+
+
+def _western(raw: bytes) -> str | None:
+    try:
+        text = raw.decode(GUESSED)
+    except UnicodeDecodeError:
+        return None
+    return None if _NOT_WESTERN.search(text) else text

@@ -1,0 +1,44 @@
+"""Differences between methods, or between levels, paired by replicate."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sparseclust_cli.report.summary import Results, rows_where
+from sparseclust_cli.study.levels import Where
+
+
+def values_where(results: Results, metric: str, where: Where) -> pd.DataFrame:
+    rows = rows_where(results.replicates, {**where, "metric": [metric]})
+    return rows[rows["value"].notna()][[*results.factors, "method", "replicate", "value"]]
+
+
+def paired(results: Results, metric: str, where: Where, rival: Mapping[str, Any]) -> pd.DataFrame:
+    """The rows that `where` selects, each less its twin at the rival's levels.
+
+    Only replicates that both sides finished take part.
+    """
+    ours = values_where(results, metric, where)
+    theirs = values_where(results, metric, {**where, **{k: [v] for k, v in rival.items()}})
+    shared = [name for name in ours.columns[:-1] if name not in rival]
+    pairs = ours.merge(theirs[[*shared, "value"]].rename(columns={"value": "_rival"}), on=shared)
+    return pairs.assign(value=pairs["value"] - pairs.pop("_rival"))
+
+
+def means(rows: pd.DataFrame, axes: list[str]) -> pd.DataFrame:
+    """The mean, se and n of `value` in each cell."""
+    cells = rows.groupby(axes, sort=False, dropna=False)["value"].agg(
+        mean="mean", sd="std", n="count"
+    )
+    return cells.assign(se=(cells["sd"] / np.sqrt(cells["n"])).fillna(0.0)).reset_index()
+
+
+def overall(rows: pd.DataFrame) -> pd.DataFrame:
+    """The same for each method over all its cells.
+
+    Cells can share their data, so each replicate is averaged first and counts once.
+    """
+    by_replicate = rows.groupby(["method", "replicate"], sort=False)["value"].mean().reset_index()
+    return means(by_replicate, ["method"])

@@ -1,0 +1,76 @@
+"""A report before it has a format. Every string here is plain text, which each format escapes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Span:
+    text: str
+    style: Literal["strong", "code", "muted", "link", "break"]
+    target: str = ""
+
+
+BREAK = Span("", "break")
+Text = str | Span | Sequence[str | Span]
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    level: int = 2
+    anchor: str = ""
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: Text
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[Text]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table. The first `n_labels` columns are words, and the rest numbers."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[Text]]
+    n_labels: int = 1
+
+
+@dataclass(frozen=True)
+class Picture:
+    path: Path
+    description: str
+
+
+@dataclass(frozen=True)
+class Command:
+    text: str
+
+
+Block = Heading | Paragraph | Bullets | Grid | Picture | Command
+
+
+def spans(text: Text) -> Sequence[str | Span]:
+    return [text] if isinstance(text, str | Span) else text
+
+
+def plain(text: Text) -> str:
+    parts = (
+        p if isinstance(p, str) else "\n" if p.style == "break" else p.text for p in spans(text)
+    )
+    return "".join(parts)
+
+
+def one_line(text: str) -> str:
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
+def paragraphs(text: str) -> list[Block]:
+    return [Paragraph(" ".join(part.split())) for part in text.split("\n\n") if part.strip()]

@@ -1,0 +1,70 @@
+"""How every figure looks, and its one way to disk."""
+
+import textwrap
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+from sparseclust_cli.disk import replacing
+from sparseclust_cli.report.document import one_line
+
+#: Okabe and Ito's palette without its yellow, then some of Paul Tol's. Both are made for
+#: colour-blind readers, and markers repeat the distinction.
+COLOURS = (
+    *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"),
+    *("#332288", "#999933", "#882255", "#777777", "#44AA99", "#663300"),
+)
+MARKERS = "osD^vPX<>p*h"
+DIVERGING = "RdBu_r"
+_SETTINGS: dict[Any, Any] = {
+    "text.parse_math": False,  # A feature called $x$ is text.
+    "text.usetex": False,
+    "font.size": 10,
+    "axes.titlesize": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "legend.frameon": False,
+    "lines.markersize": 4.5,
+    "lines.linewidth": 1.4,
+}
+
+
+class Look(NamedTuple):
+    colour: str
+    marker: str
+
+
+def look(index: int) -> Look:
+    return Look(COLOURS[index % len(COLOURS)], MARKERS[index % len(MARKERS)])
+
+
+def assign_looks(groups: Iterable[Sequence[str]]) -> dict[str, Look]:
+    """One look for each name throughout, different within each group that is drawn together."""
+    groups = list(groups)
+    names = dict.fromkeys(name for group in groups for name in group)
+    slots: dict[str, int] = {}
+    for name in sorted(names, key=lambda name: -sum(name in group for group in groups)):
+        taken = {slots.get(other) for group in groups if name in group for other in group}
+        slots[name] = next(slot for slot in range(len(names)) if slot not in taken)
+    return {name: look(slot) for name, slot in slots.items()}
+
+
+@contextmanager
+def drawing(path: Path, width: float, height: float) -> Iterator[Figure]:
+    """A figure of that size in inches, saved as PNG on leaving."""
+    with mpl.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = Figure(figsize=(width, height), layout="constrained")
+        yield figure
+        with replacing(path) as file:
+            figure.savefig(file, format="png", dpi=130, metadata={"Software": None})
+
+
+def wrap(text: object, width: int = 34) -> str:
+    return textwrap.fill(one_line(str(text)), width, max_lines=3, placeholder="...")

@@ -1,0 +1,132 @@
+"""What a study's results come to, and what `--check` objects to."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from sparseclust_cli.errors import count
+from sparseclust_cli.report.claims import Tested, assess_claim
+from sparseclust_cli.report.contrasts import overall, values_where
+from sparseclust_cli.report.summary import Results
+from sparseclust_cli.report.verdicts import DEPARTURES, chance_limit
+from sparseclust_cli.study.levels import describe_levels
+
+_JUDGED = ("matches", *DEPARTURES)
+
+
+@dataclass(frozen=True)
+class Findings:
+    results: Results
+
+    @cached_property
+    def claims(self) -> list[Tested]:
+        return [assess_claim(self.results, claim) for claim in self.results.config.claims]
+
+    @property
+    def departures(self) -> pd.DataFrame:
+        return self.results.cells[self.results.cells["verdict"].isin(DEPARTURES)]
+
+    @property
+    def failures(self) -> pd.DataFrame:
+        return self.results.fits[self.results.fits["status"] != "ok"]
+
+    @property
+    def check_limit(self) -> float:
+        return chance_limit(int(self.results.cells["verdict"].isin(_JUDGED).sum()))
+
+    @property
+    def main_metric(self) -> str | None:
+        """The first metric that has values and a good direction."""
+        present = set(self.results.cells["metric"][self.results.cells["n"] > 0])
+        directed = (name for name, m in self.results.manifest.metrics.items() if m.better)
+        return next((name for name in directed if name in present), None)
+
+    def sentences(self) -> list[str]:
+        """The finding, in a few lines."""
+        cells = describe_cells(self.results.cells)
+        return [
+            *self.caveats(),
+            *([f"Published cells: {cells}."] if cells else []),
+            *([f"Claims: {describe_claims(self.claims)}."] if self.claims else []),
+            *self._ranking(),
+        ]
+
+    def caveats(self) -> list[str]:
+        manifest, n_fits = self.results.manifest, len(self.results.fits)
+        replicates = manifest.config.replicates
+        planned = replicates * sum(not unit.absent for unit in manifest.units)
+        absent = dict.fromkeys(unit.absent for unit in manifest.units if unit.absent)
+        lines = []
+        if n_fits < planned:
+            lines.append(f"This run is partial: {n_fits:,} of {planned:,} fits are done.")
+        if replicates < manifest.full_replicates:
+            lines.append(
+                f"It has {replicates} of the study's {manifest.full_replicates} replicates."
+            )
+        if len(self.failures):
+            lines.append(f"{len(self.failures):,} of {count(n_fits, 'fit')} failed.")
+        if absent:
+            lines.append(f"Not run for lack of data: {count(len(absent), 'data set')}.")
+        return lines
+
+    def objections(self) -> list[str]:
+        """Why `--check` fails; empty if it passes."""
+        unexplained = self.departures[self.departures["reason"].isna()]
+        beyond_chance = unexplained[unexplained["_evidence"] > self.check_limit]
+        manifest = self.results.manifest
+        return [
+            *(
+                [f"the run is partial; resume it: {manifest.command}"]
+                * (manifest.state != "finished")
+            ),
+            *([f"{count(len(self.failures), 'fit')} failed"] * bool(len(self.failures))),
+            *(
+                f"{describe_levels(self.results.place(cell))}: {cell['mean']:.4g} against the "
+                f"published {cell['published']:g} ({cell['verdict']}), with no stated reason"
+                for cell in beyond_chance.to_dict("records")
+            ),
+            *(
+                f"claim fails: {tested.claim.text} ({tested.evidence})"
+                for tested in self.claims
+                if tested.status == "fails" and not tested.claim.reason
+            ),
+        ]
+
+    def _ranking(self) -> list[str]:
+        """Methods by their mean over the cells that all of them have."""
+        if (metric := self.main_metric) is None:
+            return []
+        rows = values_where(self.results, metric, {})
+        shared = rows.groupby([*self.results.factors, "replicate"], dropna=False)["method"]
+        rows = rows[shared.transform("size") == rows["method"].nunique()]
+        if rows["method"].nunique() < 2:
+            return []
+        entry = self.results.manifest.metrics[metric]
+        ranked = overall(rows).sort_values("mean", ascending=entry.better == "lower", kind="stable")
+        scores = zip(ranked["method"], ranked["mean"])
+        order = ", ".join(f"{self.results.method_label(name)} {mean:.4g}" for name, mean in scores)
+        return [
+            f"{entry.label}, averaged over the cells that all methods ran, best first: {order}."
+        ]
+
+
+def describe_cells(cells: pd.DataFrame) -> str:
+    """For example "76 of 80 match, 3 better, 1 worse"; empty if nothing was published."""
+    counts = cells["verdict"][cells["published"].notna()].value_counts()
+    judged = sum(counts.get(word, 0) for word in _JUDGED)
+    others = (*DEPARTURES, "failed", "not run", "not judged")
+    parts = [f"{counts.get('matches', 0)} of {judged} match"] if judged else []
+    parts += [
+        f"{counts[word]} {word.replace('differs', 'different')}"
+        for word in others
+        if word in counts
+    ]
+    return ", ".join(parts)
+
+
+def describe_claims(claims: list[Tested]) -> str:
+    statuses = [tested.status for tested in claims]
+    others = {"fails": "failing", "undecided": "undecided", "not run": "not run"}
+    parts = [f"{statuses.count(key)} {word}" for key, word in others.items() if key in statuses]
+    return ", ".join([f"{statuses.count('holds')} of {len(claims)} hold", *parts]) if claims else ""

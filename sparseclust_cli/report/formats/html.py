@@ -1,0 +1,79 @@
+"""One self-contained page: no scripts, and pictures inline."""
+
+from base64 import b64encode
+from collections.abc import Sequence
+from html import escape
+from pathlib import Path
+
+from sparseclust_cli.report import document as doc
+
+SUFFIX = ".html"
+_STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff;
+       max-width: 68rem; margin: 2rem auto; padding: 0 1rem; }
+h1 { font-size: 1.6rem; } h1:not(:first-child) { border-top: 3px solid; margin-top: 4rem; padding-top: 1rem; }
+h2 { font-size: 1.25rem; margin-top: 2rem; } h3 { font-size: 1.05rem; }
+p, li { max-width: 50rem; } a { color: #005a9c; } img { max-width: 100%; }
+.scroll { overflow-x: auto; } .muted { color: #5c5c5c; }
+table { border-collapse: collapse; border-block: 2px solid; margin: 1rem 0;
+        font-size: .875rem; font-variant-numeric: tabular-nums; }
+th, td { padding: .3rem .7rem; text-align: left; vertical-align: top; }
+thead th { border-bottom: 1px solid; vertical-align: bottom; } tbody tr:nth-child(even) { background: #f5f5f5; }
+.number { text-align: right; } td.number { white-space: nowrap; }
+pre { background: #f5f5f5; padding: .7rem; overflow-x: auto; }
+"""
+_TAGS = {
+    "strong": "<strong>{}</strong>",
+    "code": "<code>{}</code>",
+    "muted": '<span class="muted">{}</span>',
+    "break": "<br>",
+}
+
+
+def render(blocks: Sequence[doc.Block], folder: Path) -> str:
+    title = next(block.text for block in blocks if isinstance(block, doc.Heading))
+    body = "\n".join(map(_block, blocks))
+    return (
+        '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f"<title>{escape(title)}</title>\n<style>{_STYLE}</style>\n<body>\n{body}\n</body>\n</html>\n"
+    )
+
+
+def _block(block: doc.Block) -> str:
+    match block:
+        case doc.Heading(text, level, anchor):
+            mark = f' id="{escape(anchor)}"' if anchor else ""
+            return f"<h{level}{mark}>{escape(text)}</h{level}>"
+        case doc.Paragraph(text):
+            return f"<p>{_text(text)}</p>"
+        case doc.Bullets(items):
+            return "<ul>" + "".join(f"<li>{_text(item)}</li>" for item in items) + "</ul>"
+        case doc.Grid(header, rows, n_labels):
+            head, body = (
+                _row(header, "th", n_labels),
+                "\n".join(_row(r, "td", n_labels) for r in rows),
+            )
+            return f'<div class="scroll"><table><thead>{head}</thead><tbody>{body}</tbody></table></div>'
+        case doc.Picture(path, description):
+            data = b64encode(path.read_bytes()).decode()
+            return f'<img alt="{escape(description)}" src="data:image/png;base64,{data}">'
+        case doc.Command(text):
+            return f"<pre>{escape(text)}</pre>"
+
+
+def _row(cells: Sequence[doc.Text], tag: str, n_labels: int) -> str:
+    kinds = ("" if index < n_labels else ' class="number"' for index in range(len(cells)))
+    return "<tr>" + "".join(f"<{tag}{k}>{_text(c)}</{tag}>" for k, c in zip(kinds, cells)) + "</tr>"
+
+
+def _text(text: doc.Text) -> str:
+    return "".join(
+        escape(part) if isinstance(part, str) else _span(part) for part in doc.spans(text)
+    )
+
+
+def _span(span: doc.Span) -> str:
+    if span.style == "link":  # The page holds every study, so links stay within it.
+        return f'<a href="#{escape(Path(span.target).parent.name)}">{escape(span.text)}</a>'
+    return _TAGS[span.style].format(escape(span.text))

@@ -1,0 +1,139 @@
+"""Means over replicates, with the published value and the verdict beside each."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sparseclust_cli.report.verdicts import DEPARTURES, judge
+from sparseclust_cli.results.stored import SUMMARY, Stored, unit_frame, write_frame
+from sparseclust_cli.study.levels import Where, as_level, selected, spelling
+
+_COMPARISON = {
+    "published": float,
+    "published_sd": float,
+    "z": float,
+    "verdict": "string",
+    "reason": "string",
+    "_published_se": float,
+    "_decimals": float,
+    "_evidence": float,
+}
+
+
+@dataclass(frozen=True)
+class Results(Stored):
+    #: The summary, with working columns whose names start with an underscore.
+    cells: pd.DataFrame
+
+    @classmethod
+    def of(cls, stored: Stored) -> "Results":
+        parts = stored.folder, stored.manifest, stored.replicates, stored.curves
+        return cls(*parts, _compare(stored, _moments(stored)))
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """The factors, method, metric, mean, sd, se, n, failed, published, z, verdict and reason."""
+        return self.cells[[name for name in self.cells if not name.startswith("_")]]
+
+    def write_tables(self) -> None:
+        super().write_tables()
+        self.write_summary()
+
+    def write_summary(self) -> None:
+        write_frame(self.folder / SUMMARY, self.summary)
+
+    def method_label(self, method: str) -> str:
+        spec = self.config.methods[method]
+        return f"{spec.get('label') or method}{' (ours)' if spec.get('ours') else ''}"
+
+    def label(self, axis: str, level: Any) -> str:
+        """A level as readers see it."""
+        if axis == "method":
+            return self.method_label(level)
+        return self.manifest.metrics[level].label if axis == "metric" else str(level)
+
+    def place(self, row: Mapping[str, Any], axes: Iterable[str] | None = None) -> dict[str, Any]:
+        """The levels that locate a row of one of the tables."""
+        axes = [*self.factors, "method", "metric"] if axes is None else axes
+        return {axis: row[axis] for axis in axes if axis in row and not pd.isna(row[axis])}
+
+
+def rows_where(frame: pd.DataFrame, where: Where) -> pd.DataFrame:
+    keep = np.ones(len(frame), dtype=bool)
+    for factor, levels in where.items():
+        if factor in frame:
+            wanted = {spelling(as_level(level)) for level in levels}
+            present = frame[factor].dropna().unique().tolist()
+            keep &= frame[factor].isin([v for v in present if spelling(v) in wanted]).to_numpy(bool)
+    return frame[keep]
+
+
+def is_exact(stored: Stored, n: int) -> bool:
+    """Whether n equal values are enough to take the value as fixed."""
+    return n >= min(3, stored.manifest.full_replicates)
+
+
+def _moments(stored: Stored) -> pd.DataFrame:
+    rows = stored.replicates.assign(failed=stored.replicates["status"].ne("ok").astype(int))
+    curves = rows["metric"].isin(stored.curves["metric"].unique())
+    rows = rows[(rows["value"].notna() | (rows["failed"] > 0)) & ~curves]
+    cells = rows.groupby([*stored.factors, "method", "metric"], sort=False, dropna=False).agg(
+        mean=("value", "mean"), sd=("value", "std"), n=("value", "count"), failed=("failed", "sum")
+    )
+    cells.insert(2, "se", cells["sd"] / np.sqrt(cells["n"]))
+    absent = _absent(stored)
+    return (
+        pd.concat([cells.reset_index(), absent], ignore_index=True)
+        if len(absent)
+        else cells.reset_index()
+    )
+
+
+def _absent(stored: Stored) -> pd.DataFrame:
+    """Empty cells for the units that had no data, so that they show as not run."""
+    units = unit_frame(stored.manifest)[[bool(unit.absent) for unit in stored.manifest.units]]
+    wanted = {record["levels"]["metric"] for record in stored.manifest.published}
+    wanted |= {metric for table in stored.config.tables for metric in table.metric}
+    metrics = [m for m in stored.manifest.metrics if m in wanted] or list(stored.manifest.metrics)
+    cells = units.drop(columns="key").merge(pd.DataFrame({"metric": metrics}), how="cross")
+    return cells.assign(n=0, failed=0)
+
+
+def _compare(stored: Stored, cells: pd.DataFrame) -> pd.DataFrame:
+    by_axes: dict[tuple[str, ...], dict[tuple[str, ...], dict[str, Any]]] = {}
+    for record in stored.manifest.published:
+        axes, levels = tuple(record["levels"]), tuple(map(spelling, record["levels"].values()))
+        by_axes.setdefault(axes, {})[levels] = record
+    compared = []
+    for cell in cells.to_dict("records"):
+        found = (
+            table.get(tuple(spelling(cell[a]) for a in axes)) for axes, table in by_axes.items()
+        )
+        compared.append(_comparison(stored, cell, next(filter(None, found), None)))
+    frame = pd.DataFrame(compared, columns=list(_COMPARISON), index=cells.index).astype(_COMPARISON)
+    return pd.concat([cells, frame], axis=1)
+
+
+def _comparison(
+    stored: Stored, cell: dict[str, Any], record: dict[str, Any] | None
+) -> dict[str, Any]:
+    row: dict[str, Any] = {"verdict": "not run"} if not (cell["n"] or cell["failed"]) else {}
+    if record is None:
+        return row
+    row |= {"published": record["mean"], "published_sd": record["sd"]}
+    row |= {"_published_se": record["se"], "_decimals": record["decimals"]}
+    if not cell["n"]:
+        return {"verdict": "failed"} | row
+    better = stored.manifest.metrics[cell["metric"]].better
+    verdict = judge(
+        cell["mean"], cell["sd"], cell["n"], record, better, is_exact(stored, cell["n"])
+    )
+    if verdict.verdict in DEPARTURES:
+        reasons = (
+            known.reason for known in stored.config.departures if selected(known.where, cell)
+        )
+        row["reason"] = next(reasons, None)
+    return row | {"z": verdict.z, "verdict": verdict.verdict, "_evidence": verdict.evidence}

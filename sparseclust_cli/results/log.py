@@ -1,0 +1,122 @@
+"""The log of finished fits, from which every other result file derives.
+
+It is a folder of parquet parts, each named by its sequence number and a digest of its bytes. Rows
+carry their unit's key, so rows from other settings can stay without ever being mistaken.
+"""
+
+import hashlib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from sparseclust_cli.disk import replacing
+from sparseclust_cli.results.parquet import Damaged, read_parquet, to_bytes
+
+
+class Score(NamedTuple):
+    """A metric's number or curve. With neither, the metric did not apply or the fit failed."""
+
+    metric: str
+    name: str | None = None  # a level of the factor that the metric adds, or a curve's series
+    value: float | None = None
+    x: list[float] | None = None
+    y: list[float] | None = None
+
+
+class FitRecord(NamedTuple):
+    key: str
+    replicate: int
+    seconds: float
+    error: str | None
+    scores: list[Score]
+
+
+SCHEMA = pa.schema(
+    {
+        "key": pa.string(),
+        "replicate": pa.int64(),
+        "seconds": pa.float64(),
+        "error": pa.string(),
+        "metric": pa.string(),
+        "name": pa.string(),
+        "value": pa.float64(),
+        "x": pa.list_(pa.float64()),
+        "y": pa.list_(pa.float64()),
+    }
+)
+
+
+class FitLog:
+    def __init__(self, study_folder: Path) -> None:
+        self.folder = study_folder / "fits"
+        self.damaged: list[Path] = []
+        self._parts: dict[Path, pa.Table] = {}
+        self._next = 0
+        while not self._read():
+            pass
+
+    def _read(self) -> bool:
+        """False if a running study merged its parts meanwhile."""
+        self._parts, self.damaged = {}, []
+        for path in sorted(self.folder.glob("[0-9]" * 8 + "-*.parquet")):
+            self._next = int(path.name[:8]) + 1
+            try:
+                raw = path.read_bytes()
+                if _digest(raw) != path.stem[9:]:
+                    raise Damaged(path)
+                self._parts[path] = read_parquet(path, raw).cast(SCHEMA)
+            except FileNotFoundError:
+                if not path.is_symlink():
+                    return False
+            except Damaged:
+                self.damaged.append(path)
+        return True
+
+    def append(self, records: Iterable[FitRecord]) -> None:
+        rows = [(*record[:4], *score) for record in records for score in record.scores]
+        if rows:
+            self._write(pa.table(list(map(list, zip(*rows))), schema=SCHEMA))
+
+    def table(self) -> pa.Table:
+        """All rows, except those of attempts that a later one replaced."""
+        table = pa.concat_tables([SCHEMA.empty_table(), *self._parts.values()])
+        if len(self._parts) < 2:
+            return table
+        fits = table.select(["key", "replicate"]).to_pandas()
+        fits["part"] = np.repeat(range(len(self._parts)), [len(t) for t in self._parts.values()])
+        latest = fits.groupby(["key", "replicate"], sort=False)["part"].transform("max")
+        return table.filter(pa.array(fits["part"] == latest))
+
+    def finished(self, keys: Iterable[str], n_replicates: int) -> dict[str, np.ndarray]:
+        """For each key, which of the first replicates succeeded."""
+        keys = list(dict.fromkeys(keys))
+        fits = self.table().select(["key", "replicate", "error"]).to_pandas()
+        rows = fits["key"].map({key: row for row, key in enumerate(keys)})
+        good = rows.notna() & fits["error"].isna() & (fits["replicate"] < n_replicates)
+        done = np.zeros((len(keys), n_replicates), dtype=bool)
+        done[rows[good].to_numpy(int), fits["replicate"][good].to_numpy(int)] = True
+        return dict(zip(keys, done))
+
+    def merge(self) -> None:
+        """Replace the parts by one. The new one is written first, so a kill loses nothing."""
+        if len(self._parts) > 1:
+            old = list(self._parts)
+            self._write(self.table())
+            for path in old:
+                path.unlink(missing_ok=True)
+                del self._parts[path]
+
+    def _write(self, table: pa.Table) -> None:
+        raw = to_bytes(table)
+        path = self.folder / f"{self._next:08d}-{_digest(raw)}.parquet"
+        with replacing(path) as file:
+            file.write(raw)
+        self._parts[path] = table
+        self._next += 1
+
+
+def _digest(raw: bytes) -> str:
+    return hashlib.sha256(raw).hexdigest()[:16]

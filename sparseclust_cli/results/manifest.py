@@ -1,0 +1,73 @@
+"""`manifest.json`: all that a report needs to know about a run, besides its rows."""
+
+import json
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import BaseModel, ValidationError
+
+from sparseclust_cli.disk import write_text
+from sparseclust_cli.errors import InputError
+from sparseclust_cli.results.parquet import Damaged
+from sparseclust_cli.study.levels import Level
+from sparseclust_cli.study.schema import Config
+
+FORMAT_VERSION = 1
+FILE_NAME = "manifest.json"
+
+
+class UnitEntry(BaseModel):
+    levels: dict[str, Level]
+    method: str
+    key: str
+    depends_on: dict[str, str]
+    absent: str | None = None
+
+
+class MetricEntry(BaseModel):
+    label: str
+    better: Literal["higher", "lower"] | None = None
+    by: tuple[str, list[str]] | None = None
+
+
+class Manifest(BaseModel):
+    format_version: int = FORMAT_VERSION
+    study: str
+    #: "running" also describes a run that was killed. Only the log is then up to date.
+    state: Literal["running", "finished"]
+    command: str
+    #: The same command without what selects fits or says where to run them.
+    base_command: str
+    #: Time spent fitting, over all the runs that built these results.
+    wall_seconds: float = 0.0
+    #: The count in the config file, before the command line changed it.
+    full_replicates: int
+    config: Config
+    factors: dict[str, list[Level]]
+    metrics: dict[str, MetricEntry]
+    code: dict[str, str]
+    libraries: dict[str, str]
+    machine: dict[str, Any]
+    published: list[dict[str, Any]]
+    units: list[UnitEntry]
+
+    def write(self, folder: Path) -> None:
+        write_text(folder / FILE_NAME, json.dumps(self.model_dump(), indent=1) + "\n")
+
+    @classmethod
+    def read(cls, folder: Path) -> "Manifest":
+        path = folder / FILE_NAME
+        try:
+            stored = json.loads(path.read_bytes())
+            newer = stored["format_version"] > FORMAT_VERSION
+        except (OSError, ValueError, KeyError, TypeError):
+            raise Damaged(path) from None
+        if newer:
+            raise InputError(
+                f"{path} has format {stored['format_version']}, and this version reads up to "
+                f"{FORMAT_VERSION}; upgrade sparseclust"
+            )
+        try:
+            return cls.model_validate(stored)
+        except ValidationError:
+            raise Damaged(path) from None

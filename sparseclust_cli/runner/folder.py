@@ -1,0 +1,86 @@
+"""Take charge of a study's results folder, and say what in it cannot be reused."""
+
+import shutil
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from sparseclust_cli.disk import remove_unfinished
+from sparseclust_cli.errors import InputError, count, listing
+from sparseclust_cli.results.log import FitLog
+from sparseclust_cli.results.manifest import FILE_NAME, Manifest
+from sparseclust_cli.results.parquet import Damaged, read_parquet
+from sparseclust_cli.results.stored import CURVES, REPLICATES, SUMMARY
+from sparseclust_cli.study.units import Unit
+
+DERIVED = (REPLICATES, CURVES, SUMMARY)
+_REPORTS = ("report.md", "report.html", "report.tex")
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """The system drops this lock when its process dies, however that happens."""
+    folder.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(folder / ".lock")
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        raise InputError(
+            f"{folder} is in use by another run; wait, or pass another --out"
+        ) from None
+    try:
+        remove_unfinished(folder)
+        remove_unfinished(folder / "fits")
+        yield
+    finally:
+        lock.release()
+
+
+def discard(folder: Path) -> None:
+    """Remove what we wrote, and leave any files of the user's own."""
+    if (folder / FILE_NAME).exists():
+        shutil.rmtree(folder / "figures", ignore_errors=True)
+    for part in (folder / "fits").glob("[0-9]" * 8 + "-*"):
+        part.unlink()
+    for name in (FILE_NAME, *DERIVED, *_REPORTS):
+        (folder / name).unlink(missing_ok=True)
+
+
+def earlier_manifest(folder: Path, notify: Callable[[str], None]) -> Manifest | None:
+    """Name any damaged file on the way. Only the log matters: the rest is rebuilt from it."""
+    for path in (folder / name for name in DERIVED):
+        try:
+            if path.exists():
+                read_parquet(path)
+        except Damaged:
+            notify(f"{path} is damaged, and will be rebuilt")
+    try:
+        return Manifest.read(folder) if (folder / FILE_NAME).exists() else None
+    except Damaged:
+        notify(f"{folder / FILE_NAME} is damaged, and will be rebuilt")
+        return None
+
+
+def set_aside_damaged(log: FitLog) -> None:
+    for path in log.damaged:
+        path.replace(path.with_suffix(".damaged"))
+
+
+def reasons_to_recompute(earlier: Manifest, units: list[Unit]) -> list[str]:
+    """What differs between the stored units and those of the same name now."""
+    before = {(frozenset(u.levels.items()), u.method): u for u in earlier.units if not u.absent}
+    changed: dict[str, Counter[str]] = {}
+    for unit in units:
+        old = before.get((frozenset(unit.levels.items()), unit.name))
+        if old and old.key != unit.key:
+            parts = [
+                part for part, value in unit.depends_on.items() if old.depends_on.get(part) != value
+            ]
+            changed.setdefault(" and ".join(parts), Counter())[unit.name] += 1
+    return [
+        f"recomputing {listing(methods)} in {count(max(methods.values()), 'cell')}: the {what} changed"
+        for what, methods in changed.items()
+    ]

@@ -1,0 +1,68 @@
+"""What every registered method promises."""
+
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.base import clone
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.utils.estimator_checks import check_estimator
+
+import sparseclust_cli
+from sparseclust_cli.errors import InputError
+from sparseclust_cli.methods.registry import method_paths
+
+#: Smaller searches, so that some fifty fits of each method stay quick.
+SMALL = {"n_permutations": 2, "n_null": 1000, "n_references": 3, "n_starts": 3}
+every_method = pytest.mark.parametrize("name", sorted(method_paths()))
+
+
+def make(name):
+    model = getattr(sparseclust_cli, method_paths()[name].partition(":")[2])()
+    wanted = SMALL | {"n_clusters": 2, "random_state": 0}
+    return model.set_params(**{k: v for k, v in wanted.items() if k in model.get_params()})
+
+
+def table_for(model, rng):
+    X = rng.normal(size=(60, 1 if getattr(model, "univariate", False) else 6))
+    X[:, :3] += 6 * rng.integers(2, size=(60, 1))
+    return X
+
+
+@every_method
+@pytest.mark.filterwarnings("ignore")
+def test_scikit_learn_conventions(name):
+    model = make(name)
+    assert all(model.sklearn_exceptions.values()), "each exception needs its reason"
+    results = check_estimator(model, expected_failed_checks=model.sklearn_exceptions, on_skip=None)
+    assert any(result["status"] == "passed" for result in results)
+
+
+@every_method
+def test_same_seed_gives_same_labels_from_array_frame_and_pickle(name, rng):
+    model = make(name)
+    X = table_for(model, rng)
+    X.flags.writeable = False
+    labels = clone(model).fit_predict(X)
+    frame = pd.DataFrame(X).add_prefix("gene")
+    fitted = pickle.loads(pickle.dumps(model.fit(frame)))
+    np.testing.assert_array_equal(fitted.labels_, labels)
+    assert list(fitted.feature_names_in_) == list(frame.columns)
+    assert set(labels) == set(range(fitted.n_clusters_))
+
+
+@every_method
+def test_ends_a_pipeline(name, rng):
+    model = make(name)
+    X = table_for(model, rng)
+    piped = make_pipeline(StandardScaler(), clone(model)).fit_predict(X)
+    np.testing.assert_array_equal(piped, model.fit_predict(StandardScaler().fit_transform(X)))
+
+
+@every_method
+def test_too_few_distinct_rows_are_refused_with_both_counts(name, rng):
+    model = make(name)
+    with pytest.raises(InputError, match="2 clusters from 1 distinct row"):
+        model.fit(np.ones_like(table_for(model, rng)))
