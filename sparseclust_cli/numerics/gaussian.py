@@ -1,0 +1,144 @@
+"""Weighted moments and log densities of K Gaussian components at once.
+
+X is (n, p), and arrays over components and samples are (K, n), as in the EM driver. The work runs
+along the columns of X, so it is fastest on `np.asfortranarray(X)`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg.lapack import dpotrf, dtrtri
+
+from sparseclust_cli.numerics.arrays import Floats
+from sparseclust_cli.numerics.em import Collapsed
+
+LOG_TWO_PI = float(np.log(2 * np.pi))
+#: A component with less posterior weight than this, in samples, is empty.
+MIN_COUNT = 1e-8
+
+
+class Moments(NamedTuple):
+    counts: Floats  # (K,)
+    means: Floats  # (K, p)
+    scatters: Floats  # (K, p, p), not divided by the counts
+
+
+class Whitening(NamedTuple):
+    """Covariances in the form that densities need. A first axis of length 1 serves all components.
+
+    `factors[k] @ (x - mean)` has unit covariance, so `factors[k].T @ factors[k]` is the precision.
+    """
+
+    factors: Floats  # (K, p, p), or the diagonals (K, p) of diagonal factors
+    log_dets: Floats  # (K,), of the covariances
+
+    @classmethod
+    def of_variances(cls, variances: Floats, axes: Floats | None = None) -> "Whitening":
+        """From variances (K, p) along the features, or along the columns of `axes` (K, p, p)."""
+        scales = 1 / np.sqrt(variances)
+        factors = scales if axes is None else axes.mT * scales[:, :, None]
+        return cls(factors, np.log(variances).sum(axis=1))
+
+    @classmethod
+    def of_covariances(cls, covariances: Floats) -> "Whitening":
+        """From (K, p, p). Raises `Collapsed` unless all are positive definite."""
+        factors = np.array([dtrtri(_cholesky(matrix), lower=1)[0] for matrix in covariances])
+        return cls(factors, -2 * _log_diagonal_sums(factors))
+
+    @classmethod
+    def of_precisions(cls, precisions: Floats) -> "Whitening":
+        """From (K, p, p). Raises `Collapsed` unless all are positive definite."""
+        factors = np.array([_cholesky(matrix).T for matrix in precisions])
+        return cls(factors, -2 * _log_diagonal_sums(factors))
+
+    def precision_diagonals(self) -> Floats:
+        """One over each feature's variance given the others (K, p)."""
+        squares = np.square(self.factors)
+        return squares if squares.ndim == 2 else squares.sum(axis=1)
+
+    def covariances(self) -> Floats:
+        """(K, p, p), or the variances (K, p) of diagonal ones."""
+        if self.factors.ndim == 2:
+            return self.factors**-2
+        roots = np.linalg.inv(self.factors)
+        return roots @ roots.mT
+
+
+def weighted_means(X: Floats, posteriors: Floats) -> tuple[Floats, Floats]:
+    """Counts (K,) and means (K, p). Raises `Collapsed` if a component is empty."""
+    counts = posteriors.sum(axis=1)
+    if not counts.min() > MIN_COUNT:
+        raise Collapsed("a component lost all its points")
+    return counts, posteriors @ X / counts[:, None]
+
+
+def weighted_moments(X: Floats, posteriors: Floats) -> Moments:
+    counts, means = weighted_means(X, posteriors)
+    return Moments(counts, means, scatter_matrices(X, posteriors, means))
+
+
+def scatter_matrices(X: Floats, posteriors: Floats, means: Floats) -> Floats:
+    """Weighted sums (K, p, p) of outer products of the deviations from the means (K, p)."""
+    deviations = _deviations(X, means)
+    deviations *= np.sqrt(posteriors)[:, None, :]
+    return deviations @ deviations.mT
+
+
+def scatter_diagonals(X: Floats, posteriors: Floats, means: Floats) -> Floats:
+    """The diagonals (K, p) of `scatter_matrices`."""
+    deviations = _deviations(X, means)
+    return (np.square(deviations, out=deviations) @ posteriors[:, :, None])[:, :, 0]
+
+
+def pooled_scatter(X: Floats, posteriors: Floats, means: Floats) -> Floats:
+    """The sum (p, p) of `scatter_matrices`, for the price of one of them.
+
+    A sample's deviations split into one from its expected centre and the spread of the centres
+    about that. Both parts are sums of squares, so nothing cancels.
+    """
+    totals = posteriors.sum(axis=0)
+    shares = posteriors / np.sqrt(np.where(totals > 0, totals, 1))
+    residuals = X.T * np.sqrt(totals) - means.T @ shares
+    gaps = (means[:, None] - means) * np.sqrt(shares @ shares.T / 2)[:, :, None]
+    gaps = gaps.reshape(-1, X.shape[1])
+    return residuals @ residuals.T + gaps.T @ gaps
+
+
+def log_densities(X: Floats, means: Floats, whitening: Whitening) -> Floats:
+    """Log densities (K, n) of the rows of X under each component."""
+    factors, log_dets = whitening
+    if factors.ndim == 2:
+        deviations = _deviations(X, means)
+        squares = (np.square(factors)[:, None, :] @ np.square(deviations, out=deviations))[:, 0]
+    else:
+        if len(factors) == 1:  # Whiten the data once, and not once for each component.
+            white = _deviations((factors[0] @ X.T).T, means @ factors[0].T)
+        else:
+            white = factors @ _deviations(X, means)
+        squares = np.einsum("kpn,kpn->kn", white, white)
+    squares += (log_dets + X.shape[1] * LOG_TWO_PI)[:, None]
+    squares *= -0.5
+    return squares
+
+
+def log_determinant(matrix: Floats) -> float:
+    """Of a symmetric matrix (p, p); minus infinity unless it is positive definite."""
+    root, failed = dpotrf(matrix, lower=1, clean=0)
+    return -np.inf if failed else 2 * float(np.log(root.diagonal()).sum())
+
+
+def _deviations(X: Floats, means: Floats) -> Floats:
+    """(K, p, n)"""
+    return np.subtract(X.T, means[:, :, None], order="C")
+
+
+def _cholesky(matrix: Floats) -> Floats:
+    # On small matrices the checks in numpy's and scipy's wrappers cost more than the work.
+    root, failed = dpotrf(matrix, lower=1)
+    if failed:
+        raise Collapsed("a covariance matrix is singular")
+    return root
+
+
+def _log_diagonal_sums(triangles: Floats) -> Floats:
+    return np.log(triangles.diagonal(axis1=1, axis2=2)).sum(axis=1)
