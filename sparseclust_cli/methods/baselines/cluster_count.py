@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.metrics import silhouette_score
 
 from sparseclust_cli.methods.base import Tuning
-from sparseclust_cli.numerics.arrays import Floats, Ints, one_hot
+from sparseclust_cli.numerics.arrays import Floats, Ints, batches, one_hot
 from sparseclust_cli.numerics.gap import first_within_one_error, gap_statistic
 from sparseclust_cli.numerics.spaces import Distances
 
@@ -42,15 +42,18 @@ def by_gap(
 ) -> Tuning:
     """The gap rule as in R's `clusGap`: plain distances, and uniform references on principal axes.
 
-    `partitioner` gives a reference set's partitions, one for each count.
+    `partitioner` takes a stack of reference sets (B, n, r) and gives labels (B, n) for each count.
     """
     centred = X - X.mean(axis=0)
     scores = centred @ np.linalg.svd(centred, full_matrices=False).Vh.T
     low, high = scores.min(axis=0), scores.max(axis=0)
     rows = _scored_rows(len(X), rng)
-    references = (rng.uniform(low, high, scores.shape) for _ in range(n_references))
-    reference = np.array([_tightness(table, partitioner(table), rows) for table in references])
-    gap = gap_statistic(_tightness(centred, partitions, rows), reference)
+    reference = []
+    for part in batches(n_references, 8 * scores.size + 64 * counts[-1] * len(X)):
+        tables = rng.uniform(low, high, (part.stop - part.start, *scores.shape))
+        for table, *labels in zip(tables, *partitioner(tables)):
+            reference.append(_tightness(table, labels, rows))
+    gap = gap_statistic(_tightness(centred, partitions, rows), np.array(reference))
     return count_tuning("gap", counts, gap.values, first_within_one_error(gap))
 
 

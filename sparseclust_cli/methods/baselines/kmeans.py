@@ -8,7 +8,8 @@ from sklearn import cluster
 from sparseclust_cli.methods.base import NearestCentre, Tuning, candidates, draw_seed
 from sparseclust_cli.methods.baselines.cluster_count import by_gap, by_silhouette
 from sparseclust_cli.numerics.arrays import Floats, Ints
-from sparseclust_cli.numerics.kmeans import kmeans
+from sparseclust_cli.numerics.kmeans import kmeans, kmeans_stack
+from sparseclust_cli.numerics.spaces import space_of
 from sparseclust_cli.parameters import ClusterCounts, Count, Seed
 
 
@@ -38,10 +39,12 @@ class KMeans(NearestCentre):
     def _fit(self, X: Floats, rng: np.random.Generator) -> None:
         counts = candidates(self.n_clusters, X)
 
-        def partition(table: Floats, n_starts: int = 1) -> list[Ints]:
-            return [kmeans(table, k, rng, n_starts).labels for k in counts]
+        def partition(tables: Floats) -> list[Ints]:
+            centred = tables - tables.mean(axis=1, keepdims=True)
+            space = space_of(np.ascontiguousarray(centred.mT))
+            return [kmeans_stack(space, k, rng).labels for k in counts]
 
-        partitions = partition(X, self.n_starts)
+        partitions = [kmeans(X, k, rng, self.n_starts).labels for k in counts]
         self.tuning_: Tuning | None = None
         if len(counts) > 1 and self.criterion == "gap":
             self.tuning_ = by_gap(X, counts, partitions, partition, self.n_references, rng)

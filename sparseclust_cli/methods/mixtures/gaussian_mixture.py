@@ -1,0 +1,173 @@
+"""Gaussian mixtures with the covariance model and K chosen by BIC (Fraley and Raftery 2002)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Annotated, Literal, NamedTuple
+
+import numpy as np
+from annotated_types import MinLen
+
+from sparseclust_cli.methods.base import candidates
+from sparseclust_cli.methods.mixtures.base import Mixture, varying_columns
+from sparseclust_cli.methods.mixtures.covariance_models import (
+    MODELS,
+    Covariances,
+    ModelName,
+    count_parameters,
+    fit_covariances,
+)
+from sparseclust_cli.methods.mixtures.search import Scored, search
+from sparseclust_cli.numerics.agglomeration import agglomerate
+from sparseclust_cli.numerics.arrays import Floats, one_hot, standardize
+from sparseclust_cli.numerics.em import Collapsed, EMFit, Model, run_em, small_change
+from sparseclust_cli.numerics.gaussian import log_densities, weighted_means
+from sparseclust_cli.numerics.kmeans import kmeans
+from sparseclust_cli.parameters import ClusterCounts, Count, Positive, Seed
+
+#: The hierarchy takes n by n memory, so like mclust it uses a random subset of at most this size.
+_MAX_MERGED_ROWS = 2000
+#: A component has collapsed when a feature, given the rest, keeps less of its variance than this.
+_MIN_VARIANCE_SHARE = 1e-13
+
+
+class Gaussians(NamedTuple):
+    weights: Floats  # (K,)
+    means: Floats  # (K, p)
+    covariances: Covariances
+
+    def log_joint(self, X: Floats) -> Floats:
+        densities = log_densities(X, self.means, self.covariances.whitening)
+        return densities + np.log(self.weights)[:, None]
+
+
+@dataclass
+class GaussianModel(Model[Gaussians]):
+    X: Floats
+    name: ModelName
+    tol: float
+
+    def __post_init__(self) -> None:
+        self._max_precisions = 1 / (_MIN_VARIANCE_SHARE * self.X.var(axis=0))
+
+    def maximize(self, posteriors: Floats, previous: Gaussians | None) -> Gaussians:
+        counts, means = weighted_means(self.X, posteriors)
+        warm = previous.covariances if previous else None
+        covariances = fit_covariances(self.name, self.X, posteriors, means, warm, self.tol)
+        if not (covariances.whitening.precision_diagonals() < self._max_precisions).all():
+            raise Collapsed("a covariance matrix is singular")
+        return Gaussians(counts / counts.sum(), means, covariances)
+
+    def log_joint(self, parameters: Gaussians) -> Floats:
+        return parameters.log_joint(self.X)
+
+
+def fit_gaussians(
+    X: Floats, model: ModelName, start: Floats, tol: float, max_iter: int
+) -> Scored[EMFit[Gaussians]]:
+    """EM from posteriors (K, n), scored by BIC. A sample whose column is zero joins after step one."""
+    n_samples, n_features = X.shape
+    if model[2] != "I" and n_features >= n_samples:
+        raise Collapsed("a full covariance matrix needs more samples than features")
+    # A variance of zero or less turns into a precision that `maximize` refuses.
+    with np.errstate(all="ignore"):
+        fit = run_em(GaussianModel(X, model, tol), start, small_change(tol, tol), max_iter)
+    size = count_parameters(model, len(start), n_features)
+    return Scored(fit, size * np.log(n_samples) - 2 * fit.last.log_likelihood)
+
+
+class GaussianMixture(Mixture):
+    """Gaussian mixtures under mclust's 14 covariance models; BIC chooses the model and K.
+
+    Parameters
+    ----------
+    models : One of mclust's names, such as "EEE" or "VVI", or a list of them. By default all.
+    start : "hierarchy" agglomerates the scaled principal components, as mclust now does, and is
+        free of the columns' units. "raw_hierarchy" agglomerates the columns as given, as mclust did
+        before version 5.4. "kmeans" is the best of ten runs on the columns as given.
+    tol : EM stops when the log-likelihood L moves by less than `tol * (1 + |L|)`.
+
+    Attributes
+    ----------
+    model_ : The chosen covariance model.
+    bic_ : Its BIC, as -2 L plus the price of the parameters. mclust prints the negative.
+    means_ : (K, p)
+    covariances_ : (K, p, p), or the variances (K, p) under a diagonal model.
+    search_ : Every model and K that was tried, with its BIC or why it could not be fitted.
+    """
+
+    _remedy = "try fewer clusters or a simpler model, such as EII"
+
+    def __init__(
+        self,
+        n_clusters: ClusterCounts = 2,
+        *,
+        models: ModelName | Annotated[Sequence[ModelName], MinLen(1)] | None = None,
+        start: Literal["hierarchy", "raw_hierarchy", "kmeans"] = "hierarchy",
+        tol: Positive = 1e-5,
+        max_iter: Count = 1000,
+        random_state: Seed = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.models = models
+        self.start = start
+        self.tol = tol
+        self.max_iter = max_iter
+        self.random_state = random_state
+
+    def _fit(self, X: Floats, rng: np.random.Generator) -> None:
+        self._varying = varying_columns(X)
+        table = np.asfortranarray(X[:, self._varying])
+        found = search(
+            (count, model, partial(fit_gaussians, table, model, start, self.tol, self.max_iter))
+            for count, start in self._starts(table, rng).items()
+            for model in self._models()
+        )
+        self._parameters = found.result.last.parameters
+        self._describe(X[0], self._adopt(found.result, self._parameters.weights))
+        self.model_, self.bic_ = found.chosen.setting, found.chosen.score
+        self.search_, self.tuning_ = found.candidates, found.over_counts("BIC")
+
+    def _models(self) -> Sequence[ModelName]:
+        if self.models is None:
+            return MODELS
+        return [self.models] if isinstance(self.models, str) else self.models
+
+    def _starts(self, X: Floats, rng: np.random.Generator) -> dict[int, Floats]:
+        """Posteriors (K, n) for each K."""
+        counts = candidates(self.n_clusters, X)
+        if self.start == "kmeans":
+            return {k: one_hot(kmeans(X, k, rng).labels, k) for k in counts}
+        # The shuffle also keeps the order of the rows from breaking ties.
+        rows = rng.permutation(len(X))[: max(_MAX_MERGED_ROWS, counts[-1])]
+        points = _scaled_components(X[rows]) if self.start == "hierarchy" else X[rows]
+        starts = {k: np.zeros((k, len(X))) for k in counts}
+        for k, labels in agglomerate(points, counts).items():
+            starts[k][labels, rows] = 1
+        return starts
+
+    def _describe(self, any_row: Floats, components: np.ndarray) -> None:
+        """Means and covariances in the clusters' order, with the constant columns put back."""
+        weights, means, covariances = self._parameters
+        self.means_ = np.tile(any_row, (len(components), 1))
+        self.means_[:, self._varying] = means[components]
+        fitted = covariances.whitening.covariances()
+        fitted = np.broadcast_to(fitted, (len(weights), *fitted.shape[1:]))[components]
+        feature_axes = [self._varying] * (fitted.ndim - 1)
+        self.covariances_ = np.zeros((len(components), *map(len, feature_axes)))
+        self.covariances_[np.ix_(range(len(components)), *feature_axes)] = fitted
+
+    def _log_joint(self, X: Floats) -> Floats:
+        return self._parameters.log_joint(X[:, self._varying])
+
+    def _memory(self, n_samples: int, n_features: int) -> float:
+        matrices = 8 * n_features**2 if n_features < n_samples else 0
+        each = 3 * n_samples * n_features + matrices
+        merging = 5 * min(n_samples, _MAX_MERGED_ROWS) ** 2
+        return 8.0 * (candidates(self.n_clusters)[-1] * each + merging)
+
+
+def _scaled_components(X: Floats) -> Floats:
+    """Principal components of the standardised columns, with variances cut to their square roots."""
+    vectors, values, _ = np.linalg.svd(standardize(X), full_matrices=False)
+    return vectors * np.sqrt(values)

@@ -1,0 +1,137 @@
+"""Mixtures of products of kernel density estimates (Benaglia, Chauveau and Hunter 2009)."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from sparseclust_cli.errors import InputError
+from sparseclust_cli.methods.mixtures.base import Mixture, varying_columns
+from sparseclust_cli.numerics.arrays import Floats, Ints, one_hot
+from sparseclust_cli.numerics.em import Model, Step, run_em
+from sparseclust_cli.numerics.gaussian import MIN_COUNT
+from sparseclust_cli.numerics.kernel_factor import NODES_PER_VALUE, kernel_factor
+from sparseclust_cli.numerics.kmeans import kmeans
+from sparseclust_cli.parameters import Count, CountOrZero, Positive, Seed
+
+#: The density, per bandwidth, of a value that no kernel reaches. They are cut off at about this.
+_FAR = 1e-20
+
+
+class KernelModel(Model[Floats]):
+    """Its parameters are the posteriors (K, n) that weight the sample's kernels.
+
+    It gives densities at the sample (n, p), or else at `queries` (m, p).
+    """
+
+    def __init__(
+        self, sample: Floats, blocks: Ints, bandwidths: Floats, queries: Floats | None = None
+    ) -> None:
+        n_samples, self._n_features = sample.shape
+        rows = sample if queries is None else np.vstack([sample, queries])
+        factor = kernel_factor((rows / bandwidths).ravel(), np.tile(blocks, len(rows)))
+        self._at_queries = factor if queries is None else factor[sample.size :]
+        # A sample's columns share its posteriors, so their rows of the factor can be added up.
+        joined = factor.data, factor.indices, factor.indptr[: sample.size + 1 : self._n_features]
+        from_samples = csr_array(joined, shape=(n_samples, factor.shape[1])).T.tocsr()
+        from_samples.sum_duplicates()
+        self._from_samples = from_samples
+        self._log_scale = np.log(bandwidths * np.bincount(blocks)[blocks]).sum()
+
+    def maximize(self, posteriors: Floats, previous: Floats | None) -> Floats:
+        return posteriors
+
+    def log_joint(self, parameters: Floats) -> Floats:
+        counts = np.maximum(parameters.sum(axis=1), MIN_COUNT)
+        densities = self._at_queries @ (self._from_samples @ (parameters.T / counts))
+        logs = np.log(np.maximum(densities, _FAR, out=densities), out=densities)
+        sums = np.ones(self._n_features) @ logs.reshape(-1, self._n_features, len(counts))
+        log_weights = np.log(counts / counts.sum()) - self._log_scale
+        return np.add(sums.T, log_weights[:, None], order="C")
+
+
+def silverman_bandwidth(values: Floats) -> float:
+    """R's `bw.nrd0`, over all entries."""
+    low, high = np.quantile(values, [0.25, 0.75])
+    sd = values.std(ddof=1)
+    return float(0.9 * (min(sd, (high - low) / 1.34) or sd) * values.size**-0.2)
+
+
+class NpEM(Mixture):
+    """Clusters within which the features are independent, with densities of any shape.
+
+    Parameters
+    ----------
+    blocks : Lists of column positions, from 0, that share a density in each cluster. The columns
+        that no list names form one more block. By default every column is a block of its own.
+    bandwidth : Of the Gaussian kernel: a number, or Silverman's rule for each "block", or that rule
+        for all entries "pooled", which is the default of mixtools and needs columns on one scale.
+    n_starts : k-means starts, on the columns as given. EM runs once, from the best.
+    tol : EM stops when no weight moves by this much.
+
+    Attributes
+    ----------
+    bandwidths_ : One for each column that is not constant.
+    """
+
+    def __init__(
+        self,
+        n_clusters: Count = 2,
+        *,
+        blocks: Sequence[Sequence[CountOrZero]] | None = None,
+        bandwidth: Positive | Literal["block", "pooled"] = "block",
+        n_starts: Count = 10,
+        tol: Positive = 1e-8,
+        max_iter: Count = 500,
+        random_state: Seed = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.blocks = blocks
+        self.bandwidth = bandwidth
+        self.n_starts = n_starts
+        self.tol = tol
+        self.max_iter = max_iter
+        self.random_state = random_state
+
+    def _fit(self, X: Floats, rng: np.random.Generator) -> None:
+        def settled(before: Step[Floats], after: Step[Floats]) -> bool:
+            moved = (after.parameters - before.parameters).sum(axis=1)
+            return np.abs(moved).max() < self.tol * len(X)
+
+        self._varying = varying_columns(X)
+        self._sample = X[:, self._varying]
+        self._blocks = self._block_numbers(X.shape[1])[self._varying]
+        self.bandwidths_ = self._bandwidths()
+        model = KernelModel(self._sample, self._blocks, self.bandwidths_)
+        start = kmeans(self._sample, self.n_clusters, rng, self.n_starts).labels
+        fit = run_em(model, one_hot(start, self.n_clusters), settled, self.max_iter)
+        self._posteriors = fit.last.parameters
+        self._adopt(fit, self._posteriors.mean(axis=1))
+
+    def _block_numbers(self, n_features: int) -> Ints:
+        if self.blocks is None:
+            return np.arange(n_features)
+        numbers = np.zeros(n_features, dtype=np.intp)
+        for number, columns in enumerate(self.blocks, start=1):
+            for column in columns:
+                if column >= n_features:
+                    raise InputError(f"blocks names column {column}; the last is {n_features - 1}")
+                if numbers[column]:
+                    raise InputError(f"blocks names column {column} twice")
+                numbers[column] = number
+        return numbers
+
+    def _bandwidths(self) -> Floats:
+        if not isinstance(self.bandwidth, str):
+            return np.full(len(self._blocks), float(self.bandwidth))
+        pools = self._blocks if self.bandwidth == "block" else np.zeros_like(self._blocks)
+        names, pool_of = np.unique(pools, return_inverse=True)
+        return np.array([silverman_bandwidth(self._sample[:, pools == b]) for b in names])[pool_of]
+
+    def _log_joint(self, X: Floats) -> Floats:
+        model = KernelModel(self._sample, self._blocks, self.bandwidths_, X[:, self._varying])
+        return model.log_joint(self._posteriors)
+
+    def _memory(self, n_samples: int, n_features: int) -> float:
+        return 8.0 * (6 * NODES_PER_VALUE + 2 * self.n_clusters) * n_samples * n_features

@@ -1,0 +1,185 @@
+"""Semiparametric model-based clustering (Wang 2016, chapter 2)."""
+
+from functools import partial
+from typing import Annotated, Literal, NamedTuple
+
+import numpy as np
+from annotated_types import Gt, Lt
+
+from sparseclust_cli.methods.base import candidates
+from sparseclust_cli.methods.mixtures.base import Mixture, varying_columns
+from sparseclust_cli.methods.mixtures.normal_scores import Ranks, cluster_scores, default_truncation
+from sparseclust_cli.methods.mixtures.search import Scored, search
+from sparseclust_cli.numerics.arrays import Floats, Ints, one_hot
+from sparseclust_cli.numerics.em import EMFit, Model, Step, run_em
+from sparseclust_cli.numerics.gaussian import (
+    Whitening,
+    log_densities,
+    log_determinant,
+    pooled_scatter,
+    scatter_diagonals,
+    weighted_means,
+)
+from sparseclust_cli.numerics.kmeans import kmeans
+from sparseclust_cli.parameters import ClusterCounts, Count, CountOrZero, Positive, Seed
+
+#: The latent values are standardised, and a variance below this counts as none.
+_RIDGE = 1e-10
+#: A covariance that is not positive definite has its eigenvalues raised to this share of their mean.
+_EIGENVALUE_FLOOR = 0.01
+
+
+class Nonparanormal(NamedTuple):
+    """A Gaussian mixture with one covariance, and the maps that take the data to it."""
+
+    weights: Floats  # (K,)
+    means: Floats  # (K, p)
+    covariance: Floats  # (p, p), or the variances (p,) at band 0
+    maps: Floats  # (p, n + 1), each feature's latent value by rank
+
+    def log_joint(self, latent: Floats) -> Floats:
+        whiten = Whitening.of_variances if self.covariance.ndim == 1 else Whitening.of_covariances
+        densities = log_densities(latent, self.means, whiten(self.covariance[None]))
+        return densities + np.log(self.weights)[:, None]
+
+
+class NonparanormalModel(Model[Nonparanormal]):
+    """Each M step updates the Gaussians on the present latent values, and then the maps."""
+
+    def __init__(self, ranks: Ranks, positions: Ints, band: int, truncation: float) -> None:
+        self.ranks, self.positions = ranks, positions
+        self.band, self.truncation = band, truncation
+        self.n_repairs = 0
+        self._labels: Ints = np.empty(0, dtype=np.intp)
+
+    def maximize(self, posteriors: Floats, previous: Nonparanormal | None) -> Nonparanormal:
+        weights = posteriors.mean(axis=1)
+        maps = self._maps(posteriors.argmax(axis=0), weights)
+        latent = self._latent(previous.maps if previous else maps)
+        _, means = weighted_means(latent, posteriors)
+        return Nonparanormal(weights, means, self._covariance(latent, posteriors, means), maps)
+
+    def log_joint(self, parameters: Nonparanormal) -> Floats:
+        return parameters.log_joint(self._latent(parameters.maps))
+
+    def _latent(self, maps: Floats) -> Floats:
+        return maps.take(self.positions).T
+
+    def _maps(self, labels: Ints, weights: Floats) -> Floats:
+        """The clusters' normal scores, averaged and then standardised over the sample."""
+        if not np.array_equal(labels, self._labels):  # Labels settle long before the weights do.
+            self._labels = labels
+            self._scores = cluster_scores(self.ranks, labels, len(weights), self.truncation)
+        maps = (weights @ self._scores.reshape(len(weights), -1)).reshape(self._scores.shape[1:])
+        maps -= self._latent(maps).mean(axis=0)[:, None]
+        latent = self._latent(maps)
+        sd = np.sqrt(np.einsum("np,np->p", latent, latent) / (len(latent) - 1))
+        # Clipping flattens a feature that nearly always takes its least value.
+        maps /= np.where(sd > _RIDGE, sd, np.inf)[:, None]
+        return maps
+
+    def _covariance(self, latent: Floats, posteriors: Floats, means: Floats) -> Floats:
+        n_samples, n_features = latent.shape
+        if self.band == 0:
+            return scatter_diagonals(latent, posteriors, means).sum(axis=0) / n_samples + _RIDGE
+        covariance = pooled_scatter(latent, posteriors, means) / n_samples
+        if self.band < n_features - 1:
+            covariance = np.triu(np.tril(covariance, self.band), -self.band)
+        ridge = _RIDGE * np.eye(n_features)
+        # Banding can make it indefinite, and few samples or tied features make it singular.
+        if log_determinant(covariance - ridge) > -np.inf:
+            return covariance
+        self.n_repairs += 1
+        values, vectors = np.linalg.eigh(covariance + ridge)
+        return vectors * np.maximum(values, _EIGENVALUE_FLOOR * values.mean()) @ vectors.T
+
+
+def parameter_change(before: Nonparanormal, after: Nonparanormal) -> float:
+    """The dissertation's measure: relative changes of means and covariance, plus that of weights."""
+    sizes = np.abs(before.means).sum(axis=1) + _RIDGE
+    means = (np.abs(after.means - before.means).sum(axis=1) / sizes).sum()
+    moved = np.linalg.norm(after.covariance - before.covariance) / np.linalg.norm(before.covariance)
+    return float(means + moved + np.abs(after.weights - before.weights).sum())
+
+
+class SPMClust(Mixture):
+    """Clusters that are Gaussian, with one covariance, after a monotone map of each feature.
+
+    The start is k-means on the columns as given, and it largely decides the result.
+
+    Parameters
+    ----------
+    band : Covariances between features more than this many columns apart are zero. "full" keeps
+        them all. "auto" does too, unless there are under two samples a feature, when it keeps none.
+    truncation : Each cluster's empirical distribution is clipped to [truncation, 1 - truncation].
+        By default 1 / (4 n^(1/4) sqrt(pi log n)).
+    n_starts : k-means starts. They are compared by their sums of squares, and EM runs once.
+
+    Attributes
+    ----------
+    bic_ : That of the latent Gaussian mixture. It has no Jacobian, so it compares only values of K.
+    n_repairs_ : The passes in which the covariance had to be made positive definite.
+    search_ : Every K that was tried, with its BIC or why it could not be fitted.
+    """
+
+    def __init__(
+        self,
+        n_clusters: ClusterCounts = 2,
+        *,
+        band: CountOrZero | Literal["auto", "full"] = "auto",
+        truncation: Annotated[float, Gt(0), Lt(0.5)] | None = None,
+        n_starts: Count = 10,
+        tol: Positive = 1e-4,
+        max_iter: Count = 50,
+        random_state: Seed = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.band = band
+        self.truncation = truncation
+        self.n_starts = n_starts
+        self.tol = tol
+        self.max_iter = max_iter
+        self.random_state = random_state
+
+    def _fit(self, X: Floats, rng: np.random.Generator) -> None:
+        self._varying = varying_columns(X)
+        X = X[:, self._varying]
+        self._ranks = Ranks.of(X)
+        fit_count = partial(self._fit_count, X, self._ranks.positions(X), rng)
+        found = search((k, None, partial(fit_count, k)) for k in candidates(self.n_clusters, X))
+        fit, self.n_repairs_ = found.result
+        self._parameters = fit.last.parameters
+        self._adopt(fit, self._parameters.weights)
+        self.bic_ = found.chosen.score
+        self.search_, self.tuning_ = found.candidates, found.over_counts("BIC")
+
+    def _fit_count(
+        self, X: Floats, positions: Ints, rng: np.random.Generator, n_clusters: int
+    ) -> Scored[tuple[EMFit[Nonparanormal], int]]:
+        def settled(before: Step[Nonparanormal], after: Step[Nonparanormal]) -> bool:
+            return parameter_change(before.parameters, after.parameters) < self.tol
+
+        n_samples, n_features = X.shape
+        band = self._band(n_samples, n_features)
+        truncation = self.truncation or default_truncation(n_samples)
+        model = NonparanormalModel(self._ranks, positions, band, truncation)
+        start = one_hot(kmeans(X, n_clusters, rng, self.n_starts).labels, n_clusters)
+        fit = run_em(model, start, settled, self.max_iter)
+        covariances = (band + 1) * n_features - band * (band + 1) // 2
+        size = n_clusters - 1 + n_clusters * n_features + covariances
+        return Scored(
+            (fit, model.n_repairs), size * np.log(n_samples) - 2 * fit.last.log_likelihood
+        )
+
+    def _band(self, n_samples: int, n_features: int) -> int:
+        if self.band == "auto" and n_samples < 2 * n_features:
+            return 0
+        return n_features - 1 if isinstance(self.band, str) else min(self.band, n_features - 1)
+
+    def _log_joint(self, X: Floats) -> Floats:
+        latent = self._parameters.maps.take(self._ranks.positions(X[:, self._varying]))
+        return self._parameters.log_joint(latent.T)
+
+    def _memory(self, n_samples: int, n_features: int) -> float:
+        matrices = 8 * n_features**2 if self._band(n_samples, n_features) else 0
+        return 8.0 * ((3 * candidates(self.n_clusters)[-1] + 8) * n_samples * n_features + matrices)

@@ -1,0 +1,109 @@
+"""The mixture that all the penalties share: K Gaussians with one diagonal covariance."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from sparseclust_cli.methods.penalised.penalty import EQUAL, Penalty
+from sparseclust_cli.numerics.arrays import Floats, Ints, one_hot
+from sparseclust_cli.numerics.em import EMFit, Model, Step, run_em
+from sparseclust_cli.numerics.gaussian import LOG_TWO_PI, MIN_COUNT
+
+#: A feature that the clusters explain entirely, as a binary one can be, keeps this share of its
+#: variance. It also hides the rounding error of expanding the squares.
+_MIN_VARIANCE_SHARE = 1e-6
+
+
+class Diagonal(NamedTuple):
+    weights: Floats  # (K,)
+    means: Floats  # (K, p)
+    variances: Floats  # (p,)
+
+    def discriminants(self, X: Floats) -> Floats:
+        """Log of weight times density (K, n), less the part that all components share."""
+        slopes = self.means / self.variances
+        scores = slopes @ X.T
+        scores += (np.log(self.weights) - np.vecdot(slopes, self.means) / 2)[:, None]
+        return scores
+
+
+@dataclass(frozen=True)
+class Sample:
+    X: Floats  # (n, p), centred, with no constant column
+
+    @cached_property
+    def mean_squares(self) -> Floats:
+        return np.einsum("np,np->p", self.X, self.X) / len(self.X)
+
+    @cached_property
+    def spread(self) -> Floats:
+        """The standard deviations (p,)."""
+        return np.sqrt(self.mean_squares * len(self.X) / (len(self.X) - 1))
+
+
+@dataclass(frozen=True)
+class PenalisedModel(Model[Diagonal]):
+    """Each M step updates the variances about the previous means, and then the means."""
+
+    sample: Sample
+    rule: Penalty | None = None
+    strength: float = 0.0
+
+    def start(self, labels: Ints, n_clusters: int) -> Step[Diagonal]:
+        """The means of a partition (n,), with the features' whole variances."""
+        counts, means = self._moments(one_hot(labels, n_clusters))
+        return self.expect(Diagonal(counts / len(labels), means, self.sample.spread**2))
+
+    def fit(self, start: Step[Diagonal], tol: float, max_iter: int) -> EMFit[Diagonal]:
+        unit = self.sample.spread.mean()
+
+        def settled(before: Step[Diagonal], after: Step[Diagonal]) -> bool:
+            old, new = before.parameters, after.parameters
+            change = np.abs(new.means - old.means).sum() / (np.abs(old.means).sum() + unit)
+            if change < tol:
+                change += np.abs(new.variances - old.variances).sum() / old.variances.sum()
+                change += np.abs(new.weights - old.weights).sum()
+            return change < tol
+
+        return run_em(self, start, settled, max_iter)
+
+    def maximize(self, posteriors: Floats, previous: Diagonal | None) -> Diagonal:
+        counts, means = self._moments(posteriors)
+        weights = counts / posteriors.shape[1]
+        centres = previous.means if previous else means
+        totals = self.sample.mean_squares
+        variances = totals - weights @ (centres * (2 * means - centres))
+        variances = np.maximum(variances, _MIN_VARIANCE_SHARE * totals)
+        if self.rule and self.strength:
+            means = self.rule.shrink(means, counts, self.strength * variances)
+        return Diagonal(weights, means, variances)
+
+    def log_joint(self, parameters: Diagonal) -> Floats:
+        """Each sample gets the average of the part that the components share.
+
+        That changes neither the posteriors nor the log-likelihood, and saves a pass over the data.
+        """
+        variances = parameters.variances
+        shared = (self.sample.mean_squares / variances + np.log(variances) + LOG_TWO_PI).sum()
+        return parameters.discriminants(self.sample.X) - shared / 2
+
+    def penalty(self, parameters: Diagonal) -> float:
+        return self.strength * float(self.rule.values(parameters.means).sum()) if self.rule else 0.0
+
+    def classification_likelihood(self, parameters: Diagonal) -> float:
+        """The log-likelihood with every sample given to its likeliest component."""
+        return float(self.log_joint(parameters).max(axis=0).sum())
+
+    def count_parameters(self, means: Floats) -> int:
+        """Weights, variances, and each feature's distinct nonzero means."""
+        resolution = EQUAL * self.sample.spread
+        with_zero = np.sort(np.vstack([means, np.zeros_like(resolution)]), axis=0)
+        distinct = np.count_nonzero(np.diff(with_zero, axis=0) > resolution)
+        return len(means) - 1 + len(resolution) + int(distinct)
+
+    def _moments(self, posteriors: Floats) -> tuple[Floats, Floats]:
+        # A strong penalty may empty a component. The fit goes on, and the search sets it aside.
+        counts = np.maximum(posteriors.sum(axis=1), MIN_COUNT)
+        return counts, (posteriors / counts[:, None]) @ self.sample.X

@@ -1,0 +1,165 @@
+"""The search over K and lambda that every penalised mixture runs (Wang 2016, section 3.4)."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+from annotated_types import MinLen
+
+from sparseclust_cli.methods.base import Selector, candidates
+from sparseclust_cli.methods.mixtures.base import Mixture, varying_columns
+from sparseclust_cli.methods.mixtures.search import Attempt, Scored, search
+from sparseclust_cli.methods.penalised.model import Diagonal, PenalisedModel, Sample
+from sparseclust_cli.methods.penalised.penalty import EQUAL, Penalty, between_squares, pairs_of
+from sparseclust_cli.numerics.arrays import Floats, Ints
+from sparseclust_cli.numerics.em import EMFit, Step
+from sparseclust_cli.numerics.kmeans import kmeans
+from sparseclust_cli.parameters import ClusterCounts, Count, NonNegative, Positive, Seed
+
+Criterion = Literal["auto", "gic", "bic"]
+
+
+class PenalisedMixture(Mixture, Selector):
+    """Gaussian clusters with one diagonal covariance, and a penalty that makes means equal.
+
+    Parameters
+    ----------
+    lambdas : The strength of the penalty, or a list to choose from. By default `n_lambdas` values in
+        equal ratios, from one that chance differences survive to one that removes every feature.
+    criterion : Chooses K and lambda. A parameter costs log(log n) log p under "gic", log n under
+        "bic", and the larger of the two under "auto".
+    standardize : Scale the features to unit variance first. They are always centred.
+    n_starts : k-means starts for each K. Every lambda begins from the best.
+
+    Attributes
+    ----------
+    lambda_ : The chosen strength.
+    score_ : Its value of the criterion; smaller is better.
+    means_, variances_ : (K, p) and (p,), in the data's units.
+    cluster_pairs_ : The pairs (k, l) of labels with k < l.
+    pairwise_support_ : (pairs, p), whether the feature's means differ between that pair.
+    feature_scores_ : (p,) the variance of the fitted means over the variance within clusters.
+    search_ : Every K and lambda that was tried, with its score and whether it left a cluster empty.
+    """
+
+    _penalty: ClassVar[type[Penalty]]
+
+    def __init__(
+        self,
+        n_clusters: ClusterCounts = 2,
+        *,
+        lambdas: NonNegative | Annotated[Sequence[NonNegative], MinLen(1)] | None = None,
+        n_lambdas: Count = 20,
+        criterion: Criterion = "auto",
+        standardize: bool = True,
+        n_starts: Count = 100,
+        tol: Positive = 1e-5,
+        max_iter: Count = 99,
+        random_state: Seed = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.lambdas = lambdas
+        self.n_lambdas = n_lambdas
+        self.criterion = criterion
+        self.standardize = standardize
+        self.n_starts = n_starts
+        self.tol = tol
+        self.max_iter = max_iter
+        self.random_state = random_state
+
+    def _fit(self, X: Floats, rng: np.random.Generator) -> None:
+        self._varying = varying_columns(X)
+        self._centre = X.mean(axis=0)
+        self._scale = X.std(axis=0, ddof=1)[self._varying] if self.standardize else 1.0
+        sample = Sample(self._scaled(X))
+        found = search(
+            attempt
+            for count in candidates(self.n_clusters, X)
+            for attempt in self._path(sample, kmeans(sample.X, count, rng, self.n_starts).labels)
+        )
+        self._parameters = found.result.last.parameters
+        self._describe(sample, self._adopt(found.result, self._parameters.weights))
+        self.lambda_, self.score_ = found.chosen.setting, found.chosen.score
+        self.search_ = found.candidates
+        name, _ = parameter_price(self.criterion, *sample.X.shape)
+        self.tuning_ = found.over_counts(name) or found.over_settings("lambda", name)
+
+    def _path(self, sample: Sample, labels: Ints) -> Iterator[Attempt[EMFit[Diagonal]]]:
+        """A fit for each lambda. The pilot shares their start, so its clusters have their numbers."""
+        n_clusters = int(labels.max()) + 1
+        plain = PenalisedModel(sample)
+        start = plain.start(labels, n_clusters)
+        pilot = plain.fit(start, self.tol, self.max_iter).last.parameters
+        rule = self._penalty(pilot.means, sample.spread)
+        given = self.lambdas
+        grid = lambda_grid(self._penalty, sample, pilot, self.n_lambdas) if given is None else given
+        for strength in np.unique(grid).astype(float).tolist():
+            model = PenalisedModel(sample, rule, strength)
+            yield n_clusters, strength, partial(self._score, model, start)
+
+    def _score(self, model: PenalisedModel, start: Step[Diagonal]) -> Scored[EMFit[Diagonal]]:
+        fit = model.fit(start, self.tol, self.max_iter)
+        parameters = fit.last.parameters
+        _, price = parameter_price(self.criterion, *model.sample.X.shape)
+        score = price * model.count_parameters(parameters.means)
+        score -= 2 * model.classification_likelihood(parameters)
+        filled = len(np.unique(fit.last.posteriors.argmax(axis=0))) == len(parameters.weights)
+        return Scored(fit, score, None if filled else "a cluster is empty")
+
+    def _describe(self, sample: Sample, components: Ints) -> None:
+        """The attributes over features, in the clusters' order and with constant columns put back."""
+        means, variances = self._parameters.means[components], self._parameters.variances
+        self.means_ = self._centre + self._widened(means * self._scale)
+        self.variances_ = self._widened(variances * self._scale**2)
+        pairs = pairs_of(len(means))
+        self.cluster_pairs_ = list(zip(pairs.first.tolist(), pairs.second.tolist()))
+        self.pairwise_support_ = self._widened(np.abs(pairs.signs @ means) > EQUAL * sample.spread)
+        self.support_ = self.pairwise_support_.any(axis=0)
+        scores = self._widened(between_squares(means, self.weights_) / variances)
+        self.feature_scores_ = scores * self.support_
+
+    def _widened(self, values: np.ndarray) -> np.ndarray:
+        wide = np.zeros((*values.shape[:-1], len(self._varying)), dtype=values.dtype)
+        wide[..., self._varying] = values
+        return wide
+
+    def _scaled(self, X: Floats) -> Floats:
+        return (X - self._centre).compress(self._varying, axis=1) / self._scale
+
+    def _log_joint(self, X: Floats) -> Floats:
+        return self._parameters.discriminants(self._scaled(X))
+
+    def _memory(self, n_samples: int, n_features: int) -> float:
+        most = candidates(self.n_clusters)[-1]
+        return 8.0 * n_features * (4 * n_samples + self._work_per_feature(most))
+
+    def _work_per_feature(self, n_clusters: int) -> float:
+        """The numbers that one M step may hold for each feature."""
+        return 6.0 * n_clusters**2
+
+
+def parameter_price(criterion: Criterion, n_samples: int, n_features: int) -> tuple[str, float]:
+    """The criterion's name, and what it adds to -2 log L for each parameter."""
+    prices = {"GIC": np.log(np.log(n_samples)) * np.log(n_features), "BIC": np.log(n_samples)}
+    name = max(prices, key=lambda key: prices[key]) if criterion == "auto" else criterion.upper()
+    return name, float(prices[name])
+
+
+def lambda_grid(kind: type[Penalty], sample: Sample, pilot: Diagonal, size: int) -> Floats:
+    """Lambdas (size,) in equal ratios. Both ends come from the data, so they follow its units.
+
+    The largest removes every feature. The smallest would remove a typical feature if the squares
+    between its means added up to one error variance, which is what chance gives two clusters.
+    """
+    counts = pilot.weights * len(sample.X)
+
+    def critical(means: Floats) -> Floats:
+        return kind(means, sample.spread).critical(counts) / pilot.variances
+
+    evidence = between_squares(pilot.means, counts) / pilot.variances
+    differs = evidence > EQUAL**2
+    if not differs.any():
+        return np.zeros(1)
+    low = np.median(critical(pilot.means / np.sqrt(np.where(differs, evidence, 1)))[differs])
+    return np.geomspace(low, max(critical(pilot.means).max(), low), size)

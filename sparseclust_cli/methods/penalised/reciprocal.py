@@ -1,0 +1,165 @@
+"""PARSE's penalty: one over each nonzero difference between two cluster means.
+
+For one feature, sort the means and let each of the K - 1 gaps between neighbours be open or closed.
+Each such pattern is a convex problem in its open gaps. With `h = n_k n_l / n`, and d and x the
+differences of the pair before and after shrinking, the objective is a sum over pairs:
+
+    h (x - d)^2 / 2 + strength / x     (no second term where x is 0).
+
+Letting every pair choose its own x gives a lower bound in closed form. So does any pattern with one
+open gap, exactly. Newton's method is left with the few patterns that the bound cannot rule out.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from sparseclust_cli.methods.penalised.penalty import Penalty, between_squares, pairs_of, subsets
+from sparseclust_cli.numerics.arrays import Floats
+
+_MAX_NEWTON_STEPS = 50
+#: Convergence is quadratic, so a step this small, relative to the gaps, leaves about its square.
+_LAST_STEP = 3e-3
+
+
+class PairwiseReciprocal(Penalty):
+    def values(self, means: Floats) -> Floats:
+        gaps = np.abs(pairs_of(len(means)).signs @ means)
+        return (1 / np.where(gaps > self.resolution, gaps, np.inf)).sum(axis=0)
+
+    def shrink(self, means: Floats, counts: Floats, strengths: Floats) -> Floats:
+        """The best fusion of neighbours. Only a tiny cluster can do better by changing places."""
+        shrunk = np.tile(counts @ means / counts.sum(), (len(counts), 1))
+        if len(counts) == 1:
+            return shrunk
+        live = np.flatnonzero(strengths < _ceiling(means, counts))
+        order = means.T[live].argsort(axis=1)
+        columns, sizes = live[:, None], counts[order]
+        gaps = _best_gaps(means[order, columns], sizes, strengths[columns])
+        offsets = gaps @ _layout(len(counts)).below
+        offsets -= np.vecdot(offsets, sizes)[:, None] / counts.sum()
+        shrunk[order, columns] += offsets
+        return shrunk
+
+    def critical(self, counts: Floats) -> Floats:
+        """The largest strength at which some cut into two blocks beats fusing them all."""
+        order = self.pilot.T.argsort(axis=1)
+        ordered = np.take_along_axis(self.pilot.T, order, axis=1)
+        masses, distances = _two_blocks(ordered, counts[order])
+        strengths = 16 / 27 * masses * distances**3 / _layout(len(counts)).spans.sum(axis=0)
+        return strengths.max(axis=1, initial=0)
+
+
+class _Layout(NamedTuple):
+    """Indicators for K sorted clusters and their G = K - 1 gaps."""
+
+    below: Floats  # (G, K), whether the gap is below the cluster
+    spans: Floats  # (pairs, G), whether the gap is between the pair
+    outer_spans: Floats  # (pairs, G * G)
+    patterns: Floats  # (patterns, G), the open gaps of every pattern with at least two
+    split: Floats  # (patterns, pairs), whether the pair's means differ
+
+
+@cache
+def _layout(n_clusters: int) -> _Layout:
+    below = np.triu(np.ones((n_clusters - 1, n_clusters)), 1)
+    spans = pairs_of(n_clusters).signs @ below.T
+    outer_spans = (spans[:, :, None] * spans[:, None, :]).reshape(len(spans), (n_clusters - 1) ** 2)
+    patterns = subsets(n_clusters - 1)
+    patterns = patterns[patterns.sum(axis=1) > 1]
+    return _Layout(below, spans, outer_spans, patterns, np.minimum(patterns @ spans.T, 1))
+
+
+def _ceiling(means: Floats, counts: Floats) -> Floats:
+    """A strength (p,) from which fusing all the means is best. It spares most noise features."""
+    squares = between_squares(means, counts)
+    reach = (1 / np.sort(counts)[:2]).sum()
+    return 16 / 27 / (len(counts) - 1) * squares * np.sqrt(squares * reach)
+
+
+def _best_gaps(means: Floats, sizes: Floats, strengths: Floats) -> Floats:
+    """The gaps (m, K - 1) after shrinking, for sorted means and sizes (m, K) and strengths (m, 1).
+
+    Costs are relative to that of fusing everything.
+    """
+    layout, pairs = _layout(means.shape[1]), pairs_of(means.shape[1])
+    cut_gaps, cut_costs = _open_gap(
+        *_two_blocks(means, sizes), strengths * layout.spans.sum(axis=0)
+    )
+    lowest = cut_costs.min(axis=1, keepdims=True, initial=0)
+    best = cut_gaps * np.eye(cut_gaps.shape[1])[cut_costs.argmin(axis=1)] * (lowest < 0)
+
+    masses = sizes[:, pairs.first] * sizes[:, pairs.second] / sizes.sum(axis=1, keepdims=True)
+    distances = means @ pairs.signs.T
+    pair_gaps, pair_costs = _open_gap(masses, distances, strengths)
+    feature, pattern = np.nonzero(pair_costs @ layout.split.T < lowest)
+    if len(feature):
+        problem = _Patterns(
+            layout,
+            layout.patterns[pattern],
+            masses[feature],
+            distances[feature],
+            strengths[feature] * layout.split[pattern],
+        )
+        gaps, costs = problem.solve(pair_gaps[feature])
+        np.minimum.at(lowest[:, 0], feature, costs)
+        won = costs == lowest[feature, 0]
+        best[feature[won]] = gaps[won]
+    return best
+
+
+def _two_blocks(means: Floats, sizes: Floats) -> tuple[Floats, Floats]:
+    """For a cut at each gap (m, K - 1), the blocks' `n_a n_b / n` and the distance of their means."""
+    above = _layout(means.shape[1]).below.T
+    sums, below = sizes * means, 1 - above
+    upper, lower = sizes @ above, sizes @ below
+    distances = sums @ above / upper - sums @ below / lower
+    return upper * lower / (upper + lower), np.maximum(distances, 0)
+
+
+def _open_gap(masses: Floats, distances: Floats, strengths: Floats) -> tuple[Floats, Floats]:
+    """The x > 0 that minimises `mass (x - d)^2 / 2 + strength / x`, and its cost less that of x = 0.
+
+    It is the real root of `x^2 (x - d) = strength / mass`, by Cardano's formula.
+    """
+    third, half = distances / 3, strengths / (2 * masses)
+    cube = third * third * third
+    root = np.cbrt(cube + half + np.sqrt(half * (half + 2 * cube)))
+    x = third + root + third * third / root
+    return x, masses * x * (x / 2 - distances) + strengths / x
+
+
+class _Patterns(NamedTuple):
+    """B problems, each one feature under one pattern."""
+
+    layout: _Layout
+    is_open: Floats  # (B, G)
+    masses: Floats  # (B, pairs)
+    distances: Floats  # (B, pairs)
+    strengths: Floats  # (B, pairs), zero for fused pairs
+
+    def solve(self, pair_gaps: Floats) -> tuple[Floats, Floats]:
+        """Gaps (B, G) and costs (B,), by Newton's method from the pairs' own best gaps (B, pairs)."""
+        spans = self.layout.spans
+        n_problems, n_gaps = self.is_open.shape
+        both_open = self.is_open[:, :, None] * self.is_open[:, None, :]
+        closed = (1 - both_open) * np.eye(n_gaps)
+        fused = self.strengths == 0  # Adding this to x keeps 0 / x defined.
+        gaps = pair_gaps[:, spans.sum(axis=1) == 1] * self.is_open
+        for _ in range(_MAX_NEWTON_STEPS):
+            x = gaps @ spans.T
+            apart = x + fused
+            push = self.strengths / (apart * apart)
+            slopes = (self.masses * (x - self.distances) - push) @ spans * self.is_open
+            curvatures = (self.masses + 2 * push / apart) @ self.layout.outer_spans
+            hessians = curvatures.reshape(n_problems, n_gaps, n_gaps) * both_open + closed
+            steps = np.linalg.solve(hessians, slopes[:, :, None])[:, :, 0]
+            shares = steps / (gaps + (1 - self.is_open))
+            # No gap may lose more than half of itself, which keeps the order.
+            gaps -= steps / np.maximum(2 * shares.max(axis=1, keepdims=True), 1)
+            if np.abs(shares).max() < _LAST_STEP:
+                break
+        x = gaps @ spans.T
+        costs = self.masses * x * (x / 2 - self.distances) + self.strengths / (x + fused)
+        return gaps, costs.sum(axis=1)
