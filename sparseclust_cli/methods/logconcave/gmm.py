@@ -1,0 +1,180 @@
+"""A Gaussian mixture on the line by plain EM. It is the baseline, and the start of SEM and LCM."""
+
+from contextlib import suppress
+from functools import partial
+from math import inf, log, sqrt
+from typing import Literal
+
+import numpy as np
+
+from sparseclust_cli.methods.logconcave.base import UnivariateMixture
+from sparseclust_cli.methods.logconcave.mixture import LOG_ROOT_TWO_PI, Mixture, Normal, spread
+from sparseclust_cli.numerics.arrays import Floats, Ints, standardize
+from sparseclust_cli.numerics.em import (
+    Collapsed,
+    EMFit,
+    Model,
+    Step,
+    run_em,
+    small_change,
+    surviving,
+)
+from sparseclust_cli.numerics.kmeans import kmeans
+from sparseclust_cli.parameters import Count, NonNegative, Seed
+
+Start = Literal["auto", "quantile", "kmeans", "random"]
+#: Each component's weight, mean and variance. For so few numbers, floats beat arrays.
+Gaussians = list[tuple[float, float, float]]
+
+_TOLERANCE, _MAX_ITER, _MAX_RESTARTS = 1e-8, 1000, 20
+#: On the scale of the standardised sample.
+_LEAST_VARIANCE = 1e-16
+#: Sums of powers lose four digits when a variance is this share of the squared mean.
+_NARROW = 1e-4
+
+
+class GMM(UnivariateMixture):
+    """A mixture of normal densities with unequal variances, for one column.
+
+    Parameters
+    ----------
+    start : "quantile" begins from equal bins of the sorted sample, "kmeans" from a k-means
+        partition, and "auto" keeps the likelier of those two fits. "random" perturbs the bins as R's
+        mixtools does. A fit that collapses on to one value is begun again at random.
+    tol : Stop when the log-likelihood gains less than this.
+
+    Attributes
+    ----------
+    sds_ : (K,) Standard deviations.
+    """
+
+    def __init__(
+        self,
+        n_clusters: Count = 2,
+        *,
+        start: Start = "auto",
+        tol: NonNegative = _TOLERANCE,
+        max_iter: Count = _MAX_ITER,
+        random_state: Seed = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.start = start
+        self.tol = tol
+        self.max_iter = max_iter
+        self.random_state = random_state
+
+    @property
+    def sds_(self) -> Floats:
+        return np.array([normal.sd for normal in self.components_])
+
+    def _estimate(self, x: Floats, rng: np.random.Generator) -> Mixture[Normal]:
+        mixture, fit = fit_normals(x, self.n_clusters, self.start, rng, self.tol, self.max_iter)
+        self.n_iter_, self.converged_ = fit.n_iter, fit.converged
+        return mixture
+
+
+def fit_normals(
+    x: Floats,
+    n_clusters: int,
+    start: Start,
+    rng: np.random.Generator,
+    tol: float = _TOLERANCE,
+    max_iter: int = _MAX_ITER,
+) -> tuple[Mixture[Normal], EMFit[Gaussians]]:
+    """The mixture for rising x (n,), and the EM run on the standardised sample that gave it."""
+    centre, scale = x.mean(), spread(x)
+    if not scale:
+        raise Collapsed("all values are equal")
+    model = GaussianModel((x - centre) / scale)
+
+    def attempt(kind: str) -> EMFit[Gaussians]:
+        first = model.expect(_starting_values(model.z, n_clusters, kind, rng))
+        return run_em(model, first, small_change(tol), max_iter)
+
+    first_tries = ["quantile", "kmeans"] if start == "auto" else [start]
+    for kinds in [first_tries] + [["random"]] * _MAX_RESTARTS:
+        with suppress(Collapsed), np.errstate(divide="ignore"):
+            fits, _ = surviving(partial(attempt, kind) for kind in kinds)
+            break
+    else:
+        raise Collapsed("from every start, a Gaussian component shrank on to one value")
+    best = max(fits, key=lambda fit: fit.last.objective)
+    weights, means, variances = zip(*best.last.parameters)
+    normals = [Normal(centre + scale * m, scale * sqrt(v)) for m, v in zip(means, variances)]
+    return Mixture(np.array(weights), normals), best
+
+
+class GaussianModel(Model[Gaussians]):
+    """EM on a standardised sample z (n,), each step as one product with 1, z and z squared.
+
+    Overlapping components need a thousand iterations, so the steps are kept to a few array calls.
+    Where that shortcut would cancel or underflow, they fall back on the plain formulas.
+    """
+
+    def __init__(self, z: Floats) -> None:
+        self.z = z
+        self._powers = np.array([np.ones_like(z), z, z * z])
+
+    def maximize(self, posteriors: Floats, previous: Gaussians | None) -> Gaussians:
+        gaussians = []
+        for k, (size, total, squares) in enumerate(posteriors.dot(self._powers.T).tolist()):
+            if size < 1e-100:
+                raise Collapsed("a component lost all its points")
+            mean = total / size
+            variance = squares / size - mean * mean
+            if variance < _NARROW * mean * mean:
+                variance = float(posteriors[k] @ (self.z - mean) ** 2) / size
+            if variance < _LEAST_VARIANCE:
+                raise Collapsed("a component shrank on to one value")
+            gaussians.append((size / len(self.z), mean, variance))
+        return gaussians
+
+    def log_joint(self, parameters: Gaussians) -> Floats:
+        return np.array([log(w) + Normal(m, sqrt(v)).logpdf(self.z) for w, m, v in parameters])
+
+    def expect(self, parameters: Gaussians) -> Step[Gaussians]:
+        quadratics = []
+        for weight, mean, variance in parameters:
+            if variance < _NARROW * mean * mean:
+                return super().expect(parameters)
+            height = log(weight / sqrt(variance)) - LOG_ROOT_TWO_PI - 0.5 * mean * mean / variance
+            quadratics.append((height, mean / variance, -0.5 / variance))
+        joint = np.dot(quadratics, self._powers)
+        np.exp(joint, out=joint)
+        ones = self._powers[0]
+        density = ones[: len(joint)].dot(joint)
+        log_likelihood = float(np.log(density).dot(ones))
+        if log_likelihood == -inf:
+            return super().expect(parameters)
+        joint /= density
+        return Step(parameters, joint, log_likelihood, log_likelihood)
+
+
+def kmeans_labels(x: Floats, n_clusters: int, rng: np.random.Generator) -> Ints:
+    return kmeans(standardize(x[:, None]), n_clusters, rng).labels
+
+
+def _starting_values(z: Floats, n_clusters: int, kind: str, rng: np.random.Generator) -> Gaussians:
+    if kind == "kmeans":
+        labels = kmeans_labels(z, n_clusters, rng)
+        groups = [z[labels == k] for k in range(n_clusters)]
+    else:
+        groups = np.array_split(z, n_clusters)
+    weights = np.array([len(group) for group in groups]) / len(z)
+    means = np.array([group.mean() for group in groups])
+    # A group of equal values has no spread of its own, and borrows a share of the sample's.
+    sds = np.array([g.std(ddof=1) if g[-1] > g[0] else 1 / n_clusters for g in groups])
+    if kind == "random":
+        sds /= rng.exponential(size=n_clusters)
+        means = rng.normal(means, sds)
+        weights = _random_weights(n_clusters, rng)
+    return list(zip(weights.tolist(), means.tolist(), (sds**2).tolist()))
+
+
+def _random_weights(n_clusters: int, rng: np.random.Generator) -> Floats:
+    """Normalised uniforms, redrawn until each is at least 0.05; equal if that is out of reach."""
+    for _ in range(100):
+        weights = rng.random(n_clusters)
+        if weights.min() >= 0.05 * weights.sum():
+            return weights / weights.sum()
+    return np.full(n_clusters, 1 / n_clusters)

@@ -1,0 +1,113 @@
+"""Semiparametric EM for symmetric log-concave components (Pu 2017, section 5.2)."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from sparseclust_cli.methods.logconcave.base import UnivariateMixture
+from sparseclust_cli.methods.logconcave.gmm import Start, fit_normals
+from sparseclust_cli.methods.logconcave.mixture import Mixture, MixtureModel, Symmetric
+from sparseclust_cli.numerics.arrays import Floats
+from sparseclust_cli.numerics.em import small_change
+from sparseclust_cli.numerics.log_concave import carrying_weight, log_concave_mle
+from sparseclust_cli.parameters import Count, NonNegative, Seed
+
+#: A location is found to this share of its component's reach.
+_PRECISION = 1e-11
+
+
+class SEM(UnivariateMixture):
+    """A mixture of symmetric log-concave densities, each with a shape of its own, for one column.
+
+    Parameters
+    ----------
+    start : How the Gaussian mixture that supplies the first posteriors is begun; see `GMM`.
+    tol, rtol : Stop when the log-likelihood gains less than `tol` plus `rtol` times its size. That
+        size depends on the unit of measurement, so `rtol` is off by default.
+
+    Attributes
+    ----------
+    path_, log_likelihoods_ : The mixture and its log-likelihood, at the start and after each
+        iteration. The log-likelihood never falls.
+    """
+
+    def __init__(
+        self,
+        n_clusters: Count = 2,
+        *,
+        start: Start = "auto",
+        tol: NonNegative = 1e-6,
+        rtol: NonNegative = 0.0,
+        max_iter: Count = 200,
+        random_state: Seed = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.start = start
+        self.tol = tol
+        self.rtol = rtol
+        self.max_iter = max_iter
+        self.random_state = random_state
+
+    def _estimate(self, x: Floats, rng: np.random.Generator) -> Mixture[Symmetric]:
+        normals, _ = fit_normals(x, self.n_clusters, self.start, rng)
+        stop = small_change(self.tol, self.rtol)
+        return self._refine(SymmetricModel(x), normals, stop, self.max_iter)
+
+
+class SymmetricModel(MixtureModel[Symmetric]):
+    def maximize(
+        self, posteriors: Floats, previous: Mixture[Symmetric] | None
+    ) -> Mixture[Symmetric]:
+        """Equations 5.17 to 5.19: the weights, then each location, then each shape."""
+        olds = previous.components if previous else [None] * len(posteriors)
+        components = [self._update(weights, old) for weights, old in zip(posteriors, olds)]
+        return Mixture(posteriors.mean(axis=1), components)
+
+    def _update(self, weights: Floats, old: Symmetric | None) -> Symmetric:
+        x, weights = carrying_weight(self.x, weights)
+        # Before the first step the shape is Gaussian, and its best location is the mean.
+        location = best_location(x, weights, old) if old else weights @ x / weights.sum()
+        distances = np.abs(x - location)
+        order = distances.argsort(kind="stable")  # It is fast on two sorted runs.
+        half = log_concave_mle(distances[order], weights[order], True, old.half if old else None)
+        return Symmetric(float(location), half)
+
+
+def best_location(x: Floats, weights: Floats, component: Symmetric) -> float:
+    """Where to move a component so that rising x (n,), which it covers, is likeliest (5.18).
+
+    Minus the log density is a sum of terms `drop * |x - location - knot|` over the knots on both
+    sides, where `drop` is the fall in slope. So the answer is a weighted median of all `x - knot`,
+    and as with any median, a tie goes to the middle. No point may leave the support: without that
+    limit the likelihood can fall.
+    """
+    location, half = component.location, component.half
+    slopes, reach = half.slopes, half.knots[-1]
+    drops = -slopes
+    drops[1:] += slopes[:-1]
+    knots = np.concatenate([-half.knots[:-1], half.knots[:-1]])
+    drops = np.concatenate([drops, drops])
+    below = np.concatenate([[0], weights.cumsum()])
+    surplus_above, offsets = below[-1] - 2 * below, x - location
+
+    def derivative(shift: float) -> float:
+        return drops.dot(surplus_above[offsets.searchsorted(knots + shift)])
+
+    low, high, least = offsets[-1] - reach, offsets[0] + reach, _PRECISION * reach
+    noise = 1e-12 * below[-1] * drops.sum()
+    # Every knot sits on a point and makes a kink here, so most often the answer is to stay.
+    if derivative(-least) > noise and derivative(least) < -noise:
+        return location
+    first = _bisect(lambda shift: derivative(shift) > noise, low, high, least)
+    last = _bisect(lambda shift: derivative(shift) >= -noise, first, high, least)
+    return location + (first + last) / 2
+
+
+def _bisect(holds: Callable[[float], bool], low: float, high: float, precision: float) -> float:
+    """Where in [low, high] a condition that holds on the left stops holding."""
+    if not holds(low + precision):
+        return low
+    while high - low > precision:
+        middle = (low + high) / 2
+        low, high = (middle, high) if holds(middle) else (low, middle)
+    return high

@@ -1,0 +1,119 @@
+"""Two shifted copies of one symmetric density, found by symmetry alone (Hunter et al. 2007).
+
+If the weights and locations are right, then drawing a location Z independently of the data X makes
+X - Z symmetric about 0. The estimate minimises the energy distance between X - Z and Z - X.
+"""
+
+from itertools import combinations
+from typing import ClassVar, Literal
+
+import numpy as np
+from scipy.ndimage import minimum_filter
+from scipy.optimize import minimize
+
+from sparseclust_cli.methods.logconcave.base import UnivariateMixture
+from sparseclust_cli.methods.logconcave.mixture import Mixture, Normal, spread
+from sparseclust_cli.numerics.arrays import Floats
+
+_GRID_POINTS, _MOST_STARTS = 60, 5
+#: Locations are found to this share of the sample's range.
+_PRECISION = 1e-5
+
+
+class SP(UnivariateMixture):
+    """Weights and locations of two components that share an unknown symmetric shape.
+
+    The estimator gives no density. To label samples, we complete it with normal components that
+    hold the variance left over.
+    """
+
+    sklearn_exceptions: ClassVar[dict[str, str]] = UnivariateMixture.sklearn_exceptions | {
+        "check_fit2d_1feature": "it asks for one cluster, and the method fits two",
+        "check_fit2d_1sample": "it asks for one cluster, and the method fits two",
+    }
+
+    def __init__(self, n_clusters: Literal[2] = 2) -> None:
+        self.n_clusters = n_clusters
+
+    def _estimate(self, x: Floats, rng: np.random.Generator) -> Mixture[Normal]:
+        return fit_by_symmetry(x)
+
+
+def fit_by_symmetry(x: Floats) -> Mixture[Normal]:
+    """The least asymmetric weights and locations for rising x (n,), with normal shapes."""
+    span = x[-1] - x[0]
+    asymmetry = Asymmetry((x - x[0]) / span)
+    # Each search begins from a triangle one grid step wide.
+    corners = np.array([[0, 0], [1, 0], [0, 1]]) / (_GRID_POINTS - 1)
+    searches = (
+        minimize(
+            lambda pair: asymmetry.at(*pair)[0],
+            start,
+            method="Nelder-Mead",
+            options={"initial_simplex": start + corners, "xatol": _PRECISION},
+        )
+        for start in _grid_minima(asymmetry)
+    )
+    pair = np.sort(min(searches, key=lambda search: search.fun).x)
+    weight, (low, high) = asymmetry.at(*pair)[1], x[0] + span * pair
+    sd = spread(x)
+    between = weight * (1 - weight) * ((high - low) / sd) ** 2
+    sd *= np.sqrt(max(1 - between, 0.1))
+    return Mixture(np.array([weight, 1 - weight]), [Normal(low, sd), Normal(high, sd)])
+
+
+class Asymmetry:
+    """The criterion for a rising sample z (n,) in [0, 1], without forming its n squared pairs."""
+
+    def __init__(self, z: Floats) -> None:
+        # The mean distance from a point to the sample is linear between the sample's values.
+        self._places = np.concatenate([[-10], z, [10]])
+        sums = np.concatenate([[0], z.cumsum(), [z.sum()]])
+        counts = np.minimum(np.arange(len(z) + 2), len(z))
+        self._distances = ((2 * counts - len(z)) * self._places + sums[-1] - 2 * sums) / len(z)
+        # Adding a target t to these gives the mean of |z_i + z_j - t|, or of |z_i - z_j - t|.
+        self._shifts = np.array([-z[::-1], -z[::-1], -z[::-1], z])
+        self._no_gap = float(self._mean_distance(z))
+
+    def at(self, first: float, second: float) -> tuple[float, float]:
+        """The least value for two locations, and the weight of the first that gives it."""
+        targets = np.array([2 * first, 2 * second, first + second, first - second])
+        own, other, total, gap = self._mean_distance(targets[:, None] + self._shifts).tolist()
+        return _best_weight(own - self._no_gap, total - gap, other - self._no_gap)
+
+    def on_grid(self, size: int) -> Floats:
+        """Values (size, size) for evenly spaced locations, with inf unless the first is lower.
+
+        The pairs on a grid have few distinct sums and differences, and each is evaluated once.
+        """
+        steps = np.arange(2 * size - 1) / (size - 1)
+        sums = [float(self._mean_distance(step + self._shifts[0])) for step in steps]
+        gaps = [float(self._mean_distance(step + self._shifts[-1])) for step in steps[:size]]
+        alone = [total - self._no_gap for total in sums[::2]]
+        values = np.full((size, size), np.inf)
+        for i, j in combinations(range(size), 2):
+            values[i, j] = _best_weight(alone[i], sums[i + j] - gaps[j - i], alone[j])[0]
+        return values
+
+    def _mean_distance(self, points: Floats) -> Floats:
+        """The mean distance (...) from points (..., n) to the sample."""
+        return np.interp(points, self._places, self._distances).sum(axis=-1) / points.shape[-1]
+
+
+def _best_weight(first: float, cross: float, second: float) -> tuple[float, float]:
+    """The minimum of `p^2 first + 2 p (1 - p) cross + (1 - p)^2 second` on [0, 1], and its p."""
+    curvature, descent = first - 2 * cross + second, second - cross
+    if descent <= 0:
+        return second, 0.0
+    if descent >= curvature:
+        return first, 1.0
+    return second - descent * descent / curvature, descent / curvature
+
+
+def _grid_minima(asymmetry: Asymmetry) -> Floats:
+    """The deepest few local minima (S, 2) of a scan over the range, as the criterion has several."""
+    values = asymmetry.on_grid(_GRID_POINTS)
+    lowest = np.isfinite(values) & (values == minimum_filter(values, 3))
+    # Where a component has no weight its location is arbitrary, so equal values count once.
+    _, deepest = np.unique(values[lowest], return_index=True)
+    return np.argwhere(lowest)[deepest[:_MOST_STARTS]] / (_GRID_POINTS - 1)

@@ -1,0 +1,108 @@
+"""Shifted copies of one symmetric kernel density estimate (Bordes et al. 2007)."""
+
+import numpy as np
+
+from sparseclust_cli.methods.logconcave.base import UnivariateMixture
+from sparseclust_cli.methods.logconcave.gmm import kmeans_labels
+from sparseclust_cli.methods.logconcave.mixture import Mixture, MixtureModel, Symmetric, spread
+from sparseclust_cli.numerics.arrays import Floats, cluster_means, one_hot
+from sparseclust_cli.numerics.em import Collapsed, Step
+from sparseclust_cli.numerics.log_concave import carrying_weight
+from sparseclust_cli.numerics.log_linear import LogLinear, split_weights
+from sparseclust_cli.parameters import Count, NonNegative, Positive, Seed
+
+#: With this many bins to a bandwidth, binning changes the density by a few parts in 10,000.
+_BINS_PER_BANDWIDTH = 32
+#: The kernel ends this many bandwidths out, where it is 1e-14 of its peak.
+_KERNEL_REACH = 8
+_MAX_BINS = 2**16
+
+
+class SPEM(UnivariateMixture):
+    """Components that share one symmetric shape, which is a kernel estimate, for one column.
+
+    This is the deterministic form of the algorithm: it weights each residual by its posterior and
+    draws no labels. It is not a true EM, so the likelihood may fall.
+
+    Parameters
+    ----------
+    bandwidth : The standard deviation of the Gaussian kernel, in the data's units. By default,
+        Silverman's rule on the residuals from the k-means partition that starts the fit.
+    tol : Stop when no weight, and no location as a share of the bandwidth, moves by this much.
+
+    Attributes
+    ----------
+    bandwidth_ : The bandwidth used.
+    path_, log_likelihoods_ : As for `SEM`.
+    """
+
+    def __init__(
+        self,
+        n_clusters: Count = 2,
+        *,
+        bandwidth: Positive | None = None,
+        tol: NonNegative = 1e-8,
+        max_iter: Count = 100,
+        random_state: Seed = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.bandwidth = bandwidth
+        self.tol = tol
+        self.max_iter = max_iter
+        self.random_state = random_state
+
+    def _estimate(self, x: Floats, rng: np.random.Generator) -> Mixture[Symmetric]:
+        labels = kmeans_labels(x, self.n_clusters, rng)
+        residuals = x - cluster_means(x[:, None], labels, self.n_clusters)[labels, 0]
+        self.bandwidth_ = self.bandwidth or _silverman(residuals)
+        model = KernelModel(x, self.bandwidth_)
+        start = model.maximize(one_hot(labels, self.n_clusters), None)
+        return self._refine(model, start, self._settled, self.max_iter)
+
+    def _settled(self, before: Step[Mixture[Symmetric]], after: Step[Mixture[Symmetric]]) -> bool:
+        old, new = before.parameters, after.parameters
+        moves = new.weights - old.weights, (new.locations - old.locations) / self.bandwidth_
+        return bool(np.abs(moves).max() < self.tol)
+
+    def _memory(self, n_samples: int, n_features: int) -> float:
+        return 2 * super()._memory(n_samples, n_features) + 16.0 * _MAX_BINS * self.max_iter
+
+
+class KernelModel(MixtureModel[Symmetric]):
+    def __init__(self, x: Floats, bandwidth: float) -> None:
+        super().__init__(x)
+        self._bandwidth = bandwidth
+
+    def maximize(
+        self, posteriors: Floats, previous: Mixture[Symmetric] | None
+    ) -> Mixture[Symmetric]:
+        sizes = posteriors.sum(axis=1)
+        if not sizes.all():
+            raise Collapsed("a component lost all its points")
+        locations = posteriors @ self.x / sizes
+        distances = np.abs(self.x - locations[:, None])
+        half = folded_kernel_estimate(distances.ravel(), posteriors.ravel(), self._bandwidth)
+        return Mixture(sizes / len(self.x), [Symmetric(location, half) for location in locations])
+
+
+def folded_kernel_estimate(distances: Floats, weights: Floats, bandwidth: float) -> LogLinear:
+    """The right half of a Gaussian kernel estimate from the distances (n,) and their negatives.
+
+    The weights are binned first, so the cost is linear in n.
+    """
+    distances, weights = carrying_weight(distances, weights)
+    step = max(bandwidth / _BINS_PER_BANDWIDTH, distances.max() / _MAX_BINS)
+    reach = int(_KERNEL_REACH * bandwidth / step) + 1
+    n_bins = int(distances.max() / step) + reach + 2
+    bins = split_weights(distances / step, weights, n_bins)
+    mirrored = np.concatenate([bins[reach:0:-1], [2 * bins[0]], bins[1:], np.zeros(reach)])
+    kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) * (step / bandwidth)) ** 2)
+    heights = np.maximum(np.convolve(mirrored, kernel, "valid"), 1e-300)
+    return LogLinear.normalized(step * np.arange(n_bins), np.log(heights))
+
+
+def _silverman(residuals: Floats) -> float:
+    sd, quartile_range = spread(residuals), np.ptp(np.quantile(residuals, [0.25, 0.75]))
+    if not sd:
+        raise Collapsed("no cluster has any spread from which to choose a bandwidth")
+    return float(0.9 * min(sd, quartile_range / 1.34 or sd) * len(residuals) ** -0.2)
