@@ -53,25 +53,25 @@ def mu_2(data: Dataset, fitted: Any) -> float | None:
 
 @metric("Weight 1")
 def pi_1_trace(data: Dataset, fitted: Any) -> Curve | None:
-    """`pi_1` by iteration. Iteration 0 is the start."""
+    """`pi_1` after each iteration."""
     return _trace(fitted, "weights", 0)
 
 
 @metric("Location 1")
 def mu_1_trace(data: Dataset, fitted: Any) -> Curve | None:
-    """`mu_1` by iteration."""
+    """`mu_1` after each iteration."""
     return _trace(fitted, "locations", 0)
 
 
 @metric("Location 2")
 def mu_2_trace(data: Dataset, fitted: Any) -> Curve | None:
-    """`mu_2` by iteration."""
+    """`mu_2` after each iteration."""
     return _trace(fitted, "locations", 1)
 
 
 @metric("Log-likelihood")
 def log_likelihood_trace(data: Dataset, fitted: Any) -> Curve | None:
-    """The log-likelihood by iteration."""
+    """The log-likelihood by iteration. Iteration 0 is the start."""
     values = getattr(fitted, "log_likelihoods_", None)
     return None if values is None else Curve(np.arange(len(values)), values)
 
@@ -136,8 +136,8 @@ def _trace(fitted: Any, attribute: str, rank: int) -> Curve | None:
     if not hasattr(fitted, "log_likelihoods_") or len(fitted.locations_) <= rank:
         return None
     component = fitted.path_[-1].locations.argsort()[rank]
-    values = [getattr(mixture, attribute)[component] for mixture in fitted.path_]
-    return Curve(np.arange(len(values)), values)
+    values = [getattr(mixture, attribute)[component] for mixture in fitted.path_[1:]]
+    return Curve(np.arange(1, len(values) + 1), values)
 
 
 def _grid(data: Dataset, margin: float = 0.08, size: int = 400) -> Floats:
