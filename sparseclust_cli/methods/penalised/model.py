@@ -21,10 +21,11 @@ class Diagonal(NamedTuple):
     means: Floats  # (K, p)
     variances: Floats  # (p,)
 
-    def discriminants(self, X: Floats) -> Floats:
-        """Log of weight times density (K, n), less the part that all components share."""
+    def discriminants(self, columns: Floats) -> Floats:
+        """Log of weight times density (K, n) at columns (p, n), less what all components share."""
         slopes = self.means / self.variances
-        scores = slopes @ X.T
+        used = (self.means != self.means[0]).any(axis=0)
+        scores = slopes.compress(used, axis=1) @ columns.compress(used, axis=0)
         scores += (np.log(self.weights) - np.vecdot(slopes, self.means) / 2)[:, None]
         return scores
 
@@ -32,6 +33,10 @@ class Diagonal(NamedTuple):
 @dataclass(frozen=True)
 class Sample:
     X: Floats  # (n, p), centred, with no constant column
+
+    @cached_property
+    def columns(self) -> Floats:
+        return np.ascontiguousarray(self.X.T)
 
     @cached_property
     def mean_squares(self) -> Floats:
@@ -87,7 +92,7 @@ class PenalisedModel(Model[Diagonal]):
         """
         variances = parameters.variances
         shared = (self.sample.mean_squares / variances + np.log(variances) + LOG_TWO_PI).sum()
-        return parameters.discriminants(self.sample.X) - shared / 2
+        return parameters.discriminants(self.sample.columns) - shared / 2
 
     def penalty(self, parameters: Diagonal) -> float:
         return self.strength * float(self.rule.values(parameters.means).sum()) if self.rule else 0.0

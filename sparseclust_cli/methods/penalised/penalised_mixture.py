@@ -73,10 +73,12 @@ class PenalisedMixture(Mixture, Selector):
         self._centre = X.mean(axis=0)
         self._scale = X.std(axis=0, ddof=1)[self._varying] if self.standardize else 1.0
         sample = Sample(self._scaled(X))
+        # The starts cost more than all the EM runs, and single precision halves that.
+        rough = (sample.X / sample.spread.max()).astype(np.float32)
         found = search(
             attempt
             for count in candidates(self.n_clusters, X)
-            for attempt in self._path(sample, kmeans(sample.X, count, rng, self.n_starts).labels)
+            for attempt in self._path(sample, kmeans(rough, count, rng, self.n_starts).labels)
         )
         self._parameters = found.result.last.parameters
         self._describe(sample, self._adopt(found.result, self._parameters.weights))
@@ -128,11 +130,11 @@ class PenalisedMixture(Mixture, Selector):
         return (X - self._centre).compress(self._varying, axis=1) / self._scale
 
     def _log_joint(self, X: Floats) -> Floats:
-        return self._parameters.discriminants(self._scaled(X))
+        return self._parameters.discriminants(self._scaled(X).T)
 
     def _memory(self, n_samples: int, n_features: int) -> float:
         most = candidates(self.n_clusters)[-1]
-        return 8.0 * n_features * (4 * n_samples + self._work_per_feature(most))
+        return 8.0 * n_features * (5 * n_samples + self._work_per_feature(most))
 
     def _work_per_feature(self, n_clusters: int) -> float:
         """The numbers that one M step may hold for each feature."""

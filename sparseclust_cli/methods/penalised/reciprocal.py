@@ -16,11 +16,13 @@ from typing import NamedTuple
 import numpy as np
 
 from sparseclust_cli.methods.penalised.penalty import Penalty, between_squares, pairs_of, subsets
-from sparseclust_cli.numerics.arrays import Floats
+from sparseclust_cli.numerics.arrays import Floats, Ints
 
 _MAX_NEWTON_STEPS = 50
 #: Convergence is quadratic, so a step this small, relative to the gaps, leaves about its square.
 _LAST_STEP = 3e-3
+#: Keeps rounding from ruling a pattern out by its own starting cost.
+_SLACK = 1e-9
 
 
 class PairwiseReciprocal(Penalty):
@@ -56,6 +58,7 @@ class _Layout(NamedTuple):
 
     below: Floats  # (G, K), whether the gap is below the cluster
     spans: Floats  # (pairs, G), whether the gap is between the pair
+    neighbours: Ints  # (G,), the pairs that span one gap
     outer_spans: Floats  # (pairs, G * G)
     patterns: Floats  # (patterns, G), the open gaps of every pattern with at least two
     split: Floats  # (patterns, pairs), whether the pair's means differ
@@ -68,7 +71,9 @@ def _layout(n_clusters: int) -> _Layout:
     outer_spans = (spans[:, :, None] * spans[:, None, :]).reshape(len(spans), (n_clusters - 1) ** 2)
     patterns = subsets(n_clusters - 1)
     patterns = patterns[patterns.sum(axis=1) > 1]
-    return _Layout(below, spans, outer_spans, patterns, np.minimum(patterns @ spans.T, 1))
+    neighbours = np.flatnonzero(spans.sum(axis=1) == 1)
+    split = np.minimum(patterns @ spans.T, 1)
+    return _Layout(below, spans, neighbours, outer_spans, patterns, split)
 
 
 def _ceiling(means: Floats, counts: Floats) -> Floats:
@@ -93,16 +98,15 @@ def _best_gaps(means: Floats, sizes: Floats, strengths: Floats) -> Floats:
     masses = sizes[:, pairs.first] * sizes[:, pairs.second] / sizes.sum(axis=1, keepdims=True)
     distances = means @ pairs.signs.T
     pair_gaps, pair_costs = _open_gap(masses, distances, strengths)
-    feature, pattern = np.nonzero(pair_costs @ layout.split.T < lowest)
+    starts = pair_gaps[:, None, layout.neighbours] * layout.patterns  # (m, patterns, K - 1)
+    forces = strengths[:, :, None] * layout.split
+    reached = _costs(starts @ layout.spans.T, masses[:, None], distances[:, None], forces)
+    bar = np.minimum(lowest, reached.min(axis=1, keepdims=True, initial=0) * (1 - _SLACK))
+    feature, pattern = np.nonzero(pair_costs @ layout.split.T < bar)
     if len(feature):
-        problem = _Patterns(
-            layout,
-            layout.patterns[pattern],
-            masses[feature],
-            distances[feature],
-            strengths[feature] * layout.split[pattern],
-        )
-        gaps, costs = problem.solve(pair_gaps[feature])
+        terms = masses[feature], distances[feature], forces[feature, pattern]
+        gaps = _newton(layout, starts[feature, pattern], *terms)
+        costs = _costs(gaps @ layout.spans.T, *terms)
         np.minimum.at(lowest[:, 0], feature, costs)
         won = costs == lowest[feature, 0]
         best[feature[won]] = gaps[won]
@@ -130,36 +134,31 @@ def _open_gap(masses: Floats, distances: Floats, strengths: Floats) -> tuple[Flo
     return x, masses * x * (x / 2 - distances) + strengths / x
 
 
-class _Patterns(NamedTuple):
-    """B problems, each one feature under one pattern."""
+def _costs(x: Floats, masses: Floats, distances: Floats, strengths: Floats) -> Floats:
+    """Sum over the pairs (..., pairs) at differences x. A fused pair has x and strength 0."""
+    return (masses * x * (x / 2 - distances) + strengths / (x + (x == 0))).sum(axis=-1)
 
-    layout: _Layout
-    is_open: Floats  # (B, G)
-    masses: Floats  # (B, pairs)
-    distances: Floats  # (B, pairs)
-    strengths: Floats  # (B, pairs), zero for fused pairs
 
-    def solve(self, pair_gaps: Floats) -> tuple[Floats, Floats]:
-        """Gaps (B, G) and costs (B,), by Newton's method from the pairs' own best gaps (B, pairs)."""
-        spans = self.layout.spans
-        n_problems, n_gaps = self.is_open.shape
-        both_open = self.is_open[:, :, None] * self.is_open[:, None, :]
-        closed = (1 - both_open) * np.eye(n_gaps)
-        fused = self.strengths == 0  # Adding this to x keeps 0 / x defined.
-        gaps = pair_gaps[:, spans.sum(axis=1) == 1] * self.is_open
-        for _ in range(_MAX_NEWTON_STEPS):
-            x = gaps @ spans.T
-            apart = x + fused
-            push = self.strengths / (apart * apart)
-            slopes = (self.masses * (x - self.distances) - push) @ spans * self.is_open
-            curvatures = (self.masses + 2 * push / apart) @ self.layout.outer_spans
-            hessians = curvatures.reshape(n_problems, n_gaps, n_gaps) * both_open + closed
-            steps = np.linalg.solve(hessians, slopes[:, :, None])[:, :, 0]
-            shares = steps / (gaps + (1 - self.is_open))
-            # No gap may lose more than half of itself, which keeps the order.
-            gaps -= steps / np.maximum(2 * shares.max(axis=1, keepdims=True), 1)
-            if np.abs(shares).max() < _LAST_STEP:
-                break
-        x = gaps @ spans.T
-        costs = self.masses * x * (x / 2 - self.distances) + self.strengths / (x + fused)
-        return gaps, costs.sum(axis=1)
+def _newton(
+    layout: _Layout, gaps: Floats, masses: Floats, distances: Floats, strengths: Floats
+) -> Floats:
+    """Minimise `_costs` over the nonzero gaps (B, G) of B problems. The other arrays are (B, pairs)."""
+    n_problems, n_gaps = gaps.shape
+    is_open, closed = np.sign(gaps), gaps == 0
+    both_open = is_open[:, :, None] * is_open[:, None, :]
+    padding = closed[:, :, None] * np.eye(n_gaps)
+    fused = strengths == 0
+    for _ in range(_MAX_NEWTON_STEPS):
+        x = gaps @ layout.spans.T
+        apart = x + fused
+        push = strengths / (apart * apart)
+        slopes = (masses * (x - distances) - push) @ layout.spans * is_open
+        curvatures = (masses + 2 * push / apart) @ layout.outer_spans
+        hessians = curvatures.reshape(n_problems, n_gaps, n_gaps) * both_open + padding
+        steps = np.linalg.solve(hessians, slopes[:, :, None])[:, :, 0]
+        shares = steps / (gaps + closed)
+        # No gap may lose more than half of itself, which keeps the order.
+        gaps = gaps - steps / np.maximum(2 * shares.max(axis=1, keepdims=True), 1)
+        if np.abs(shares).max() < _LAST_STEP:
+            break
+    return gaps

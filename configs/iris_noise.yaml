@@ -1,0 +1,43 @@
+title: Irises with a few wild rows (Wang 2016, Figure 2.1)
+paper: Wang (2016)
+description: >
+  Chi-square noise is added to all four measurements of 20 of Fisher's 150 irises. More degrees of
+  freedom give more extreme values. Every method looks for three clusters in the unscaled data.
+seed: 2016
+replicates: 20
+
+data: {generator: noisy_iris}
+grid:
+  data.degrees_of_freedom: [1, 2, 3, 5, 7, 10]
+methods:
+  spm_clust: {method: spm_clust, label: SPM-clust, band: full}
+  kmeans: {method: kmeans, label: k-means}
+  np_em: {method: np_em, label: npEM, bandwidth: pooled, n_starts: 1}
+  mclust_common: {method: gaussian_mixture, label: "Gaussian, common", start: raw_hierarchy, models: EEE}
+  mclust_best: {method: gaussian_mixture, label: "Gaussian, best of 14", start: raw_hierarchy}
+metrics: [rand]
+
+tables:
+  - {metric: rand, rows: method, columns: degrees_of_freedom}
+figures:
+  - {name: Figure 2.1, metric: rand, x: degrees_of_freedom, x_label: Degrees of freedom of the noise}
+
+claims:
+  - text: SPM-clust is the most accurate.
+    metric: rand
+    method: spm_clust
+    beats: [kmeans, np_em, mclust_common, mclust_best]
+  - text: k-means and npEM are more accurate than a Gaussian mixture with a common covariance.
+    metric: rand
+    method: [kmeans, np_em]
+    beats: mclust_common
+  - text: They are more accurate than the best Gaussian mixture.
+    metric: rand
+    method: [kmeans, np_em]
+    beats: mclust_best
+
+notes: >
+  The text gives neither the degrees of freedom nor the number of replicates, and does not say which
+  Gaussian mixture it plots, so both are shown.
+
+quick: {only: {degrees_of_freedom: [1, 10]}}

@@ -1,0 +1,88 @@
+"""Pictures of one fit: its clusters on two features, its table, and what separates each pair."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import numpy as np
+from annotated_types import MinLen
+
+from sparseclust_cli.data.dataset import Dataset
+from sparseclust_cli.errors import InputError, unknown
+from sparseclust_cli.metrics.base import Curve, metric
+from sparseclust_cli.metrics.features import selection
+from sparseclust_cli.numerics.arrays import Floats, Ints
+from sparseclust_cli.numerics.matching import best_matching
+from sparseclust_cli.parameters import Count, CountOrZero
+
+__all__ = ["clustered_table", "group_overlap", "pairwise_map", "points_by_outcome"]
+
+
+@metric("Samples")
+def points_by_outcome(
+    data: Dataset, fitted: Any, *, x: str | CountOrZero = 0, y: str | CountOrZero = 1
+) -> dict[str, Curve] | None:
+    """The samples on two features, by name or position: each class, and those placed wrongly."""
+    if data.labels is None:
+        return None
+    matched = best_matching(fitted.labels_, data.labels)
+    right = np.array([matched.get(k) == true for k, true in zip(fitted.labels_, data.labels)])
+    groups = {f"class {name}": right & (data.labels == name) for name in np.unique(data.labels)}
+    across, up = _feature(data, x), _feature(data, y)
+    groups["misclustered"] = ~right
+    return {name: Curve(across[rows], up[rows]) for name, rows in groups.items() if rows.any()}
+
+
+@metric("Samples by cluster")
+def clustered_table(data: Dataset, fitted: Any, *, n_shown: Count = 30) -> dict[str, Curve] | None:
+    """Rows for a heat map, smallest cluster first: some selected features, a gap, and some others."""
+    kept = selection(data, fitted)
+    if kept is None:
+        return None
+    rng = np.random.default_rng(0)  # It only picks what to show.
+    chosen, others = (rng.permutation(np.flatnonzero(mask))[:n_shown] for mask in (kept, ~kept))
+    table = np.column_stack([data.X[:, chosen], np.full(len(data.X), np.nan), data.X[:, others]])
+    columns = np.arange(table.shape[1])
+    rows = {}
+    for place, cluster in enumerate(_smallest_first(fitted.labels_)):
+        if place:
+            rows[f"gap {place}"] = Curve(columns, np.full(len(columns), np.nan))
+        for sample in np.flatnonzero(fitted.labels_ == cluster):
+            rows[f"sample {sample + 1}"] = Curve(columns, table[sample])
+    return rows
+
+
+@metric("Pair of clusters")
+def pairwise_map(data: Dataset, fitted: Any) -> dict[str, Curve] | None:
+    """For each pair of clusters, numbered from the smallest, which selected features separate it."""
+    if not hasattr(fitted, "pairwise_support_") or not fitted.pairwise_support_.any():
+        return None
+    numbers = np.argsort(_smallest_first(fitted.labels_)) + 1
+    pairs = [sorted(numbers[list(pair)].tolist()) for pair in fitted.cluster_pairs_]
+    support = fitted.pairwise_support_[:, fitted.pairwise_support_.any(axis=0)]
+    support = support[:, np.lexsort(~support)]
+    columns = np.arange(support.shape[1])
+    rows = sorted(zip(pairs, support.astype(float).tolist()))
+    return {f"{a} and {b}": Curve(columns, row) for (a, b), row in rows}
+
+
+@metric("Overlap with the given group", better="higher")
+def group_overlap(
+    data: Dataset, fitted: Any, *, samples: Annotated[Sequence[Count], MinLen(1)]
+) -> float:
+    """The best Jaccard index between a cluster and some samples, numbered from 1; 1 if it is them."""
+    if max(samples) > len(data.X):
+        raise InputError(f"there is no sample {max(samples)}; the last is {len(data.X)}")
+    group = np.isin(np.arange(1, len(data.X) + 1), samples)
+    clusters = (fitted.labels_ == k for k in np.unique(fitted.labels_))
+    return max(float((group & members).sum() / (group | members).sum()) for members in clusters)
+
+
+def _feature(data: Dataset, which: str | int) -> Floats:
+    names = list(data.truth.get("features", ()))
+    if isinstance(which, str) and which not in names:
+        raise InputError(unknown("feature", which, names))
+    return data.X[:, names.index(which) if isinstance(which, str) else which]
+
+
+def _smallest_first(labels: Ints) -> Ints:
+    return np.argsort(np.bincount(labels), kind="stable")
