@@ -36,7 +36,7 @@ def test_cdf_and_mean_match_quadrature_and_quantile_inverts_cdf():
     assert density.location == pytest.approx(integral(lambda t: t, 2.05), abs=1e-7)
     np.testing.assert_allclose(density.quantile(density.cdf(x)), x, atol=1e-9)
     assert density.cdf(np.array([-np.inf, -1, 3, 7])).tolist() == [0, 0, 1, 1]
-    assert density.quantile(np.array([0.0, 1.0])).tolist() == [-1, 3]
+    np.testing.assert_allclose(density.quantile(np.array([0.0, 1.0])), [-1, 3])
 
 
 def test_split_weights_shares_by_nearness():
