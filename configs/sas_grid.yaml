@@ -16,6 +16,7 @@ methods:
   sas_gss: {method: sas, search: golden}
   sparse_kmeans: {method: sparse_kmeans}
   if_pca: {method: if_pca}
+  spike_slab: {method: spike_slab, ours: true}
 metrics: [rand, adjusted_rand, feature_symdiff]
 published: pu_table_4_1a
 
@@ -32,10 +33,27 @@ claims:
     metric: rand
     method: sas_gs
     not_worse_than: sparse_kmeans
+    reason: >
+      At separation 0.6 with 1,000 features it is behind, and so it is in the thesis's own table
+      (0.674 against 0.704).
   - text: At separation 0.7 and 500 features it does better.
     metric: rand
     method: sas_gs
     beats: sparse_kmeans
     where: {separation: 0.7, n_features: 500}
+  - text: "Ours: spike_slab is in no cell worse than the best published method."
+    metric: rand
+    method: spike_slab
+    not_worse_than_published: true
+  - text: "Ours: in the hardest cell its Rand index is at least 0.87."
+    metric: rand
+    method: spike_slab
+    where: {separation: 0.6, n_features: 1000}
+    at_least: 0.87
+  - text: "Ours: from separation 0.8 up it selects features at least as accurately as SAS."
+    metric: feature_symdiff
+    method: spike_slab
+    where: {separation: [0.8, 0.9, 1.0]}
+    not_worse_than: sas_gs
 
-quick: {only: {separation: [0.6, 0.9]}}
+quick: {only: {separation: [0.6, 0.9], n_features: [100, 1000]}}

@@ -1,0 +1,134 @@
+"""Spike-and-slab clustering."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import softmax
+
+from sparseclust_cli.methods.base import Selector, Tuning, candidates
+from sparseclust_cli.methods.spike_slab.inclusion import inclusion_probabilities, z_scores
+from sparseclust_cli.methods.spike_slab.messages import Messages
+from sparseclust_cli.methods.spike_slab.search import Search
+from sparseclust_cli.methods.spike_slab.views import View
+from sparseclust_cli.numerics.arrays import Floats, Ints, canonical_order, standardize
+from sparseclust_cli.parameters import ClusterCounts, Count, Positive, Seed
+
+
+class SpikeSlab(Selector):
+    """Empirical-Bayes sparse clustering by approximate message passing. The default method.
+
+    It averages over which features matter, needs no tuning by permutation, and standardises the
+    columns itself. It is this project's own method, not one from the papers.
+
+    Parameters
+    ----------
+    n_clusters : One number, or several to choose from. With 1 among them it can answer that there
+        are no clusters.
+    n_starts : The most starts. They are compared by their free energy.
+    trim : Level the strongest principal components first, so that broad correlation does not pass
+        for clusters. It does nothing where features are independent given the cluster.
+    max_iter, tol : Stop when no membership probability would move by `tol`.
+
+    Attributes
+    ----------
+    probabilities_ : (n, K) Membership probabilities, free of each sample's own pull on the means.
+        `predict_proba` treats rows as new, and so is surer about the fitted ones.
+    inclusion_, feature_scores_ : (p,) The probability that a feature differs between the clusters.
+        Those above one half are selected.
+    feature_statistics_ : (p,) Explained sums of squares, which rank features that are all sure.
+    evidence_ : Penalised log evidence for the clusters against none. Below 0, doubt them.
+    n_factors_ : The principal components that stand clear of noise.
+    """
+
+    tuning_: Tuning | None
+
+    def __init__(
+        self,
+        n_clusters: ClusterCounts = (1, 2, 3, 4, 5, 6, 7, 8),
+        *,
+        n_starts: Count = 20,
+        trim: bool = True,
+        max_iter: Count = 200,
+        tol: Positive = 2e-3,
+        random_state: Seed = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.n_starts = n_starts
+        self.trim = trim
+        self.max_iter = max_iter
+        self.tol = tol
+        self.random_state = random_state
+
+    def predict_proba(self, X: ArrayLike) -> Floats:
+        """Membership probabilities (m, K) of new rows (m, p)."""
+        rows = (self._read(X)[:, self._varying] - self._mean) / self._sd
+        if self.n_clusters_ == 1:
+            return np.ones((len(rows), 1))
+        view = View.through(self._scaling, self._scaling.trim(rows))
+        scores = (view.X @ self._coefficients.T - self._offsets) * view.weights[:, None]
+        return softmax(scores + np.log(self.weights_), axis=1)
+
+    def predict(self, X: ArrayLike) -> Ints:
+        """The likeliest cluster (m,) of new rows (m, p)."""
+        return self.predict_proba(X).argmax(axis=1)
+
+    def _fit(self, X: Floats, rng: np.random.Generator) -> None:
+        counts = candidates(self.n_clusters, X)
+        self._set_no_clusters(X)
+        if counts == [1]:
+            return
+        search = Search(
+            standardize(X if self._varying.all() else X[:, self._varying]),
+            rng,
+            trim=self.trim,
+            n_starts=self.n_starts,
+            max_iter=self.max_iter,
+            tol=self.tol,
+        )
+        found = {k: search.best(k) for k in counts if k > 1}
+        evidence = np.array([found[k].evidence if k > 1 else 0.0 for k in counts])
+        chosen = counts[evidence.argmax()]
+        self.n_factors_, self.evidence_ = search.spectrum.n_factors, float(evidence.max())
+        if len(counts) > 1:
+            scores = np.where(np.isfinite(evidence), evidence, np.nan)
+            self.tuning_ = Tuning(
+                "clusters", "log evidence", np.array(counts, float), scores, chosen
+            )
+        if chosen > 1:
+            self._set_clusters(found[chosen].run)
+            self._set_features(found[chosen].run, search.view(np.inf))
+
+    def _set_no_clusters(self, X: Floats) -> None:
+        n_samples, n_features = X.shape
+        self._varying = np.ptp(X, axis=0) > 0
+        spread = np.ptp(X, axis=0)[self._varying]
+        self._mean = X.mean(axis=0)[self._varying]
+        self._sd = (X[:, self._varying] / spread).std(axis=0, ddof=1) * spread
+        self.labels_ = np.zeros(n_samples, dtype=np.intp)
+        self.probabilities_: Floats = np.ones((n_samples, 1))
+        self.weights_: Floats = np.ones(1)
+        self.inclusion_ = self.feature_scores_ = np.zeros(n_features)
+        self.feature_statistics_ = np.zeros(n_features)
+        self.support_ = np.zeros(n_features, dtype=bool)
+        self.tuning_ = None
+        self.evidence_, self.n_factors_, self.n_iter_, self.converged_ = 0.0, 0, 1, True
+
+    def _set_clusters(self, run: Messages) -> None:
+        order = canonical_order(run.labels, len(run.posteriors))[: len(np.unique(run.labels))]
+        kept = run.posteriors[order]
+        self.probabilities_ = (kept / kept.sum(axis=0)).T
+        self.labels_ = self.probabilities_.argmax(axis=1)
+        self.weights_ = self.probabilities_.mean(axis=0)
+        self.n_iter_, self.converged_ = run.n_iter, run.converged
+        self._scaling, self._coefficients = run.view.scaling, run.features.coefficients[order]
+        self._offsets = np.einsum("kp,kp->k", self._coefficients, run.features.means[order]) / 2
+
+    def _set_features(self, run: Messages, untrimmed: View) -> None:
+        # Trimming weakens the clusters' own direction too, so features are judged without it.
+        features = run.judge_features(untrimmed)
+        z = z_scores(features.explained, features.null_weights)
+        self.inclusion_[self._varying] = inclusion_probabilities(z)
+        self.feature_statistics_[self._varying] = features.explained
+        self.support_ = self.inclusion_ > 0.5
+
+    def _memory(self, n_samples: int, n_features: int) -> float:
+        return 48.0 * n_samples * n_features + 32.0 * min(n_samples, n_features) ** 2

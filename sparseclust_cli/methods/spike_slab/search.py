@@ -1,0 +1,119 @@
+"""Find the best partition for one K, and weigh the evidence for it, all without the truth."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from sparseclust_cli.methods.spike_slab.messages import Messages
+from sparseclust_cli.methods.spike_slab.spectrum import Spectrum
+from sparseclust_cli.methods.spike_slab.views import View
+from sparseclust_cli.numerics.arrays import Floats, Ints, canonical_labels
+from sparseclust_cli.numerics.em import normalize
+from sparseclust_cli.numerics.kmeans import kmeans
+
+#: Every start gets this many iterations, and only the leader goes on.
+_PILOT_ITERATIONS = 12
+
+
+@dataclass(frozen=True)
+class Found:
+    run: Messages
+    #: Penalised log evidence against no clusters; positive favours the clusters.
+    evidence: float
+
+
+class Search:
+    def __init__(
+        self,
+        X: Floats,
+        rng: np.random.Generator,
+        *,
+        trim: bool,
+        n_starts: int,
+        max_iter: int,
+        tol: float,
+    ) -> None:
+        self.spectrum = Spectrum.of(X)
+        self._rng, self._n_starts, self._max_iter, self._tol = rng, n_starts, max_iter, tol
+        self._caps = self.spectrum.caps() if trim else [np.inf]
+        self._views: dict[float, View] = {}
+
+    def view(self, cap: float) -> View:
+        if cap >= self.spectrum.values[0]:
+            cap = np.inf
+        if cap not in self._views:
+            self._views[cap] = View.of(self.spectrum.X, self.spectrum.trim(cap))
+        return self._views[cap]
+
+    def best(self, n_clusters: int) -> Found:
+        """Trim harder until the clusters convince. If they never do, keep the gentlest trim's."""
+        attempts = []
+        for cap in self._caps:
+            attempts.append(self._best_start(cap, n_clusters))
+            if attempts[-1].evidence > 0:
+                return attempts[-1]
+        return attempts[0]
+
+    def _best_start(self, cap: float, n_clusters: int) -> Found:
+        def standing(run: Messages) -> tuple[int, bool, float]:
+            return len(np.unique(run.labels)), self._evidence(run, cap) > 0, run.free_energy
+
+        pilot = min(_PILOT_ITERATIONS, self._max_iter)
+        scores = islice(self._start_scores(cap, n_clusters - 1), self._n_starts)
+        starts = (self._partition(part, n_clusters, index) for index, part in enumerate(scores))
+        distinct = {labels.tobytes(): labels for labels in starts}.values()
+        runs = (Messages(self.view(cap), labels, n_clusters) for labels in distinct)
+        leader = max((run.advance(pilot, self._tol) for run in runs), key=standing)
+        return Found(leader, self._evidence(leader.advance(self._max_iter, self._tol), cap))
+
+    def _partition(self, scores: Floats, n_clusters: int, index: int) -> Ints:
+        """The first starts are the likeliest to win, so they get the most care."""
+        n_starts = 10 if index < 2 else 2
+        return canonical_labels(kmeans(scores, n_clusters, self._rng, n_starts).labels)
+
+    def _start_scores(self, cap: float, width: int) -> Iterator[Floats]:
+        """Coordinates to run k-means on: principal scores, the sparsest factors, random blends."""
+        n_factors = self.spectrum.n_factors
+        scores = self.spectrum.leading_scores(cap, max(n_factors, width + 2))
+        scores *= np.sqrt(self.view(cap).weights)[:, None]
+        yield from (scores[:, :width], scores)
+        if n_factors > 1 and not self.spectrum.hides_factors(cap):
+            sparse = self.spectrum.sparse_scores
+            yield from (sparse[:, :count] for count in sorted({1, min(width, n_factors)}))
+        # With at most one factor there is little to blend.
+        for _ in range(self._n_starts if n_factors > 1 else 3):
+            yield scores @ np.linalg.qr(self._rng.standard_normal((scores.shape[1], width))).Q
+
+    def _evidence(self, run: Messages, cap: float) -> float:
+        n_clusters, n_samples = run.posteriors.shape
+        if len(np.unique(run.labels)) < n_clusters:
+            return -np.inf
+        if self.spectrum.hides_factors(cap):
+            # BIC's charge for the proportions, rho and the slab's covariance.
+            n_parameters = n_clusters + n_clusters * (n_clusters - 1) / 2
+            return run.free_energy - n_parameters / 2 * np.log(n_samples)
+        # Where features are correlated, the free energy rises even for clusters that only cut up a
+        # Gaussian factor. The fair rival is then one Gaussian, at Hannan and Quinn's charge.
+        scores = self.spectrum.clean_scores
+        n_parameters = (n_clusters - 1) * (scores.shape[1] + 1)
+        charge = n_parameters * max(np.log(np.log(n_samples)), 1)
+        return mixture_gain(scores, run.posteriors) - charge
+
+
+def mixture_gain(scores: Floats, posteriors: Floats) -> float:
+    """The log-likelihood of a common-covariance mixture, less that of one Gaussian.
+
+    The columns of scores (n, r) are centred and orthonormal; posteriors (K, n) give the parameters.
+    """
+    n_samples, rank = scores.shape
+    white = scores * np.sqrt(n_samples)
+    shares = posteriors.mean(axis=1) + 1e-12
+    means = posteriors @ white / (n_samples * shares[:, None])
+    within = (1 + 1e-3) * np.eye(rank) - (means.T * shares) @ means
+    precision = np.linalg.inv(within)
+    slopes = means @ precision
+    offsets = np.log(shares) - np.einsum("kr,kr->k", slopes, means) / 2
+    shared = np.trace(precision) - rank + np.linalg.slogdet(within)[1]
+    return normalize(slopes @ white.T + offsets[:, None])[1] - n_samples / 2 * shared

@@ -1,0 +1,94 @@
+"""The broad factors in a table, and how far to trim them.
+
+Real features are correlated: a batch or a cell type moves thousands of genes at once. A model of
+independent features counts such a factor thousands of times over, and cuts it into clusters. Capping
+the largest singular values (a spectral trim) keeps every direction but levels their strength, so
+that the one which is sparse and really clustered can win.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sparseclust_cli.methods.spike_slab.views import MANY_FEATURES, Trim
+from sparseclust_cli.numerics.arrays import Floats
+from sparseclust_cli.numerics.linalg import left_singular_pairs
+
+_VARIMAX_STEPS = 30
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    X: Floats  # (n, p), standardised
+    values: Floats  # (m,), falling
+    left: Floats  # (n, m)
+    #: How many singular values stand clear of the noise: r below.
+    n_factors: int
+
+    @classmethod
+    def of(cls, X: Floats) -> "Spectrum":
+        values, left = left_singular_pairs(X, min(X.shape))
+        rank = int(np.count_nonzero(values > 1e-6 * values[0]))
+        values, left = values[:rank], left[:, :rank]
+        if X.shape[1] < MANY_FEATURES:
+            return cls(X, values, left, rank)
+        # Gavish and Donoho's (2014) threshold for noise of unknown level.
+        threshold = np.polyval([0.56, -0.95, 1.82, 1.43], min(X.shape) / max(X.shape))
+        return cls(X, values, left, int((values > threshold * np.median(values)).sum()))
+
+    def caps(self) -> list[float]:
+        """Ever harder trims: to the middle factor, to the weakest, and down into the noise.
+
+        A tall table has too few features to swamp the model, so it is first tried as it is.
+        """
+        n_samples, n_features = self.X.shape
+        if not self.n_factors or n_features < MANY_FEATURES:
+            return [np.inf]
+        first = [0] if n_samples > n_features else []
+        factors = self.values[[*first, self.n_factors // 2, self.n_factors - 1]].tolist()
+        return [*dict.fromkeys(factors), float(np.median(self.values))]
+
+    def hides_factors(self, cap: float) -> bool:
+        return self.n_factors == 0 or cap < self.values[self.n_factors - 1]
+
+    def trim(self, cap: float) -> Trim:
+        values = self.values[: self.n_factors]
+        cut = values > cap
+        return Trim(self.loadings[cut] / values[cut, None], 1 - cap / values[cut])
+
+    def leading_scores(self, cap: float, count: int) -> Floats:
+        """The leading principal scores (n, count) of the trimmed table."""
+        values = self.values.copy()
+        values[: self.n_factors] = np.minimum(values[: self.n_factors], cap)
+        order = np.argsort(-values, kind="stable")[:count]
+        return self.left[:, order] * values[order]
+
+    @cached_property
+    def loadings(self) -> Floats:
+        """Each factor's pull (r, p) on each feature."""
+        return self.left[:, : self.n_factors].T @ self.X
+
+    @cached_property
+    def sparse_scores(self) -> Floats:
+        """Scores (n, r) on the factors after a varimax rotation, the sparsest first."""
+        axes = self.loadings / self.values[: self.n_factors, None]
+        rotation = np.eye(self.n_factors)
+        for _ in range(_VARIMAX_STEPS):
+            turned = rotation @ axes
+            # The axes are orthonormal, so the gradient of the fourth powers is all that is needed.
+            u, _, vt = np.linalg.svd((turned * turned * turned) @ axes.T)
+            rotation = u @ vt
+        order = np.argsort(-np.square(np.square(rotation @ axes)).sum(axis=1))
+        return self.left[:, : self.n_factors] @ rotation[order].T
+
+    @cached_property
+    def clean_scores(self) -> Floats:
+        """An orthonormal basis (n, r) for the factors, from the features that really load on them."""
+        r, (n_samples, n_features) = self.n_factors, self.X.shape
+        if n_features < MANY_FEATURES:
+            return self.left
+        shared = np.square(self.loadings).sum(axis=0)
+        chance = (r + 2 * np.sqrt(2 * r)) * (n_samples - 1 - shared) / max(n_samples - 1 - r, 1)
+        kept = np.maximum(1 - chance / np.maximum(shared, 1e-12), 1e-3)
+        return np.linalg.qr(self.X @ (self.loadings * kept).T).Q

@@ -1,0 +1,71 @@
+"""A table as the model sees it: strong factors trimmed, rows weighted, columns rescaled."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sparseclust_cli.numerics.arrays import Floats
+
+#: A narrower table has no bulk of noise against which to measure factors, or a row's variance.
+MANY_FEATURES = 20
+
+
+@dataclass(frozen=True)
+class Trim:
+    directions: Floats  # (r, p), orthonormal
+    shares: Floats  # (r,), how much of each to take away
+
+    def __call__(self, X: Floats) -> Floats:
+        return (
+            X - (X @ self.directions.T * self.shares) @ self.directions if len(self.shares) else X
+        )
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """Maps standardised rows to a view. Each row gets a weight, one over its noise variance."""
+
+    trim: Trim
+    centre: Floats  # (p,)
+    scale: Floats  # (p,)
+    #: A row's variance is `1 - trust + trust * its mean square / typical`.
+    trust: float
+    typical: float
+
+    def weights(self, trimmed: Floats) -> Floats:
+        squares = np.einsum("ij,ij->i", trimmed, trimmed) / trimmed.shape[1]
+        return 1 / np.maximum(1 - self.trust + self.trust * squares / self.typical, 0.1)
+
+
+@dataclass(frozen=True)
+class View:
+    X: Floats  # (n, p), single precision, with columns standardised under the weights
+    weights: Floats  # (n,)
+    scaling: Scaling
+
+    @classmethod
+    def of(cls, X: Floats, trim: Trim) -> "View":
+        trimmed = trim(X)
+        ones = np.ones(X.shape[1])
+        rows = Scaling(trim, 0 * ones, ones, *_row_variance_law(trimmed))
+        weights = rows.weights(trimmed)
+        centre = weights @ trimmed / weights.sum()
+        squares = np.einsum("i,ij,ij->j", weights, trimmed, trimmed) - weights.sum() * centre**2
+        scale = np.sqrt(np.maximum(squares / (len(X) - 1), 1e-12))
+        return cls.through(Scaling(trim, centre, scale, rows.trust, rows.typical), trimmed)
+
+    @classmethod
+    def through(cls, scaling: Scaling, trimmed: Floats) -> "View":
+        X = np.subtract(trimmed, scaling.centre, dtype=np.float32)
+        X /= scaling.scale.astype(np.float32)
+        return cls(X, scaling.weights(trimmed), scaling)
+
+
+def _row_variance_law(X: Floats) -> tuple[float, float]:
+    """The share of the spread in rows' mean squares that is more than chance, and their mean."""
+    n_features = X.shape[1]
+    squares = np.einsum("ij,ij->i", X, X) / n_features
+    if n_features < MANY_FEATURES or not squares.var():
+        return 0.0, 1.0
+    chance = (np.einsum("ij,ij,ij,ij->", X, X, X, X) / X.size - np.mean(squares**2)) / n_features
+    return max(1 - chance / squares.var(), 0.0), squares.mean()
