@@ -57,6 +57,8 @@ def _declared(raw: bytes) -> str:
 
 
 def _western(raw: bytes) -> str | None:
+    if not raw.decode(errors="ignore").isascii():  # It is UTF-8 with a damaged byte.
+        return None
     try:
         text = raw.decode(GUESSED)
     except UnicodeDecodeError:

@@ -55,6 +55,96 @@ def _options(
 
 
 @app.command()
+def fit(
+    file: Annotated[
+        Path, Argument(help="CSV, TSV, text, parquet, npy, xlsx or R data; may be gzipped.")
+    ],
+    clusters: Annotated[
+        str | None,
+        Option(
+            "--clusters", "-k", metavar="K", help="A number, or a range such as 2-6. [default: 1-8]"
+        ),
+    ] = None,
+    out: Annotated[Path, Option(metavar="DIR", help="Where results go.")] = Path("found"),
+    method: Annotated[
+        str, Option(metavar="NAME", help="See `list methods`; or file.py:Class.")
+    ] = "spike_slab",
+    params: Annotated[
+        list[str] | None,
+        Option("--param", metavar="NAME=VALUE", help="A method's parameter. Repeatable."),
+    ] = None,
+    seed: Annotated[int, Option(min=0, max=2**32 - 1, metavar="N")] = 0,
+    standardize: Annotated[
+        bool, Option("--standardize", help="Scale columns first; spike_slab always does.")
+    ] = False,
+    resamples: Annotated[
+        int | None,
+        Option(
+            min=0, max=10_000, metavar="N", help="Refits for stability. [default: 20; 5 if large]"
+        ),
+    ] = None,
+    transpose: Annotated[
+        bool, Option("--transpose", help="Features, such as genes, are in rows.")
+    ] = False,
+    truth: Annotated[
+        str | None,
+        Option(metavar="COLUMN", help="True classes to compare with: a column, or a file of them."),
+    ] = None,
+    missing: Annotated[
+        str,
+        Option(
+            metavar="refuse|impute|drop-rows|drop-columns",
+            help="For missing, infinite or text cells.",
+        ),
+    ] = "refuse",
+    header: Annotated[
+        bool | None, Option("--header/--no-header", help="Whether the first row is names.")
+    ] = None,
+    id_column: Annotated[
+        str | None, Option(metavar="COLUMN", help="The column of names, or none.")
+    ] = None,
+    ignore: Annotated[
+        list[str] | None, Option(metavar="COLUMN", help="Leave a column out. Repeatable.")
+    ] = None,
+    keep: Annotated[
+        list[str] | None,
+        Option(metavar="COLUMN", help="Use a column that looks like an ID. Repeatable."),
+    ] = None,
+    delimiter: Annotated[
+        str | None, Option(metavar="CHAR", help="One character, tab, space or none.")
+    ] = None,
+    decimal: Annotated[str | None, Option(metavar=".|,", help="The decimal mark.")] = None,
+    encoding: Annotated[
+        str | None, Option(metavar="NAME", help="Such as cp1251 or shift_jis.")
+    ] = None,
+    skip_rows: Annotated[
+        int, Option(min=0, metavar="N", help="Lines to pass over at the top.")
+    ] = 0,
+    sheet: Annotated[
+        str | None, Option(metavar="NAME", help="The Excel sheet or R object.")
+    ] = None,
+) -> None:
+    """Cluster your own table, and find the features that make the clusters."""
+    from sparseclust_cli.cli import options
+    from sparseclust_cli.cli.fitting import fit_file
+
+    layout = {"transpose": transpose, "header": header, "skip_rows": skip_rows, "sheet": sheet}
+    columns = {"truth": truth, "id_column": id_column, "ignore": ignore or [], "keep": keep or []}
+    cells = {"missing": missing, "delimiter": delimiter, "decimal": decimal, "encoding": encoding}
+    fit_file(
+        file,
+        out,
+        method,
+        options.assignments(params, "--param"),
+        clusters,
+        seed=seed,
+        scale=standardize,
+        resamples=resamples,
+        reading={**layout, **columns, **cells},
+    )
+
+
+@app.command()
 def run(
     configs: Configs,
     out: Annotated[Path, Option(metavar="DIR", help="Where results go.")] = Path("results"),
@@ -171,10 +261,30 @@ def generate(
     generate_file(source, out, settings, options.filters(only), replicate, data_dir)
 
 
+@app.command()
+def fetch(
+    names: Annotated[
+        list[str] | None, Argument(metavar="[NAME...]", help="See `list datasets`. [default: all]")
+    ] = None,
+    data_dir: DataDir = None,
+    mirror: Annotated[
+        str | None,
+        Option(
+            metavar="URL", envvar="SPARSECLUST_MIRROR", help="A server with the publisher's paths."
+        ),
+    ] = None,
+) -> None:
+    """Download the public data sets that some studies use."""
+    from sparseclust_cli.cli.fetching import fetch_all
+
+    raise typer.Exit(fetch_all(names or [], data_dir, mirror))
+
+
 def main() -> None:
     # Threads change the last digits, and a study's workers use the cores better.
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[name] = "1"
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # Its own pool hoards memory.
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # How batch systems ask us to stop.
     try:
         app(prog_name="sparseclust")

@@ -36,8 +36,9 @@ def validate_all(configs: list[str], changes: dict[str, Any], data_dir: Path | N
             f"{config}: valid; {', '.join(sizes)}, {count(replicates, 'replicate')}, "
             f"{count(len(study.units) * replicates, 'fit')}"
         )
-        for absent in dict.fromkeys(filter(None, (unit.source.absent for unit in study.units))):
-            console.say(f"  {absent}")
+        absent = dict.fromkeys(filter(None, (unit.source.absent for unit in study.units)))
+        for note in (*study.notes, *absent):
+            console.say(f"  {note}")
     return status
 
 

@@ -23,7 +23,7 @@ def draw(source: Source, base_seed: int, replicate: int) -> Dataset:
     seed = source.seed(base_seed, "data", replicate)
     data = source.table
     if source.generator:
-        _seed_globals(seed % 2**32)
+        seed_globals(seed % 2**32)
         made = source.generator(np.random.default_rng(seed))
         data = Dataset(*made) if isinstance(made, tuple) else made
     if not isinstance(data, Dataset):
@@ -40,7 +40,7 @@ def draw(source: Source, base_seed: int, replicate: int) -> Dataset:
 def fit(unit: Unit, replicate: int, data: Dataset) -> Any:
     """The fitted estimator, with checked `labels_` and its `fit_seconds_`."""
     seed = unit.source.seed(unit.seed, "fit", replicate)
-    _seed_globals(seed)
+    seed_globals(seed)
     X = _prepared(data.X, unit.preprocess)
     return fit_estimator(build(unit.estimator, data.n_clusters, seed), X)
 
@@ -67,7 +67,7 @@ def score(unit: Unit, data: Dataset, fitted: Any) -> list[Score]:
     return [s for name, call in unit.metrics.items() for s in _scores(name, call, data, fitted)]
 
 
-def _seed_globals(seed: int) -> None:
+def seed_globals(seed: int) -> None:
     """A plug-in that draws from the global generators is reproducible too."""
     random.seed(seed)
     np.random.seed(seed)  # noqa: NPY002

@@ -119,6 +119,7 @@ def explain(run: Run, plan: Plan, log: FitLog, earlier: Manifest | None) -> list
     """Why fits are redone or left out."""
     wanted = [unit for unit, missing in zip(plan.units, plan.missing) if missing.any()]
     return [
+        *run.study.notes,
         *(f"{path} is damaged; its fits will be redone" for path in log.damaged),
         *(folders.reasons_to_recompute(earlier, wanted) if earlier else []),
         *dict.fromkeys(f"not run: {u.source.absent}" for u in run.units() if u.source.absent),

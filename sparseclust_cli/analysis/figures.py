@@ -1,0 +1,208 @@
+"""The figures of one clustering. Each function draws one, and returns its caption or None."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from matplotlib.ticker import MaxNLocator
+
+from sparseclust_cli.analysis.clustering import Clustering
+from sparseclust_cli.errors import shorten
+from sparseclust_cli.numerics.arrays import Ints
+from sparseclust_cli.numerics.linalg import principal_scores
+from sparseclust_cli.report.document import one_line
+from sparseclust_cli.report.figures.panels import histogram
+from sparseclust_cli.report.figures.style import COLOURS, DIVERGING, drawing, look
+
+_MAX_FEATURES, _MAX_SAMPLES, _MAX_POINTS, _MAX_NODES = 40, 600, 5000, 30
+
+
+def heatmap(found: Clustering, names: list[str], path: Path) -> str | None:
+    top = found.ranking[: min(found.support.sum() or _MAX_FEATURES, _MAX_FEATURES)]
+    top = top[np.argsort(found.means[:, top].argmax(axis=0), kind="stable")]
+    rows = _thinned(np.argsort(found.labels, kind="stable"), _MAX_SAMPLES)
+    sizes = np.bincount(found.labels[rows], minlength=found.n_clusters)
+    with drawing(path, 9, 1.3 + 0.17 * max(len(top), 6)) as figure:
+        ax = figure.subplots()
+        values = found.standardized[np.ix_(rows, top)].T
+        image = ax.imshow(
+            values, cmap=DIVERGING, vmin=-3, vmax=3, aspect="auto", interpolation="nearest"
+        )
+        for edge in sizes.cumsum()[:-1]:
+            ax.axvline(edge - 0.5, color="black", linewidth=1)
+        ax.set_xticks(sizes.cumsum() - (sizes + 1) / 2, map(str, range(1, len(sizes) + 1)))
+        ax.set_yticks(range(len(top)), _labels(names, top), fontsize=8)
+        ax.set_xlabel("samples, by cluster")
+        figure.colorbar(image, ax=ax, shrink=0.7, label="standard deviations")
+    return (
+        f"The top {len(top)} features, standardised, with {len(rows):,} samples grouped by cluster."
+    )
+
+
+def projection(found: Clustering, names: list[str], path: Path) -> str | None:
+    if found.X.shape[1] < 2:
+        return None
+    subset = 2 <= found.support.sum() < len(found.support)
+    scores = principal_scores(
+        found.standardized[:, found.support] if subset else found.standardized, 2
+    )
+    rows = _thinned(np.arange(len(scores)), _MAX_POINTS)
+    with drawing(path, 6.5, 4.6) as figure:
+        ax = figure.subplots()
+        for k in range(found.n_clusters):
+            x, y = scores[rows[found.labels[rows] == k]].T
+            size = 24 if len(rows) < 500 else 6
+            ax.scatter(
+                x,
+                y,
+                size,
+                look(k).colour,
+                marker=look(k).marker,
+                linewidths=0,
+                label=f"cluster {k + 1}",
+            )
+        ax.set(xlabel="first principal component", ylabel="second principal component")
+        if found.n_clusters <= len(COLOURS):
+            figure.legend(loc="outside right upper")
+    if not subset:
+        return "The samples on the first two principal components of all features."
+    return (
+        "The samples on the first two principal components of the selected features. These were "
+        "chosen to fit the clusters, so the gaps look wider than new samples would show."
+    )
+
+
+def tuning(found: Clustering, names: list[str], path: Path) -> str | None:
+    search, n_kept = found.tuning, int(found.support.sum())
+    if search is None and len(names) < 2:
+        return None
+    with drawing(path, 6.5, 3.2) as figure:
+        ax = figure.subplots()
+        x = np.arange(1, len(names) + 1) if search is None else np.asarray(search.values)
+        y = found.scores[found.ranking] if search is None else search.scores
+        ax.plot(x, y, color=COLOURS[0], marker="o" if len(x) <= 40 else "")
+        ax.axvline(
+            search.chosen if search else max(n_kept, 1), color="0.3", linestyle="--", linewidth=1
+        )
+        ax.set(xlabel=search.parameter if search else "features, by rank")
+        ax.set(ylabel=search.criterion if search else "score")
+        geometric = x.min() > 0 and len(x) > 2 and np.median(x) < 0.25 * x.max()
+        if geometric or (search is None and len(x) > 300):
+            ax.set_xscale("log")
+            ax.xaxis.set_major_formatter("{x:g}")
+            ax.xaxis.set_minor_formatter("")
+        elif (x % 1 == 0).all():
+            ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    if search is None:
+        return f"Nothing was searched over. These are the features' scores, with the cut after {n_kept:,}."
+    return f"The {search.criterion} against {search.parameter}. The dashed line is the choice, {search.chosen:.4g}."
+
+
+def pair_map(found: Clustering, names: list[str], path: Path) -> str | None:
+    if not len(getattr(found.fitted, "cluster_pairs_", ())) or not found.support.any():
+        return None
+    top = found.ranking[: min(found.support.sum(), 60)]
+    separates = found.fitted.pairwise_support_[:, top].T
+    order = np.lexsort(~separates.T[::-1])
+    pairs = [f"{first + 1} and {second + 1}" for first, second in found.fitted.cluster_pairs_]
+    with drawing(path, min(3 + 0.6 * len(pairs), 11), 1.3 + 0.17 * max(len(top), 6)) as figure:
+        ax = figure.subplots()
+        ax.pcolormesh(
+            separates[order], cmap="Blues", vmin=0, vmax=1.3, edgecolors="white", linewidth=0.5
+        )
+        ax.set_xticks(np.arange(len(pairs)) + 0.5, pairs, rotation=90 * (len(pairs) > 6))
+        ax.set_yticks(np.arange(len(top)) + 0.5, _labels(names, top[order]), fontsize=8)
+        ax.set(xlabel="pair of clusters", ylim=(len(top), 0))
+    return (
+        f"Which of the top {len(top)} features separate which pair of clusters: dark where they do."
+    )
+
+
+def graphs(found: Clustering, names: list[str], path: Path) -> str | None:
+    if not hasattr(found.fitted, "partial_correlations_") or len(names) < 2:
+        return None
+    partial = found.fitted.partial_correlations_[: found.n_clusters] * (1 - np.eye(len(names)))
+    nodes = np.sort(np.argsort(-np.square(partial).sum(axis=(0, 1)), kind="stable")[:_MAX_NODES])
+    angles = np.linspace(0, 360, len(nodes), endpoint=False)
+    places = np.exp(1j * np.radians(angles))
+    n_columns = min(len(partial), 3)
+    n_rows = -(-len(partial) // n_columns)
+    with drawing(path, 3.8 * n_columns, 4 * n_rows) as figure:
+        for k, matrix in enumerate(partial[:, nodes][:, :, nodes]):
+            ax = figure.add_subplot(n_rows, n_columns, k + 1)
+            for ends in np.argwhere(np.triu(matrix)):
+                strength = matrix[tuple(ends)]
+                style = {"color": COLOURS[int(strength > 0)], "linewidth": 0.2 + 6 * abs(strength)}
+                ax.plot(places[ends].real, places[ends].imag, **style)
+            ax.scatter(places.real, places.imag, 14, "black", zorder=3)
+            for name, place, angle in zip(_labels(names, nodes, 12), 1.06 * places, angles):
+                left = 90 < angle < 270
+                turn = {"rotation": angle - 180 * left, "rotation_mode": "anchor"}
+                ax.text(
+                    place.real,
+                    place.imag,
+                    name,
+                    ha="right" if left else "left",
+                    va="center",
+                    size=7,
+                    **turn,
+                )
+            ax.set(title=f"cluster {k + 1}", xlim=(-1.6, 1.6), ylim=(-1.6, 1.6), aspect="equal")
+            ax.axis("off")
+    return (
+        f"Each cluster's graph on the {len(nodes)} best-connected features. A line is a nonzero partial "
+        "correlation: orange if positive, blue if negative, and wider if stronger."
+    )
+
+
+def components(found: Clustering, names: list[str], path: Path) -> str | None:
+    if len(names) != 1:
+        return None
+    values = found.X[:, 0]
+    grid = np.linspace(
+        values.min() - 0.08 * np.ptp(values), values.max() + 0.08 * np.ptp(values), 600
+    )
+    has_densities = hasattr(found.fitted, "component_densities")
+    with drawing(path, 6.5, 3.8) as figure:
+        ax = figure.subplots()
+        histogram(ax, values)
+        if has_densities:
+            densities = found.fitted.component_densities(grid)
+            ax.plot(grid, densities.sum(axis=0), color="black", linewidth=0.9, label="mixture")
+        for k in range(found.n_clusters):
+            members = values[_thinned(np.flatnonzero(found.labels == k), 300)]
+            ax.plot(
+                members,
+                0 * members,
+                "|",
+                color=look(k).colour,
+                clip_on=False,
+                label=f"cluster {k + 1}",
+            )
+            if has_densities:
+                ax.plot(grid, densities[k], "--", color=look(k).colour)
+        ax.set(xlabel=_labels(names, np.array([0]), 60)[0], ylabel="density")
+        figure.legend(loc="outside right upper")
+    return (
+        "The histogram, with the fitted components."
+        if has_densities
+        else "The histogram and the clusters."
+    )
+
+
+FIGURES: dict[str, Callable[[Clustering, list[str], Path], str | None]] = {
+    "Components": components,
+    "Heatmap": heatmap,
+    "Projection": projection,
+    "Tuning curve": tuning,
+    "Pairs of clusters": pair_map,
+    "Graphs": graphs,
+}
+
+
+def _labels(names: list[str], chosen: Ints, width: int = 28) -> list[str]:
+    return [shorten(one_line(names[index]), width) for index in chosen]
+
+
+def _thinned(rows: Ints, most: int) -> Ints:
+    return rows[:: -(-len(rows) // most)]

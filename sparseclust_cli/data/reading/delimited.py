@@ -1,0 +1,115 @@
+"""Cut text into cells."""
+
+import csv
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from sparseclust_cli.data.reading.cells import Records
+from sparseclust_cli.data.reading.numbers import sniff
+from sparseclust_cli.data.reading.options import ReadOptions
+from sparseclust_cli.decoding import GUESSED, decode
+from sparseclust_cli.errors import InputError, shorten
+
+SPACE = " "
+#: For a file of one column. Decoding has made sure that no text holds it.
+NONE = "\0"
+_NAMES = {"tab": "\t", "\\t": "\t", "space": SPACE, "comma": ",", "semicolon": ";", "none": NONE}
+_SAMPLE_LINES, _SAMPLE_WIDTH, _SAMPLE_CHARACTERS = 40, 200, 1_000_000
+
+
+def read_text(raw: bytes, options: ReadOptions) -> Records:
+    lines, encoding = _lines(raw, options.encoding)
+    lines[: options.skip_rows] = [""] * min(options.skip_rows, len(lines))
+    delimiter = _given(options.delimiter) if options.delimiter else None
+    if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):  # Excel's hint
+        lines[0], delimiter = "", delimiter or declared[1]
+    delimiter = delimiter or _detect(lines)
+    records = Records.of(_rows(lines, delimiter), delimiter)
+    if encoding == GUESSED and not options.encoding:
+        records.notes.append("The file is not UTF-8, and was read as Windows-1252; see --encoding.")
+    return records
+
+
+def _lines(raw: bytes, encoding: str | None) -> tuple[list[str], str]:
+    text, used = decode(raw, encoding, "name its encoding with --encoding")
+    return text.split("\n"), used
+
+
+def _given(name: str) -> str:
+    delimiter = _NAMES.get(name.lower(), name)
+    if len(delimiter) != 1 or delimiter in '"\n\r':
+        raise InputError(
+            f"--delimiter takes one character, tab, space or none, not '{shorten(name)}'"
+        )
+    return delimiter
+
+
+def _rows(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    def feed() -> Iterator[str]:
+        for line in lines:
+            if delimiter == SPACE:
+                line = line.replace("\t", SPACE).strip()
+            # A stray quote in a comment must not swallow the lines after it.
+            yield (
+                line.replace('"', "") if line[:1] == "#" and line.count('"') % 2 else line
+            ) + "\n"
+
+    # R escapes a quote with a backslash when it writes with spaces.
+    escape = "\\" if delimiter == SPACE and any('\\"' in line for line in lines) else None
+    reader = csv.reader(feed(), delimiter=delimiter, skipinitialspace=True, escapechar=escape)
+    start = 1
+    try:
+        for row in reader:
+            if reader.line_num - start > 5:
+                raise csv.Error
+            yield start, row
+            start = reader.line_num + 1
+    except csv.Error:
+        raise InputError(f"line {start} has a quote that is never closed, or a huge cell") from None
+
+
+def _detect(lines: list[str]) -> str:
+    """The delimiter under which rows agree in length and cells look like numbers."""
+    filled = [line for line in lines if line.strip(" \t,;") and line.lstrip('"')[:1] not in "#!"]
+    sample = filled[len(filled) // 3 :: max(len(filled) // 60, 1)][:_SAMPLE_LINES]
+    sample = sample[: max(_SAMPLE_CHARACTERS // max(map(len, sample), default=1), 5)]
+    scores = {delimiter: _score(sample, delimiter) for delimiter in "\t;,|"}
+    best = max(scores, key=lambda delimiter: scores[delimiter][0] * (0.1 + scores[delimiter][1]))
+    agreement, numeric = scores[best]
+    if best == "," and _is_one_column_with_decimal_commas(filled):
+        return NONE
+    if agreement >= 0.6 and (numeric > 0.5 or best != ","):
+        return best
+    spaced = _score(sample, SPACE)
+    if spaced[0] >= 0.6 and (agreement < 0.6 or spaced[1] > numeric):
+        return SPACE
+    return best if agreement else SPACE if spaced[0] and spaced[1] > 0.5 else NONE
+
+
+def _score(sample: list[str], delimiter: str) -> tuple[float, float]:
+    """The share of rows of the usual length, and the share of numbers after the first column."""
+    rows = []
+    for line in sample:
+        try:
+            rows += [row for _, row in _rows([line], delimiter)]
+        except InputError:
+            continue
+    lengths = np.array([len(row) for row in rows if len(row) > 1], dtype=int)
+    records = Records.of(enumerate(row[1:_SAMPLE_WIDTH] for row in rows))
+    if not len(records) or 2 * len(lengths) < len(sample):
+        return 0.0, 0.0
+    numbers = sniff(records.rectangle(np.arange(len(records)), int(records.lengths.max())))
+    agreement = np.bincount(lengths).max() / len(lengths)
+    return agreement, 1 - numbers.is_text.sum() / max((~numbers.missing).sum(), 1)
+
+
+def _is_one_column_with_decimal_commas(lines: list[str]) -> bool:
+    """Lines such as "3,14" under one name, which are not R's numbered rows."""
+    body = [line.strip() for line in lines[1:]]
+    if not all(re.fullmatch(r"[-+]?[0-9]+(,[0-9]+)?", line) for line in body):
+        return False
+    numbered = all(line.startswith(f"{row},") for row, line in enumerate(body, 1))
+    named = "," not in lines[0] and not numbered
+    return named or any("," not in line or re.search(",0[0-9]|^-0,", line) for line in body)

@@ -1,0 +1,110 @@
+"""Find the table among a file's rows: below any title, above any notes, with or without names."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sparseclust_cli.data.reading.cells import Cells, Records
+from sparseclust_cli.data.reading.header import is_header
+from sparseclust_cli.data.reading.names import is_identifier
+from sparseclust_cli.data.reading.options import ReadOptions
+from sparseclust_cli.data.reading.survey import Survey
+from sparseclust_cli.errors import InputError, count, listing, shorten
+from sparseclust_cli.numerics.arrays import Ints
+
+
+@dataclass(frozen=True)
+class Layout:
+    #: One for each column, or None without a header. R's row names get the empty name.
+    names: list[str] | None
+    body: Cells
+    lines: Ints  # of the body's rows
+    notes: list[str]
+
+
+def find_layout(records: Records, options: ReadOptions) -> Layout:
+    if not len(records):
+        raise InputError("it is empty")
+    if records.has_header is None:
+        return _search(Survey(records), options)
+    rows, width = np.arange(records.has_header, len(records)), int(records.lengths[0])
+    names = records.row(0, width) if records.has_header else None
+    return Layout(names, records.rectangle(rows, width), records.lines[rows], [])
+
+
+def _search(survey: Survey, options: ReadOptions) -> Layout:
+    records = survey.records
+    first, last = 0, len(records) - 1
+    while first < last and survey.is_title(first, options.transpose):
+        first += 1
+    while last > first and survey.is_footnote(last):
+        last -= 1
+    rows: Ints = np.arange(first, last + 1)
+    above, inside = range(first), list[int]()
+    if is_header(survey, first) if options.header is None else options.header:
+        names: list[str] | None = _names(survey, first)
+        inside = _extra_headers(survey, first, rows[1:], options.transpose)
+        rows = np.setdiff1d(rows[1:], inside)
+    elif names := _commented_names(survey, first - 1) if first and options.header is None else None:
+        above = above[:-1]
+    if not len(rows):
+        raise InputError("it has a header but no data")
+    width = len(names) if names else survey.width
+    _check_lengths(survey, rows, width)
+    skipped = {"above": above, "inside": inside, "below": range(last + 1, len(records))}
+    notes = [_skipped(records, place, which) for place, which in skipped.items() if which]
+    return Layout(names, records.rectangle(rows, width), records.lines[rows], notes)
+
+
+def _names(survey: Survey, row: int) -> list[str]:
+    names = survey.records.row(row)
+    if len(names) > survey.length:
+        raise InputError(
+            f"the header on line {survey.records.lines[row]} has {len(names)} names for rows of "
+            f"{count(survey.length, 'cell')}; quote any name that holds the delimiter, "
+            "or pass over the line with --skip-rows"
+        )
+    if len(names) == survey.width - 1 and names[0]:
+        # A spreadsheet pads R's short header, which then sits one column to the left.
+        shifted = not survey.numeric[0] and not is_identifier(names[0])
+        if shifted or survey.records.lengths[row] < survey.length:
+            return ["", *names]
+    return survey.records.row(row, max(survey.width, len(names)))
+
+
+def _commented_names(survey: Survey, row: int) -> list[str] | None:
+    """numpy writes its header as a comment."""
+    first, *rest = survey.records.row(row)
+    names = [name for name in (first.lstrip("# "), *rest) if name]
+    return names if first.startswith("#") and len(names) == survey.width > 1 else None
+
+
+def _extra_headers(survey: Survey, header: int, rows: Ints, transposed: bool) -> list[int]:
+    """Units under the header, comments, and the header again where files were joined."""
+    records, names = survey.records, survey.records.row(header)
+    leading = records.rectangle(rows, 1).at(slice(None), 0)
+    extra = {
+        row
+        for row, cell in zip(rows.tolist(), leading)
+        if (cell == names[0] and records.row(row) == names)
+        or (cell.startswith("#") and not survey.is_usual(row))
+    }
+    if len(rows) > 2 and not transposed and survey.is_units(int(rows[0])):
+        extra.add(int(rows[0]))
+    return sorted(extra)
+
+
+def _check_lengths(survey: Survey, rows: Ints, width: int) -> None:
+    records = survey.records
+    if len(wrong := rows[(records.lengths[rows] < width) | (records.extents[rows] > width)]):
+        raise InputError(
+            f"line {records.lines[wrong[0]]} has {count(records.lengths[wrong[0]], 'cell')} where "
+            f"most rows have {survey.length}; mend that row, or see --delimiter and --skip-rows"
+        )
+
+
+def _skipped(records: Records, place: str, rows: Sequence[int]) -> str:
+    example = shorten(" ".join(records.row(rows[0])).strip(), 40)
+    lines = listing(records.lines[list(rows)])
+    return f"Skipped {count(len(rows), 'line')} {place} the table ({lines}): '{example}'."

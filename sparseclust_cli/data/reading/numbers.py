@@ -1,0 +1,154 @@
+"""Numbers as people write them."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sparseclust_cli.data.reading.cells import Cells
+from sparseclust_cli.errors import InputError
+from sparseclust_cli.numerics.arrays import Floats, Mask
+
+_MISSING = (
+    "",
+    "na",
+    "n/a",
+    "#n/a",
+    "<na>",
+    "nan",
+    "-nan",
+    "null",
+    "none",
+    "nil",
+    ".",
+    "-",
+    "--",
+    "?",
+)
+_INFINITE = r"(?i)^[-+]?(inf|infinity)$"
+_PLAIN = r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"
+_WHOLE = r"^[-+]?[0-9]+$"
+#: Both marks could be the decimal one here.
+_AMBIGUOUS = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+#: Spellings to undo, in order: Excel's text guards, typographic minus, accounting negatives,
+#: currencies, Fortran's exponent, and spaces or apostrophes between thousands.
+_DRESSINGS = (
+    (r"""^(?:="(.*)"|'(.*?)'?)$""", r"\1\2"),
+    ("[\u2212\u2013]", "-"),
+    (r"^\((.*)\)$|^(.*[0-9])-$", r"-\1\2"),
+    ("^([-+]?)[$\u20ac\xa3\xa5][ \xa0]?|[ \xa0]?[$\u20ac\xa3\xa5]$", r"\1"),
+    (r"([0-9])[dD]([-+][0-9]+)$", r"\1e\2"),
+    *[("(^[-+]?[0-9]+)[ \xa0\u202f\u2009'\u2019]([0-9]{3}([^0-9]|$))", r"\1\2")] * 3,
+)
+_PERCENT = "[ \xa0\u202f]?%$"
+
+
+def _grammar(decimal: str) -> str:
+    point, group = re.escape(decimal), re.escape("," if decimal == "." else ".")
+    whole = f"([0-9]+|[1-9][0-9]{{0,2}}({group}[0-9]{{2,3}})*{group}[0-9]{{3}})"
+    return f"^[-+]?({whole}({point}[0-9]*)?|{point}[0-9]+)([eE][-+]?[0-9]+)?$"
+
+
+class Numbers(NamedTuple):
+    values: Floats  # (rows, columns), NaN where a cell is no number
+    missing: Mask
+
+    @property
+    def is_text(self) -> Mask:
+        return np.isnan(self.values) & ~self.missing
+
+    @property
+    def numeric_columns(self) -> Mask:
+        """Columns (p,) in which numbers are at least as common as text."""
+        n_numbers = (~np.isnan(self.values)).sum(axis=0)
+        return (n_numbers > 0) & (n_numbers >= self.is_text.sum(axis=0))
+
+
+def sniff(cells: Cells) -> Numbers:
+    """Which cells are numbers under either decimal mark. Their values are only rough."""
+    numbers = parse(cells, ".")
+    unread = numbers.is_text
+    numbers.values[unread] = parse(Cells(cells.text, cells.index[unread]), ",").values
+    return numbers
+
+
+def parse(cells: Cells, decimal: str) -> Numbers:
+    values, missing = np.full(cells.index.size, np.nan), np.zeros(cells.index.size, dtype=bool)
+    done = 0
+    for text in cells.blocks():
+        plain = _matches(text, _PLAIN if decimal == "." else _WHOLE)
+        values[done + np.flatnonzero(plain)] = _as_floats(text.filter(plain))
+        if not plain.all():
+            rest, others = done + np.flatnonzero(~plain), text.filter(~plain)
+            missing[rest] = _mask(pc.is_in(pc.utf8_lower(others), pa.array(_MISSING, text.type)))
+            values[rest[~missing[rest]]] = _dressed_numbers(others.filter(~missing[rest]), decimal)
+        done += len(text)
+    return Numbers(values.reshape(cells.index.shape), missing.reshape(cells.index.shape))
+
+
+def decimal_mark(cells: Cells, delimiter: str) -> str:
+    """The mark that more cells require. If none does, and it matters, ask."""
+    marked = cells.index[_which(cells, "[.,]")]
+    sample = cells.take(marked[:: max(len(marked) // 20_000, 1)])
+    sample = pc.replace_substring_regex(_undress(sample), _PERCENT, "")
+    point, comma = _matches(sample, _grammar(".")), _matches(sample, _grammar(","))
+    if (point != comma).any():
+        return "," if (comma & ~point).sum() > (point & ~comma).sum() else "."
+    doubtful = sample.filter(_matches(sample, _AMBIGUOUS)).to_pylist()
+    if not doubtful:
+        return "."
+    if not any("," in cell for cell in doubtful):
+        # Fixed three decimals would fill a column. Thousands leave the smaller numbers bare.
+        bare, dotted = _which(cells, _WHOLE), _which(cells, _AMBIGUOUS)
+        if delimiter == "," or not (bare.any(axis=0) & dotted.any(axis=0)).any():
+            return "."
+    raise InputError(
+        f"a value such as {doubtful[0]} could have decimals or thousands; "
+        "name the decimal mark with --decimal . or --decimal ,"
+    )
+
+
+def _dressed_numbers(text: pa.Array, decimal: str) -> Floats:
+    values = np.full(len(text), np.nan)
+    usable = _matches(text, _grammar(decimal))
+    values[usable] = _as_floats(_bare(text.filter(usable), decimal))
+    rest = _undress(text.filter(~usable))
+    percent, infinite = _matches(rest, _PERCENT), _matches(rest, _INFINITE)
+    rest = pc.replace_substring_regex(rest, _PERCENT, "")
+    found, good = np.where(infinite, np.inf, np.nan), _matches(rest, _grammar(decimal))
+    found[good] = _as_floats(_bare(rest.filter(good), decimal))
+    values[~usable] = np.where(percent, found / 100, found)
+    return values
+
+
+def _undress(text: pa.Array) -> pa.Array:
+    wide = _matches(text, "^[\uff00-\uff5e]+$")  # Full-width digits, from East Asian keyboards.
+    if wide.any():
+        text = pc.if_else(wide, pc.utf8_normalize(text, "NFKC"), text)
+    for pattern, replacement in _DRESSINGS:
+        text = pc.replace_substring_regex(text, pattern, replacement)
+    return text
+
+
+def _bare(text: pa.Array, decimal: str) -> pa.Array:
+    ungrouped = pc.replace_substring(text, "," if decimal == "." else ".", "")
+    return pc.replace_substring(ungrouped, ",", ".")
+
+
+def _as_floats(text: pa.Array) -> Floats:
+    return np.asarray(pc.cast(text, pa.float64()))
+
+
+def _which(cells: Cells, pattern: str) -> Mask:
+    found = [_matches(text, pattern) for text in cells.blocks()]
+    return np.concatenate(found).reshape(cells.index.shape)
+
+
+def _matches(text: pa.Array, pattern: str) -> Mask:
+    return _mask(pc.match_substring_regex(text, pattern))
+
+
+def _mask(flags: pa.Array) -> Mask:
+    return np.asarray(flags.to_numpy(zero_copy_only=False), dtype=bool)
