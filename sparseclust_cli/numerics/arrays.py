@@ -75,3 +75,10 @@ def count_distinct_rows(X: NDArray[Any], enough: int) -> int:
         if len(seen) == enough:
             break
     return len(seen)
+
+
+def unit_noise(X: Floats) -> Floats:
+    """Centre X (n, p), and scale all of it so that the median column has unit variance."""
+    centred = (X - X.mean(axis=0)) / (np.ptp(X, axis=0).max() or 1)
+    variances = np.einsum("ij,ij->j", centred, centred)[np.ptp(X, axis=0) > 0] / len(X)
+    return centred / np.sqrt(np.median(variances)) if len(variances) else centred

@@ -1,7 +1,7 @@
 """Leading eigenvectors and singular vectors."""
 
 import numpy as np
-from scipy.linalg import eigh
+from scipy.linalg import eigh, qr
 
 from sparseclust_cli.numerics.arrays import Floats
 
@@ -45,3 +45,16 @@ def _row_space(X: Floats, width: int) -> Floats:
     for _ in range(_POWER_STEPS):
         basis = np.linalg.qr(X.T @ (X @ basis)).Q
     return basis
+
+
+def refine_eigenpairs(matrix: Floats, guess: Floats, depth: int = 6) -> tuple[Floats, Floats]:
+    """Like `top_eigenpairs`, from the vectors (m, count) of a nearby matrix, by block Lanczos."""
+    blocks = [guess]
+    for _ in range(depth):
+        block, basis = matrix @ blocks[-1], np.hstack(blocks)
+        for _ in range(2):  # Once is not enough when a vector has already converged.
+            block = qr(block - basis @ (basis.T @ block), mode="economic", check_finite=False)[0]
+        blocks.append(block)
+    basis = np.hstack(blocks)
+    values, vectors = top_eigenpairs(basis.T @ (matrix @ basis), guess.shape[1])
+    return values, basis @ vectors

@@ -1,6 +1,6 @@
 """Sparse k-medoids (Pu 2017, section 4.2.4)."""
 
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 
@@ -15,6 +15,10 @@ class SparseKMedoids(SparseKMeans):
     Parameters and attributes are those of `SparseKMeans`. With `dissimilarity="hamming"` each
     distinct value of a feature is a level.
     """
+
+    sklearn_exceptions: ClassVar[dict[str, str]] = {
+        "check_clustering": "its blobs are continuous, and by default every value is a level"
+    }
 
     def __init__(
         self,

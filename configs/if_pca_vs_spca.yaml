@@ -1,0 +1,38 @@
+title: IF-PCA against SPCA clustering (Cai and Zhang 2016, Table 1)
+paper: Cai and Zhang (2016)
+description: >
+  145 samples in two classes, and 4,000 features of which a share p^-v is useful, with signal
+  strength r. The discussion does not restate its design. Ours is recalled from Jin and Wang (2016)
+  and was not checked against their paper; its support is that the IF-PCA column reproduces. No
+  spread was published, and single replicates vary with an sd of up to 0.17, so a cell matches
+  within 0.05.
+seed: 2016
+replicates: 100
+
+data: {generator: rare_weak, n_samples: 145, n_features: 4000}
+grid:
+  data.v: [0.8, 0.7, 0.6]
+  data.r: [0.25, 0.35, 0.5, 0.65]
+methods:
+  if_pca: {method: if_pca}
+  spca: {method: spca}
+  spike_slab: {method: spike_slab, ours: true}
+metrics: [error_rate]
+published: {table: cai_zhang_table_1, tolerance: 0.05}
+
+tables:
+  - {name: Table 1, metric: error_rate, rows: [r, method], columns: v, digits: 3}
+figures:
+  - {metric: error_rate, x: r, panels: v}
+
+claims:
+  - {text: SPCA errs less than IF-PCA., metric: error_rate, method: spca, beats: if_pca}
+
+departures:
+  - where: {method: spca, v: [0.8, 0.7]}
+    reason: >
+      Our SPCA is far better than the published one where useful features are rare. A screening
+      step that lets nearly every feature through comes closer to the published errors, but that
+      the authors used one is a guess.
+
+quick: {only: {r: 0.5}}

@@ -1,0 +1,64 @@
+title: Ten gene microarrays (Pu 2017, Table 4.6; Cai and Zhang 2016, Table 2)
+paper: Pu (2017)
+description: >
+  Each method is told the number of classes. The data are fixed, so the replicates differ only in
+  their seed, and the sd is the spread over seeds. The papers print one number with no spread; a
+  cell matches within 0.033, which is two samples of the middle-sized sets.
+
+  SAS with a grid, sparse k-means and SPCA get the data as stored, and the others standardised.
+  That is what reproduces the tables, though the thesis says that everything was standardised.
+seed: 2017
+replicates: 10
+
+grid:
+  data.dataset: [brain, breast, colon, lung, lung2, leukemia, lymphoma, prostate, srbct, su_cancer]
+methods:
+  kmeans: {method: kmeans, n_starts: 30, preprocess: standardize}
+  kmeans_pp: {method: kmeans_pp, n_starts: 1, greedy: false, preprocess: standardize}
+  hierarchical: {method: linkage, linkage: complete, preprocess: standardize}
+  spectral_gem: {method: spectral_gem}
+  if_pca: {method: if_pca, n_null: 1_000_000}
+  ahp_gmm: {method: ahp_gmm, preprocess: standardize}
+  regularized_kmeans: {method: regularized_kmeans, preprocess: standardize}
+  sparse_kmeans: {method: sparse_kmeans}
+  sas_gs: {method: sas, search: grid, grid_step: 10}
+  sas_gss: {method: sas, search: golden, preprocess: standardize}
+  spca: {method: spca}
+  cosa: {method: cosa}
+  spike_slab: {method: spike_slab, ours: true}
+  spike_slab_untrimmed: {method: spike_slab, trim: false, ours: true}
+metrics: [error_rate, n_selected]
+published:
+  - {table: pu_table_4_6, tolerance: 0.033}
+  - {table: cai_zhang_table_2, tolerance: 0.033, rename: {lung_cancer_1: lung}}
+reference: spike_slab
+
+tables:
+  - name: Table 4.6
+    metric: error_rate
+    rows: method
+    columns: dataset
+    where: {method: [kmeans, kmeans_pp, hierarchical, spectral_gem, if_pca, ahp_gmm, regularized_kmeans, sparse_kmeans, sas_gs, sas_gss]}
+  - name: Table 2
+    paper: Cai and Zhang (2016)
+    caption: Error rate in Cai and Zhang's comparison
+    metric: error_rate
+    rows: method
+    columns: dataset
+    where: {method: [if_pca, spca], dataset: [brain, leukemia, lung, prostate, srbct, lymphoma]}
+  - caption: Error rate of methods that neither table has
+    metric: error_rate
+    rows: method
+    columns: dataset
+    where: {method: [cosa, spike_slab, spike_slab_untrimmed]}
+figures:
+  - {kind: dots, metric: error_rate, caption: The spread over seeds, panels: dataset}
+
+claims:
+  - text: "Ours: trimming the broad factors lowers spike_slab's error, on average over the data sets."
+    metric: error_rate
+    method: spike_slab
+    beats: spike_slab_untrimmed
+    on_average: true
+
+quick: {only: {dataset: colon}}

@@ -1,0 +1,31 @@
+title: From 2 to 10 clusters (Pu 2017, Figure 4.5)
+paper: Pu (2017)
+description: >
+  Each cluster's centre is drawn from N(0, 0.4) on 50 of 500 features, and the noise has unit
+  variance. The thesis does not say how SAS was tuned here. We use the golden-section search.
+seed: 2017
+replicates: 50
+
+data: {generator: random_centres, n_features: 500, n_informative: 50, centre_variance: 0.4, standardize: true}
+grid:
+  data.cluster_size: [30, 20]
+  data.n_clusters: [2, 3, 4, 5, 6, 7, 8, 9, 10]
+methods:
+  sas_gss: {method: sas, search: golden}
+  sparse_kmeans: {method: sparse_kmeans}
+  if_pca: {method: if_pca}
+  spike_slab: {method: spike_slab, ours: true}
+metrics: [rand, adjusted_rand]
+
+tables:
+  - {metric: rand, rows: [cluster_size, n_clusters], columns: method}
+figures:
+  - {name: Figure 4.5, metric: rand, x: n_clusters, panels: cluster_size}
+  - {metric: adjusted_rand, x: n_clusters, panels: cluster_size}
+
+claims:
+  - {text: SAS beats IF-PCA., metric: rand, method: sas_gss, beats: if_pca}
+  - {text: SAS does at least as well as sparse k-means., metric: rand, method: sas_gss, not_worse_than: sparse_kmeans}
+  - {text: All three improve as clusters are added., metric: rand, method: [sas_gss, sparse_kmeans, if_pca], rises_with: n_clusters}
+
+quick: {only: {cluster_size: 20, n_clusters: [3, 6]}}

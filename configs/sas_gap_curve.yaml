@@ -1,0 +1,42 @@
+title: The gap curve, and the weights of sparse k-means (Pu 2017, Figures 4.2 and 4.3)
+paper: Pu (2017)
+description: >
+  50 of 500 features are informative. Figure 4.2 has 30 samples a cluster and separation 1, and
+  tries every number of features. Figure 4.3 is the cell of Table 4.1a with separation 0.7. The
+  thesis shows one data set of each; the curve here is a mean over several.
+seed: 2017
+replicates: 10
+
+data: {generator: sparse_gaussian, n_clusters: 3, n_features: 500, n_informative: 50, standardize: true}
+grid:
+  design:
+    strong: {data.separation: 1.0, data.cluster_size: 30, methods.sas_gs.grid_step: 1}
+    weak: {data.separation: 0.7, data.cluster_size: 20}
+methods:
+  sas_gs: {method: sas, search: grid}
+  sparse_kmeans: {method: sparse_kmeans}
+  spike_slab: {method: spike_slab, ours: true}
+metrics: [rand, n_selected, feature_symdiff, tuning_curve, feature_scores]
+
+tables:
+  - {metric: [rand, n_selected, feature_symdiff], caption: Clusters and features, rows: [design, method], columns: metric}
+figures:
+  - {name: Figure 4.2, caption: The gap against the number of features, kind: curve, metric: tuning_curve, where: {design: strong, method: sas_gs}, x_label: features kept, y_label: gap}
+  - {name: Figure 4.3, caption: Each feature's weight or score in one data set, kind: scatter, metric: feature_scores, where: {design: weak, method: [sparse_kmeans, spike_slab]}, panels: method, colour: series, x_label: "feature, the informative ones first"}
+
+claims:
+  - text: The gap peaks at the true number of features, which we read as within 5 of 50.
+    about: Figure 4.2
+    metric: n_selected
+    method: sas_gs
+    where: {design: strong}
+    at_least: 45
+    at_most: 55
+  - text: Sparse k-means gives weight to more features than are informative.
+    about: Figure 4.3
+    metric: n_selected
+    method: sparse_kmeans
+    where: {design: weak}
+    at_least: 50
+
+quick: {replicates: 1}

@@ -1,0 +1,40 @@
+title: Sparse means, one diagonal covariance (Pu 2017, Tables 4.2a and 4.2b)
+paper: Pu (2017)
+description: >
+  Three clusters of 30 samples whose means step by the separation on 50 features. The variances are
+  drawn from U(1, 5) and shared by the clusters. The text says that all data are standardised, but
+  the published numbers come out only when sparse k-means gets raw data, with 20 bounds from 2 to 12
+  and 5 permuted copies.
+seed: 2017
+replicates: 50
+
+data: {generator: sparse_gaussian, covariance: diagonal, n_clusters: 3, cluster_size: 30, n_informative: 50}
+grid:
+  data.separation: [0.6, 0.8, 1.0]
+  data.n_features: [100, 200, 500, 1000]
+methods:
+  sas_gs: {method: sas, search: grid, preprocess: standardize}
+  sas_gss: {method: sas, search: golden, preprocess: standardize}
+  sparse_kmeans:
+    method: sparse_kmeans
+    n_permutations: 5
+    bound: [2, 2.526, 3.053, 3.579, 4.105, 4.632, 5.158, 5.684, 6.211, 6.737,
+            7.263, 7.789, 8.316, 8.842, 9.368, 9.895, 10.421, 10.947, 11.474, 12]
+  if_pca: {method: if_pca}
+  spike_slab: {method: spike_slab, ours: true}
+metrics: [rand, feature_symdiff]
+published: pu_table_4_2
+
+tables:
+  - {name: Table 4.2a, metric: rand, rows: [separation, method], columns: n_features}
+  - {name: Table 4.2b, metric: feature_symdiff, rows: [separation, method], columns: n_features}
+figures:
+  - {metric: rand, x: separation, panels: n_features}
+  - {metric: feature_symdiff, x: separation, panels: n_features}
+
+claims:
+  - {text: SAS clusters better than sparse k-means and IF-PCA., metric: rand, method: sas_gs, beats: [sparse_kmeans, if_pca]}
+  - {text: SAS selects features more accurately than both., about: Table 4.2b, metric: feature_symdiff, method: sas_gs, beats: [sparse_kmeans, if_pca]}
+  - {text: "Ours: spike_slab is in no cell worse than the best published method.", metric: rand, method: spike_slab, not_worse_than_published: true}
+
+quick: {only: {separation: [0.8, 1.0], n_features: [100, 500]}}

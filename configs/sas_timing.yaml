@@ -1,0 +1,34 @@
+title: Running time with the tuning given (Pu 2017, Table 4.1b)
+paper: Pu (2017)
+description: >
+  The data of Table 4.1a. SAS is told that 50 features matter, and sparse k-means gets the L1 bound
+  7, near the root of 50; the thesis does not say which bound it used. The published seconds are
+  R code on a machine of 2016. They are shown, and only the order of the methods is judged.
+seed: 2017
+replicates: 100
+
+data: {generator: sparse_gaussian, n_clusters: 3, cluster_size: 20, n_informative: 50, standardize: true}
+grid:
+  data.separation: [0.6, 0.7, 0.8, 0.9, 1.0]
+  data.n_features: [100, 200, 500, 1000]
+methods:
+  sas: {method: sas, n_selected: $data.n_informative}
+  sparse_kmeans: {method: sparse_kmeans, bound: 7}
+metrics: [seconds, rand]
+published: {table: pu_table_4_1b, judge: false}
+
+tables:
+  - {name: Table 4.1b, metric: seconds, rows: [separation, method], columns: n_features, digits: 4}
+figures:
+  - {metric: seconds, x: n_features, panels: separation, spread: quartiles}
+
+claims:
+  - text: SAS is faster than sparse k-means.
+    metric: seconds
+    method: sas
+    beats: sparse_kmeans
+    reason: >
+      The order depends on the implementation. Here both take milliseconds, and SAS spends most of
+      its time on the p one-dimensional clusterings of its start.
+
+quick: {only: {separation: 0.8}}

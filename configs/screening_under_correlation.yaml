@@ -1,0 +1,52 @@
+title: Screening on means when features are correlated (Cai and Zhang 2016, section 2)
+paper: Cai and Zhang (2016)
+description: >
+  The section argues that a feature with no difference in means can still help, if it is correlated
+  with one that has. It has no simulation, so this one is ours: 1,000 samples in two equal classes,
+  and five useful features that each have one correlated, useless partner. Screening, done
+  perfectly, removes the partners.
+seed: 2016
+replicates: 50
+
+data: {generator: correlated_partners, cluster_size: 500, n_useful: 5, distance: 2}
+grid:
+  features:
+    all: {data.screened: false}
+    screened: {data.screened: true}
+  data.correlation: [0, 0.3, 0.6, 0.9]
+methods:
+  common_covariance_em: {method: gaussian_mixture, models: EEE, start: kmeans, tol: 1e-7}
+  spectral_gem: {method: spectral_gem}
+  spike_slab: {method: spike_slab, ours: true}
+metrics: [error_rate, fisher_error]
+
+tables:
+  - {metric: error_rate, rows: [method, features], columns: correlation}
+  - {metric: fisher_error, rows: features, columns: correlation, where: {method: spectral_gem}}
+figures:
+  - {name: Section 2, metric: error_rate, x: correlation, colour: features, panels: method}
+
+claims:
+  - text: Fisher's rule with the true parameters errs less when it keeps the correlated partners.
+    metric: fisher_error
+    method: spectral_gem
+    where: {features: all, correlation: [0.3, 0.6, 0.9]}
+    beats: {features: screened}
+  - text: So does a mixture with a common covariance, once the correlation is strong.
+    metric: error_rate
+    method: common_covariance_em
+    where: {features: all, correlation: [0.6, 0.9]}
+    beats: {features: screened}
+  - text: So does k-means on a principal component, the second step of IF-PCA.
+    metric: error_rate
+    method: spectral_gem
+    where: {features: all, correlation: [0.3, 0.6, 0.9]}
+    beats: {features: screened}
+    reason: >
+      A principal component does not whiten. The partners pull it away from the difference in
+      means, so screening helps it here.
+
+notes:
+  - Fisher's rule is no clustering method. Its error depends on the data alone, and is the same in every method's rows.
+
+quick: {only: {correlation: 0.9}}

@@ -1,0 +1,31 @@
+title: The aggregation estimator on a small problem (Pu 2017, Algorithm 1)
+paper: Pu (2017)
+description: >
+  The thesis proves a guarantee for this estimator but cannot run it, since it tries every set of s
+  features. This design is ours: 100 samples and 20 features, of which 3 are informative, which
+  makes 1,140 sets.
+seed: 2017
+replicates: 200
+
+data: {generator: sparse_spike, n_samples: 100, n_features: 20, n_informative: 3}
+grid:
+  data.norm: [2, 3, 4]
+methods:
+  aggregation: {method: aggregation, n_selected: $data.n_informative}
+  diagonal_thresholding: {method: diagonal_thresholding, n_selected: $data.n_informative}
+  sdp: {method: sdp, n_selected: $data.n_informative}
+  iterative_2means: {method: iterative_2means, n_selected: $data.n_informative}
+  spike_slab: {method: spike_slab, ours: true}
+metrics: [exact_recovery, direction_overlap]
+
+tables:
+  - {metric: [exact_recovery, direction_overlap], caption: Recovery of the support and direction, rows: [metric, method], columns: norm, digits: 2}
+figures:
+  - {name: Algorithm 1, metric: exact_recovery, x: norm}
+
+claims:
+  - {text: With a strong signal aggregation recovers the support at least 95% of the time., metric: exact_recovery, method: aggregation, where: {norm: 4}, at_least: 0.95}
+  - {text: With a weak one it beats diagonal thresholding., metric: exact_recovery, method: aggregation, where: {norm: 2}, beats: diagonal_thresholding}
+
+notes:
+  - spike_slab is not told s, so exact recovery is a harder task for it than for the others.

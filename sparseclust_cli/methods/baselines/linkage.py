@@ -1,0 +1,56 @@
+"""Hierarchical clustering, by scipy."""
+
+from typing import Literal
+
+import numpy as np
+from scipy.cluster import hierarchy
+
+from sparseclust_cli.methods.base import Clusterer, Tuning, candidates
+from sparseclust_cli.methods.baselines.cluster_count import by_gap, by_silhouette
+from sparseclust_cli.numerics.arrays import Floats, Ints, canonical_labels
+from sparseclust_cli.parameters import ClusterCounts, Count, Seed
+
+
+class Linkage(Clusterer):
+    """Ward, complete, average or single linkage; given several K, the silhouette or the gap chooses."""
+
+    def __init__(
+        self,
+        n_clusters: ClusterCounts = 2,
+        *,
+        linkage: Literal["ward", "complete", "average", "single"] = "ward",
+        criterion: Literal["silhouette", "gap"] = "silhouette",
+        n_references: Count = 20,
+        random_state: Seed = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.linkage = linkage
+        self.criterion = criterion
+        self.n_references = n_references
+        self.random_state = random_state
+
+    def _fit(self, X: Floats, rng: np.random.Generator) -> None:
+        counts = candidates(self.n_clusters, X)
+
+        def cuts(table: Floats) -> list[Ints]:
+            order = rng.permutation(len(table))  # scipy breaks ties by position.
+            tree = hierarchy.linkage(table[order], self.linkage)
+            tree[:, 2] = np.arange(
+                len(tree)
+            )  # Cutting by merge order gives exactly K, even in a tie.
+            return [hierarchy.fcluster(tree, k, "maxclust")[np.argsort(order)] - 1 for k in counts]
+
+        def cut_stack(tables: Floats) -> list[Ints]:
+            return [np.array(labels) for labels in zip(*map(cuts, tables))]
+
+        partitions = cuts(X)
+        self.tuning_: Tuning | None = None
+        if len(counts) > 1 and self.criterion == "gap":
+            self.tuning_ = by_gap(X, counts, partitions, cut_stack, self.n_references, rng)
+        elif len(counts) > 1:
+            self.tuning_ = by_silhouette(X, counts, partitions, rng)
+        best = counts.index(int(self.tuning_.chosen)) if self.tuning_ else 0
+        self.labels_ = canonical_labels(partitions[best])
+
+    def _memory(self, n_samples: int, n_features: int) -> float:
+        return 8.0 * n_samples * (n_samples + n_features)

@@ -1,0 +1,141 @@
+"""Regularized k-means (Sun, Wang and Fang 2012), as Pu (2017) states it in (2.14)."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sparseclust_cli.methods.base import Selector, Tuning
+from sparseclust_cli.numerics.arrays import Floats, Ints, canonical_order, one_hot
+from sparseclust_cli.numerics.kmeans import kmeans
+from sparseclust_cli.numerics.matching import rand_indices
+from sparseclust_cli.parameters import Count, Seed, Share
+
+_PENALTIES = np.geomspace(0.01, 0.7, 8)
+_NEWTON_STEPS = 30
+
+
+class RegularizedKMeans(Selector):
+    """k-means with an adaptive group lasso on each feature's K centres.
+
+    The objective is the thesis's. The adaptive weights and the tuning by stability are our reading
+    of the method, and were not checked against the original paper.
+
+    Parameters
+    ----------
+    penalty : As a share of the least penalty that would zero every feature. By default the one of
+        eight, from 0.01 to 0.7, under which fits to bootstrap samples agree best.
+    n_resamples : Pairs of bootstrap samples.
+    """
+
+    def __init__(
+        self,
+        n_clusters: Count = 2,
+        *,
+        penalty: Share | None = None,
+        n_resamples: Count = 5,
+        n_starts: Count = 10,
+        max_iter: Count = 50,
+        random_state: Seed = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.penalty = penalty
+        self.n_resamples = n_resamples
+        self.n_starts = n_starts
+        self.max_iter = max_iter
+        self.random_state = random_state
+
+    def predict(self, X: ArrayLike) -> Ints:
+        """The cluster (m,) of the nearest shrunken centre."""
+        return _nearest(self._read(X) - self._mean, self.cluster_centers_ - self._mean)
+
+    def _fit(self, X: Floats, rng: np.random.Generator) -> None:
+        self._mean = X.mean(axis=0)
+        unit = np.ptp(X, axis=0).max() or 1.0
+        centred = (X - self._mean) / unit
+        self.tuning_ = self._tune(centred, rng) if self.penalty is None else None
+        self.penalty_ = self.tuning_.chosen if self.tuning_ else float(self.penalty or 0)
+        [fit] = self._path(centred, np.array([self.penalty_]), rng)
+        order = canonical_order(fit.labels, self.n_clusters)
+        centres = fit.centres[order[: len(np.unique(fit.labels))]]
+        self.labels_, self.cluster_centers_ = (
+            np.argsort(order)[fit.labels],
+            centres * unit + self._mean,
+        )
+        self.feature_scores_ = np.linalg.norm(centres, axis=0) * unit
+        self.support_ = self.feature_scores_ > 0
+        self.n_iter_, self.converged_ = fit.n_iter, fit.converged
+
+    def _tune(self, X: Floats, rng: np.random.Generator) -> Tuning:
+        def partitions() -> list[Ints]:
+            sample = X[rng.integers(len(X), size=len(X))]
+            mean = sample.mean(axis=0)
+            shifted = X - mean
+            return [
+                _nearest(shifted, fit.centres) for fit in self._path(sample - mean, _PENALTIES, rng)
+            ]
+
+        def agreement(first: Ints, second: Ints) -> float:
+            # Two fits that have both lost clusters would agree for the wrong reason.
+            whole = min(len(np.unique(first)), len(np.unique(second))) == self.n_clusters
+            return rand_indices(first, second)[1] * whole
+
+        pairs = (map(agreement, partitions(), partitions()) for _ in range(self.n_resamples))
+        scores = np.mean([list(pair) for pair in pairs], axis=0)
+        return Tuning(
+            "penalty", "stability", _PENALTIES, scores, float(_PENALTIES[scores.argmax()])
+        )
+
+    def _path(self, X: Floats, penalties: Floats, rng: np.random.Generator) -> Iterator["_Fit"]:
+        start = kmeans(X, self.n_clusters, rng, self.n_starts).labels
+        members = one_hot(start, self.n_clusters)
+        sums = members @ X
+        norms = np.maximum(np.linalg.norm(sums / members.sum(axis=1)[:, None], axis=0), 1e-150)
+        largest = (np.linalg.norm(sums, axis=0) * norms).max()
+        for penalty in penalties:
+            yield _alternate(X, start, self.n_clusters, penalty * largest / norms, self.max_iter)
+
+
+class _Fit(NamedTuple):
+    labels: Ints
+    centres: Floats
+    n_iter: int
+    converged: bool
+
+
+def _alternate(X: Floats, labels: Ints, n_clusters: int, prices: Floats, max_iter: int) -> _Fit:
+    for n_iter in range(1, max_iter + 1):
+        members = one_hot(labels, n_clusters)
+        centres = shrunken_centres(members @ X, members.sum(axis=1), prices)
+        before, labels = labels, _nearest(X, centres)
+        if np.array_equal(labels, before):
+            return _Fit(labels, centres, n_iter, True)
+    return _Fit(labels, centres, max_iter, False)
+
+
+def shrunken_centres(sums: Floats, sizes: Floats, prices: Floats) -> Floats:
+    """For each feature, the c (K,) that minimises `sum_k size_k (c_k - mean_k)^2 / 2 + price |c|`.
+
+    With t = |c|, `c_k = sum_k t / (size_k t + price)`. Newton's method on 1 / |c / t|, which is
+    concave in t, climbs to the root from below.
+    """
+    centres = np.zeros_like(sums)
+    excess = np.linalg.norm(sums, axis=0) - prices
+    active = excess > 0
+    sums, prices, sizes = sums[:, active], prices[active], np.maximum(sizes, 1)[:, None]
+    length = excess[active] / sizes.max()
+    for _ in range(_NEWTON_STEPS):
+        divisors = sizes * length + prices
+        squares = np.square(sums / divisors)
+        total = squares.sum(axis=0)
+        step = total * (np.sqrt(total) - 1) / (squares * sizes / divisors).sum(axis=0)
+        length += step
+        if (step <= 1e-9 * length).all():
+            break
+    centres[:, active] = sums * length / (sizes * length + prices)
+    return centres
+
+
+def _nearest(X: Floats, centres: Floats) -> Ints:
+    return (np.einsum("kp,kp->k", centres, centres) / 2 - X @ centres.T).argmin(axis=1)
