@@ -1,0 +1,152 @@
+"""The three sparse-precision mixtures. They differ only in their M step."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Annotated, Any, ClassVar
+
+import numpy as np
+from annotated_types import MinLen
+
+from sparseclust_cli.methods.base import candidates
+from sparseclust_cli.methods.graphical import models
+from sparseclust_cli.methods.mixtures.base import Mixture, varying_columns
+from sparseclust_cli.methods.mixtures.search import Scored, search
+from sparseclust_cli.numerics.arrays import Floats, canonical_labels, one_hot, standardize
+from sparseclust_cli.numerics.em import EMFit, run_em, small_change
+from sparseclust_cli.numerics.kmeans import kmeans
+from sparseclust_cli.parameters import ClusterCounts, Count, Positive, Seed
+
+Penalties = Positive | Annotated[Sequence[Positive], MinLen(1)]
+
+
+class SparsePrecisionMixture(Mixture):
+    """A Gaussian mixture in which each cluster has its own sparse graph of dependence.
+
+    Parameters
+    ----------
+    penalty : The constant in front of the rate sqrt(log p / cluster size), on standardised columns.
+        Of several, BIC chooses one, as it does K.
+    tol : EM stops when its objective moves by less than `tol * n`.
+
+    Attributes
+    ----------
+    precisions_ : (K, p, p) In the units of the data; zero for a constant column.
+    partial_correlations_ : (K, p, p)
+    means_, weights_, penalty_, bic_, objectives_ : The last is EM's objective at each iteration.
+    """
+
+    _model: ClassVar[type[models.SparsePrecision]]
+    _remedy = "try fewer clusters or a larger penalty"
+
+    def __init__(
+        self,
+        n_clusters: ClusterCounts = 2,
+        *,
+        penalty: Penalties = (0.7, 1.0, 1.4, 2.0, 2.8),
+        tol: Positive = 1e-5,
+        max_iter: Count = 50,
+        random_state: Seed = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.penalty = penalty
+        self.tol = tol
+        self.max_iter = max_iter
+        self.random_state = random_state
+
+    def _fit(self, X: Floats, rng: np.random.Generator) -> None:
+        self._varying = varying_columns(X)
+        raw = X[:, self._varying]
+        table = np.asfortranarray(standardize(raw))
+        self._mean, self._sd = raw.mean(axis=0), np.ptp(raw, axis=0) / np.ptp(table, axis=0)
+        found = search(
+            (count, penalty, partial(self._fit_one, table, starts, penalty))
+            for count in candidates(self.n_clusters, X)
+            for starts in [_starts(raw / np.ptp(raw, axis=0).max(), table, count, rng)]
+            for penalty in np.unique(self.penalty).tolist()
+        )
+        self.search_, self.bic_, self.penalty_ = (
+            found.candidates,
+            found.chosen.score,
+            found.chosen.setting,
+        )
+        self.tuning_ = found.over_counts("BIC") or found.over_settings("penalty", "BIC")
+        self._parameters, self.objectives_ = found.result.last.parameters, found.result.objectives
+        self._set_components(X, self._adopt(found.result, self._parameters.weights))
+
+    def _fit_one(self, table: Floats, starts: list[Floats], penalty: float) -> Scored[EMFit]:
+        model, stop = self._model(table, penalty), small_change(self.tol * len(table))
+
+        def attempt(start: Floats) -> Scored[EMFit]:
+            fit = run_em(model, start, stop, self.max_iter)
+            precisions = fit.last.parameters.estimate.precisions
+            n_parameters = (
+                np.count_nonzero(np.triu(precisions)) + len(start) * (table.shape[1] + 1) - 1
+            )
+            # A cluster of one or two samples has a huge likelihood and no meaning.
+            tiny = fit.last.posteriors.sum(axis=1).min() < 2.5
+            bic = n_parameters * np.log(len(table)) - 2 * fit.last.log_likelihood
+            return Scored(fit, bic, "a cluster has under three samples" if tiny else None)
+
+        best = search((len(start), penalty, partial(attempt, start)) for start in starts)
+        return Scored(best.result, best.chosen.score, best.chosen.problem)
+
+    def _set_components(self, X: Floats, order: np.ndarray) -> None:
+        inner = self._parameters.estimate.precisions[order]
+        block: Any = np.ix_(np.arange(len(order)), self._varying, self._varying)
+        self.precisions_, self.partial_correlations_ = np.zeros(
+            (2, len(order), X.shape[1], X.shape[1])
+        )
+        with np.errstate(
+            over="ignore"
+        ):  # At extreme scales only the partial correlations fit a float.
+            self.precisions_[block] = inner / self._sd / self._sd[:, None]
+        roots = np.sqrt(np.einsum("kii->ki", inner))
+        self.partial_correlations_[block] = (
+            2 * np.eye(len(self._sd)) - inner / roots[:, None] / roots[:, :, None]
+        )
+        self.means_ = np.tile(X[0], (len(order), 1))
+        self.means_[:, self._varying] = self._parameters.means[order] * self._sd + self._mean
+        self.log_likelihood_ -= len(X) * float(np.log(self._sd).sum())
+
+    def _log_joint(self, X: Floats) -> Floats:
+        return self._parameters.log_joint((X[:, self._varying] - self._mean) / self._sd)
+
+    def _memory(self, n_samples: int, n_features: int) -> float:
+        return (
+            8.0 * candidates(self.n_clusters)[-1] * n_features * (24 * n_features + 3 * n_samples)
+        )
+
+
+def _starts(
+    raw: Floats, standardized: Floats, n_clusters: int, rng: np.random.Generator
+) -> list[Floats]:
+    """k-means in the data's own units, which may or may not mean something, and without them."""
+    options = (canonical_labels(kmeans(X, n_clusters, rng).labels) for X in (raw, standardized))
+    return [one_hot(labels, n_clusters) for labels in {o.tobytes(): o for o in options}.values()]
+
+
+class GraphicalLassoMixture(SparsePrecisionMixture):
+    """A Gaussian mixture whose precision step is the graphical lasso. Its objective never falls.
+
+    Parameters and attributes are those of `SparsePrecisionMixture`; a penalty of 1 is usual.
+    """
+
+    _model = models.GraphicalLasso
+
+
+class ColumnwiseLassoMixture(SparsePrecisionMixture):
+    """A Gaussian mixture whose precision step regresses each feature on the rest by the lasso.
+
+    Parameters and attributes are those of `SparsePrecisionMixture`; a penalty of 1 is usual.
+    """
+
+    _model = models.ColumnwiseLasso
+
+
+class SquareRootLassoMixture(SparsePrecisionMixture):
+    """A Gaussian mixture whose precision step is a square-root lasso on each feature.
+
+    Parameters and attributes are those of `SparsePrecisionMixture`; a penalty of 1.41 is usual.
+    """
+
+    _model = models.SquareRootLasso

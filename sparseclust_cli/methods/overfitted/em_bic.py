@@ -1,0 +1,44 @@
+"""The usual way to find K, which the draft's two methods are measured against."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sparseclust_cli.methods.overfitted.base import UP_TO_FIFTEEN, CountFinder, seeded_start
+from sparseclust_cli.methods.overfitted.pruning import PruningMixture
+from sparseclust_cli.numerics.arrays import Floats
+from sparseclust_cli.parameters import ClusterCounts, Count, Positive, Seed
+
+
+class EMBIC(CountFinder):
+    """Full-covariance EM from every number of components up to the most; BIC chooses.
+
+    Parameters
+    ----------
+    n_clusters : The most clusters. Of a range only the top counts.
+    ridge : Added to each covariance's diagonal, after any standardising.
+    """
+
+    _setting = "components at the start"
+
+    def __init__(
+        self,
+        n_clusters: ClusterCounts = UP_TO_FIFTEEN,
+        *,
+        n_starts: Count = 3,
+        ridge: Positive = 1e-3,
+        standardize: bool = True,
+        random_state: Seed = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.n_starts = n_starts
+        self.ridge = ridge
+        self.standardize = standardize
+        self.random_state = random_state
+
+    def _proposals(
+        self, model: PruningMixture, most: int, rng: np.random.Generator
+    ) -> Iterator[tuple[float, Floats]]:
+        for count in range(1, most + 1):
+            for _ in range(self.n_starts if count > 1 else 1):
+                yield count, seeded_start(model.X, count, rng)
