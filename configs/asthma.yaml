@@ -10,8 +10,8 @@ replicates: 10
 
 data: {dataset: asthma, standardize: true}
 methods:
-  parse: {method: parse, label: "K 2 to 4, coarse grid", n_clusters: [2, 3, 4], lambdas: [2, 4, 8, 16], criterion: gic}
-  parse_fine: {method: parse, label: "K 2 to 4, default grid", n_clusters: [2, 3, 4], criterion: gic}
+  parse: {method: parse, label: "K 2 to 4, coarse grid", n_clusters: [2, 3, 4], lambdas: [2, 4, 8, 16], criterion: gic, n_starts: 1000}
+  parse_fine: {method: parse, label: "K 2 to 4, default grid", n_clusters: [2, 3, 4], criterion: gic, n_starts: 1000}
   parse_wide: {method: parse, label: "K 2 to 7, coarse grid", n_clusters: [2, 3, 4, 5, 6, 7], lambdas: [2, 4, 8, 16], criterion: gic}
 metrics:
   - k_selected
@@ -47,7 +47,7 @@ claims:
   - text: Patients 24, 54, 58, 69, 72 and 76 form a cluster.
     metric: group_overlap
     method: [parse, parse_fine]
-    at_least: 0.9
+    at_least: 1
   - {text: "Among 2 to 4 clusters, GIC chooses three.", metric: k_selected, method: [parse, parse_fine], at_least: 2.5, at_most: 3.5}
   - text: It chooses three among 2 to 7 too.
     metric: k_selected
@@ -57,12 +57,15 @@ claims:
       Other rows of Table 3.3 have seven clusters, so the search must have gone that far. Over that
       range the GIC of the author's R package prefers more than three. Why the table has three is
       not known.
-  - {text: "On the coarse grid, about 17% of the probes are kept.", metric: selected_pct, method: parse, at_least: 16.5, at_most: 18.1}
+  - {text: "On the coarse grid, about 17% of the probes are kept.", metric: selected_pct, method: parse, at_least: 16, at_most: 18}
 
 notes:
   - >
     The coarse grid was picked because it leads GIC to lambda 8, which gives the published fit. The
     default grid is the independent check. It chooses a smaller lambda and keeps more probes.
+  - >
+    The searches over 2 to 4 clusters take 1,000 k-means starts. With the dissertation's 100 the fit
+    depends on the seed: some seeds give exactly its 69 probes, and some lose one of the six patients.
   - The data behind the other 15 rows of Table 3.3 are not in the author's package.
 
 quick: {only: {method: parse}}

@@ -31,10 +31,14 @@ claims:
     metric: rand
     method: [kmeans, np_em]
     beats: mclust_common
+    reason: This holds on average and under strong noise, but k-means is behind at two degrees of freedom.
   - text: They are more accurate than the best Gaussian mixture.
     metric: rand
     method: [kmeans, np_em]
     beats: mclust_best
+    reason: >
+      This holds only for the mildest noise. The best of the 14 models hardly suffers as the noise
+      grows, while the common covariance does, so the figure may show the latter.
 
 notes: >
   The text gives neither the degrees of freedom nor the number of replicates, and does not say which

@@ -21,7 +21,7 @@ def agglomerate(X: Floats, counts: Iterable[int]) -> dict[int, Ints]:
     """Labels (n,) of the rows of X (n, p) when each of `counts` groups remain. None may exceed n."""
     wanted = set(counts)
     groups = _Groups(X - X.mean(axis=0))
-    cuts = {}
+    cuts: dict[int, Ints] = {}
     for remaining in range(len(X), min(wanted) - 1, -1):
         if remaining < len(X):
             groups.merge(*groups.cheapest_pair())

@@ -1,6 +1,6 @@
 """Gaussian clusters seen through monotone maps, and noisy irises (Wang 2016, chapter 2)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated, Literal
 
 import numpy as np
@@ -67,7 +67,11 @@ def _inverse_cdf(Y: Floats) -> Floats:
     return stdtrit(3, (Y / (np.abs(Y).max(axis=0) + 0.1) + 1) / 2)
 
 
-_TRANSFORMS = {"polynomial": _polynomial, "inverse_cdf": _inverse_cdf, "log_normal": np.exp}
+_TRANSFORMS: dict[str, Callable[[Floats], Floats]] = {
+    "polynomial": _polynomial,
+    "inverse_cdf": _inverse_cdf,
+    "log_normal": np.exp,
+}
 
 
 def noisy_iris(

@@ -41,4 +41,5 @@ def pairwise_means(
         errors[:, group : 12 * group] = np.sqrt(3) * rng.uniform(-1, 1, (len(labels), 11 * group))
     order = rng.permutation(n_features)
     X = (means[labels] + np.sqrt(variance) * errors).take(order, axis=1)
-    return Dataset(X, labels, means.any(axis=0)[order], {"means": means[:, order]})
+    means = means[:, order]
+    return Dataset(X, labels, np.ptp(means, axis=0) > 0, {"means": means})

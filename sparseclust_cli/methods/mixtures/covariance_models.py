@@ -135,7 +135,7 @@ def _shared_axes(
 ) -> Covariances:
     """Alternate the variances along common axes (p, p) with turns of those axes."""
     axes = np.linalg.eigh(scatters.sum(axis=0)).eigenvectors if axes is None else axes
-    turned = axes.T @ scatters @ axes
+    turned: Floats = axes.T @ scatters @ axes
     for _ in range(_MAX_INNER_STEPS):
         variances = _variances(model, turned.diagonal(axis1=1, axis2=2), counts, counts, tol)
         rotation, turned, gain = turn_axes(turned, 1 / variances)

@@ -19,7 +19,7 @@ from sparseclust_cli.methods.mixtures.covariance_models import (
 )
 from sparseclust_cli.methods.mixtures.search import Scored, search
 from sparseclust_cli.numerics.agglomeration import agglomerate
-from sparseclust_cli.numerics.arrays import Floats, one_hot, standardize
+from sparseclust_cli.numerics.arrays import Floats, Ints, one_hot, standardize
 from sparseclust_cli.numerics.em import Collapsed, EMFit, Model, run_em, small_change
 from sparseclust_cli.numerics.gaussian import log_densities, weighted_means
 from sparseclust_cli.numerics.kmeans import kmeans
@@ -82,9 +82,9 @@ class GaussianMixture(Mixture):
     Parameters
     ----------
     models : One of mclust's names, such as "EEE" or "VVI", or a list of them. By default all.
-    start : "hierarchy" agglomerates the scaled principal components, as mclust now does, and is
-        free of the columns' units. "raw_hierarchy" agglomerates the columns as given, as mclust did
-        before version 5.4. "kmeans" is the best of ten runs on the columns as given.
+    start : "hierarchy" agglomerates the scaled principal components, as mclust does by default, and
+        is free of the columns' units. "raw_hierarchy" agglomerates the columns as given (mclust's
+        `hcUse = "VARS"`). "kmeans" is the best of ten runs on the columns as given.
     tol : EM stops when the log-likelihood L moves by less than `tol * (1 + |L|)`.
 
     Attributes
@@ -141,12 +141,12 @@ class GaussianMixture(Mixture):
         # The shuffle also keeps the order of the rows from breaking ties.
         rows = rng.permutation(len(X))[: max(_MAX_MERGED_ROWS, counts[-1])]
         points = _scaled_components(X[rows]) if self.start == "hierarchy" else X[rows]
-        starts = {k: np.zeros((k, len(X))) for k in counts}
+        starts: dict[int, Floats] = {k: np.zeros((k, len(X))) for k in counts}
         for k, labels in agglomerate(points, counts).items():
             starts[k][labels, rows] = 1
         return starts
 
-    def _describe(self, any_row: Floats, components: np.ndarray) -> None:
+    def _describe(self, any_row: Floats, components: Ints) -> None:
         """Means and covariances in the clusters' order, with the constant columns put back."""
         weights, means, covariances = self._parameters
         self.means_ = np.tile(any_row, (len(components), 1))
@@ -155,7 +155,7 @@ class GaussianMixture(Mixture):
         fitted = np.broadcast_to(fitted, (len(weights), *fitted.shape[1:]))[components]
         feature_axes = [self._varying] * (fitted.ndim - 1)
         self.covariances_ = np.zeros((len(components), *map(len, feature_axes)))
-        self.covariances_[np.ix_(range(len(components)), *feature_axes)] = fitted
+        self.covariances_[np.ix_(np.full(len(components), True), *feature_axes)] = fitted
 
     def _log_joint(self, X: Floats) -> Floats:
         return self._parameters.log_joint(X[:, self._varying])

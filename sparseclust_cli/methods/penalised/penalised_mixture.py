@@ -117,7 +117,7 @@ class PenalisedMixture(Mixture, Selector):
         pairs = pairs_of(len(means))
         self.cluster_pairs_ = list(zip(pairs.first.tolist(), pairs.second.tolist()))
         self.pairwise_support_ = self._widened(np.abs(pairs.signs @ means) > EQUAL * sample.spread)
-        self.support_ = self.pairwise_support_.any(axis=0)
+        self.support_ = self.pairwise_support_.sum(axis=0) > 0
         scores = self._widened(between_squares(means, self.weights_) / variances)
         self.feature_scores_ = scores * self.support_
 
@@ -152,16 +152,14 @@ def lambda_grid(kind: type[Penalty], sample: Sample, pilot: Diagonal, size: int)
     """Lambdas (size,) in equal ratios. Both ends come from the data, so they follow its units.
 
     The largest removes every feature. The smallest would remove a typical feature if the squares
-    between its means added up to one error variance, which is what chance gives two clusters.
+    between its means added up to its variance, which is what chance gives two clusters.
     """
-    counts = pilot.weights * len(sample.X)
-
-    def critical(means: Floats) -> Floats:
-        return kind(means, sample.spread).critical(counts) / pilot.variances
-
-    evidence = between_squares(pilot.means, counts) / pilot.variances
+    counts, variances = pilot.weights * len(sample.X), sample.spread**2
+    evidence = between_squares(pilot.means, counts) / variances
     differs = evidence > EQUAL**2
     if not differs.any():
         return np.zeros(1)
-    low = np.median(critical(pilot.means / np.sqrt(np.where(differs, evidence, 1)))[differs])
-    return np.geomspace(low, max(critical(pilot.means).max(), low), size)
+    by_chance = pilot.means / np.sqrt(np.where(differs, evidence, 1))
+    low = np.median((kind(by_chance, sample.spread).critical(counts) / variances)[differs])
+    high = (kind(pilot.means, sample.spread).critical(counts) / pilot.variances).max()
+    return np.geomspace(low, max(low, high), size)

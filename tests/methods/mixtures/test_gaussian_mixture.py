@@ -49,6 +49,16 @@ def test_vve_matches_mclust_only_if_the_axes_ignore_the_volumes(monkeypatch):
     assert_same_as_mclust("VVE")
 
 
+@pytest.mark.parametrize(
+    ("model", "n_clusters", "expected"),
+    [("EEE", 5, -763.9741024), ("EEE", 8, -739.41695), ("VVV", 5, -698.2893396)],
+)
+def test_the_defaults_follow_mclust_from_its_start_to_its_stop(model, n_clusters, expected):
+    # Mclust(X, n_clusters, model)$loglik
+    fitted = GaussianMixture(n_clusters, models=model, random_state=0).fit(X)
+    assert fitted.log_likelihood_ == pytest.approx(expected, abs=1e-6)
+
+
 @pytest.mark.parametrize("model", MODELS)
 def test_the_likelihood_never_falls_from_a_poor_start(model, rng):
     fit = fit_gaussians(X, model, rng.dirichlet([1, 1, 1], len(X)).T, 1e-6, 40).result

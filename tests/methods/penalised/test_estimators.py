@@ -67,4 +67,5 @@ def test_one_cluster_wins_on_noise_and_a_binary_feature_does_no_harm(kind, rng):
     assert kind([1, 2], **SMALL).fit(rng.normal(size=(60, 20))).n_clusters_ == 1
     labels = np.arange(40) % 2
     X = np.c_[labels, rng.normal(size=(40, 3)) + 5 * labels[:, None]]
-    np.testing.assert_array_equal(kind(2, **SMALL).fit(X).labels_, labels)
+    for table in (X, X[:, :1]):
+        np.testing.assert_array_equal(kind(2, **SMALL).fit(table).labels_, labels)
