@@ -40,3 +40,116 @@ cases:
       metrics:
         [log_likelihood, rand, posterior_error_frobenius, misaligned_rand, misaligned_posterior_error_frobenius]
 published: pu_table_5_1
+
+tables:
+  - name: Table 5.1
+    caption: Likelihood, clustering and posterior error. The thesis's standard errors are shown as sds.
+    metric: [log_likelihood, misclassified, rand, posterior_error, posterior_error_frobenius]
+    rows: [model, metric]
+    columns: method
+  - caption: >
+      A diagnostic, not a score: LCM's labels and posteriors in order of x, compared row by row with
+      the truth in order of component. Read it beside the paper's LCM column above.
+    metric: [misaligned_misclassified, misaligned_rand, misaligned_posterior_error, misaligned_posterior_error_frobenius]
+    rows: metric
+    columns: model
+figures:
+  - caption: The models with two components.
+    kind: dots
+    metric: [misclassified, posterior_error]
+    where: {model: [1, 2, 3]}
+    panels: [metric, model]
+  - caption: The models with three and five components.
+    kind: dots
+    metric: [rand, posterior_error_frobenius]
+    where: {model: [4, 5]}
+    panels: [metric, model]
+
+claims:
+  - text: SEM reaches a higher likelihood than GMM and SLC on normal mixtures.
+    metric: log_likelihood
+    method: sem
+    beats: [gmm, slc]
+    where: {model: [1, 2]}
+  - text: It also reaches a higher likelihood than LCM there.
+    metric: log_likelihood
+    method: sem
+    beats: lcm
+    where: {model: [1, 2]}
+    reason: LCM fits a larger class of densities from the same start, so it is expected to score higher.
+  - text: On normal mixtures SEM clusters as well as GMM (to 2 samples, the gap in the thesis's own table).
+    metric: misclassified
+    method: sem
+    not_worse_than: gmm
+    margin: 2
+    where: {model: [1, 2]}
+  - text: On two Laplace components SEM improves on the GMM that starts it.
+    metric: misclassified
+    method: sem
+    beats: gmm
+    where: {model: 3}
+  - text: So it does on three.
+    metric: rand
+    method: sem
+    beats: gmm
+    where: {model: 4}
+  - text: GMM, LCM and SEM beat SLC in likelihood, over the three models together.
+    metric: log_likelihood
+    method: [gmm, lcm, sem]
+    beats: slc
+    on_average: true
+    where: {model: [1, 2, 3]}
+  - text: They beat SLC in posterior error.
+    metric: posterior_error
+    method: [gmm, lcm, sem]
+    beats: slc
+    where: {model: [1, 2, 3]}
+    reason: It holds for Models 1 and 2, but not for Model 3. The printed SLC column does not reproduce.
+  - text: LCM misclassifies the fewest samples when there are two components.
+    metric: misclassified
+    method: lcm
+    beats: [gmm, sem]
+    where: {model: [1, 2, 3]}
+    reason: Scored correctly, LCM clusters much like the GMM that starts it. See the misaligned diagnostic.
+  - text: LCM has the best Rand index with three components.
+    metric: rand
+    method: lcm
+    beats: [gmm, sem]
+    where: {model: 4}
+  - text: LCM does poorly with five components.
+    metric: rand
+    method: [gmm, sem]
+    beats: lcm
+    where: {model: 5}
+    reason: Our LCM is slightly ahead there. We cannot explain the printed Rand index of 0.391.
+
+departures:
+  - where: {method: lcm, metric: log_likelihood}
+    reason: >
+      The thesis does not say how long LCM ran. Its printed gains over GMM are smaller than ours, and
+      negative for Model 5, which EM started from that GMM cannot give.
+  - where: {method: lcm, model: [1, 2, 3, 4]}
+    reason: >
+      We suspect, but cannot verify, that the thesis compared LCM's output sorted by x with the truth in
+      another order. Doing so on purpose (the diagnostic table) comes close to its error counts and Rand
+      index, and fairly close to its posterior errors. The scores here are the correct ones.
+  - where: {method: lcm, model: 5}
+    reason: Unexplained. The misalignment that we suspect for the other models does not give these values.
+  - where: {method: slc, metric: log_likelihood}
+    reason: >
+      The printed values lie 333 to 418 below GMM's, near n log 2 = 347. That suggests a density halved
+      twice, which we cannot verify.
+  - where: {method: slc}
+    reason: >
+      Unexplained. The thesis does not say how SLC's locations were searched for, and their criterion has
+      several minima. For Model 2, the posterior errors of SLC and SEM may also have been exchanged.
+  - where: {method: sem, model: 2, metric: posterior_error}
+    reason: >
+      Probably exchanged with SLC's entry, 0.216, which fits SEM in both mean and spread. In every other
+      row SEM's printed posterior error is within 2% of GMM's.
+  - where: {method: [gmm, sem], model: [4, 5], metric: [rand, posterior_error_frobenius]}
+    reason: >
+      With three or five overlapping components the clusters depend on the Gaussian fit's start and
+      stopping rule, which the thesis does not give. Ours come within a few percent.
+
+quick: {replicates: 2}
