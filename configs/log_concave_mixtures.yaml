@@ -55,12 +55,12 @@ tables:
     columns: model
 figures:
   - caption: The models with two components.
-    kind: dots
+    x: method
     metric: [misclassified, posterior_error]
     where: {model: [1, 2, 3]}
     panels: [metric, model]
   - caption: The models with three and five components.
-    kind: dots
+    x: method
     metric: [rand, posterior_error_frobenius]
     where: {model: [4, 5]}
     panels: [metric, model]
