@@ -55,8 +55,8 @@ claims:
     at_most: 3.5
     reason: >
       Other rows of Table 3.3 have seven clusters, so the search must have gone that far. Over that
-      range the GIC of the author's R package prefers more than three. Why the table has three is
-      not known.
+      range the GIC of the author's R package, which we use, prefers more than three. The GIC as the
+      text prints it does choose three, but with fewer probes than published.
   - {text: "On the coarse grid, about 17% of the probes are kept.", metric: selected_pct, method: parse, at_least: 16, at_most: 18}
 
 notes:

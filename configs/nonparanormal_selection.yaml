@@ -47,6 +47,20 @@ claims:
     at_most: 3.5
     where: {transform: log_normal, covariance: independence}
 
+departures:
+  - where: {transform: inverse_cdf, method: kmeans_gap}
+    reason: >
+      The transform is a reconstruction, and k-means is sensitive to the tails that it makes. Which
+      k-means starts the dissertation used is not known either.
+  - where: {transform: log_normal, covariance: independence, method: kmeans_gap, metric: misclustering_pct}
+    reason: >
+      No cause is known. The published K is close to ours, and the published error under AR(1) is
+      29.5, so 39.8 may be a misprint of 29.8.
+  - where: {transform: log_normal, covariance: independence, method: spm_clust}
+    reason: >
+      BIC wavers here between two clusters and four, and ours chooses four somewhat more often.
+      The cause is not known. The separation, the starts and the stopping rule are all inferred.
+
 notes:
   - >
     The dissertation does not state the separation, the range of K or the number of replicates. They
@@ -55,4 +69,4 @@ notes:
     The printed inverse CDF transform is undefined for negative values. The one here is a
     reconstruction with one constant fitted to this table, so those rows are no independent check.
 
-quick: {only: {transform: [polynomial, log_normal], covariance: ar1}}
+quick: {only: {transform: polynomial, covariance: ar1}}

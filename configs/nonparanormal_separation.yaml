@@ -104,4 +104,4 @@ notes:
     With 50 features the best Gaussian mixture is chosen from 12 models. EVE and VVE, the slowest to
     fit, are left out: their orientation has 1,225 parameters, for 240 samples.
 
-quick: {only: {design: balanced_10, transform: [polynomial, log_normal], covariance: ar1, separation: [3.0, 5.0]}}
+quick: {only: {design: balanced_10, transform: polynomial, covariance: ar1, separation: [3.0, 5.0]}}

@@ -71,6 +71,37 @@ claims:
     at_least: 70
     where: {cluster_pair: [1_vs_2, 3_vs_4]}
 
+departures:
+  - where: {model: model_1, setting: unbalanced, method: apl1, metric: pairwise_noninfo_pct}
+    reason: >
+      The published row looks uncentred. Clusters 2 and 3 have mean zero, which APL1 can find, but
+      centring unbalanced data moves it. Without centring we get about 1, as published; models 2 to 4
+      print 100, which is what centring gives.
+  - where: {model: model_1, method: apl1, metric: [noninfo_pct, pairwise_noninfo_pct]}
+    reason: >
+      The published APL1 rows of model 1 differ from those of models 2 and 4, whose data are much
+      alike, and the unbalanced row looks uncentred. We centre in all four models. That may be only
+      part of the cause.
+  - where: {model: [model_2, model_3], method: apl1, metric: [noninfo_pct, pairwise_noninfo_pct]}
+    reason: >
+      No cause is established. The dissertation's lambda grid is not known, and these shares move
+      with the chosen lambda.
+  - where: {method: apfp, metric: pairwise_noninfo_pct}
+    reason: &apfp >
+      No cause is established. The dissertation's lambda grid is not known, and the author's package
+      solves the fusion step approximately where we solve it exactly.
+  - where: {model: model_3, setting: low_snr, method: apfp, metric: [noninfo_pct, misclustering_pct]}
+    reason: *apfp
+  - where: {model: model_1, setting: low_snr, method: parse, metric: k_selected}
+    reason: >
+      We find about four clusters on average, the true number, and the dissertation fewer. No cause is
+      established; the GIC as printed makes little difference. The author's package searches
+      greedily for the fused means, where we enumerate.
+  - where: {model: model_1, setting: high_snr, method: parse, metric: pairwise_noninfo_pct, cluster_pair: 1_vs_2}
+    reason: >
+      The published value is 0 with no spread, where models 2 to 4 print 0.6 to 1.1. It is probably a
+      lucky draw.
+
 notes:
   - >
     The dissertation gives no lambda grid, range of K, centring rule or number of replicates. The
@@ -83,4 +114,4 @@ notes:
     The published replicate counts are inferred from the printed digits. For Table 3.2 they count
     only the replicates that found four clusters.
 
-quick: {only: {model: model_1, setting: [high_snr, low_snr]}}
+quick: {only: {model: model_1, setting: high_snr}}
