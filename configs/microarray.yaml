@@ -18,7 +18,7 @@ methods:
   hierarchical: {method: linkage, linkage: complete, preprocess: standardize}
   spectral_gem: {method: spectral_gem}
   if_pca: {method: if_pca, n_null: 1_000_000}
-  ahp_gmm: {method: ahp_gmm, preprocess: standardize}
+  ahp_gmm: {method: ahp_gmm, criterion: bic}
   regularized_kmeans: {method: regularized_kmeans, preprocess: standardize}
   sparse_kmeans: {method: sparse_kmeans}
   sas_gs: {method: sas, search: grid, grid_step: 10}

@@ -13,7 +13,7 @@ grid:
 methods:
   sas_gss: {method: sas, search: golden}
   sparse_kmeans: {method: sparse_kmeans}
-  if_pca: {method: if_pca}
+  if_pca: {method: if_pca, n_null: 100_000}
   spike_slab: {method: spike_slab, ours: true}
 metrics: [rand, adjusted_rand]
 

@@ -11,10 +11,10 @@ replicates: 100
 data: {generator: sparse_spike, n_samples: 500, n_features: 500}
 grid:
   data.norm: [4, 2]
-  data.n_informative: [2, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40, 50, 60, 70, 80, 100]
+  data.n_informative: [2, 4, 5, 6, 10, 15, 20, 25, 30, 40, 50, 60, 70, 80, 100]
 cases:
-  - {where: {norm: 4, n_informative: [2, 4, 6, 8, 12]}, skip: true}
-  - {where: {norm: 2, n_informative: [5, 10, 12, 15, 20, 25, 30, 40, 50, 60, 70, 80, 100]}, skip: true}
+  - {where: {norm: 4, n_informative: [2, 4, 6]}, skip: true}
+  - {where: {norm: 2, n_informative: [5, 10, 15, 20, 25, 30, 40, 50, 60, 70, 80, 100]}, skip: true}
   - {where: {norm: 2}, set: {methods.sdp.rho: 5}}
 methods:
   iterative_2means: {method: iterative_2means, n_selected: $data.n_informative, step: 10}

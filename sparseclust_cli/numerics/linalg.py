@@ -47,7 +47,7 @@ def _row_space(X: Floats, width: int) -> Floats:
     return basis
 
 
-def refine_eigenpairs(matrix: Floats, guess: Floats, depth: int = 6) -> tuple[Floats, Floats]:
+def refine_eigenpairs(matrix: Floats, guess: Floats, depth: int) -> tuple[Floats, Floats]:
     """Like `top_eigenpairs`, from the vectors (m, count) of a nearby matrix, by block Lanczos."""
     blocks = [guess]
     for _ in range(depth):

@@ -61,8 +61,8 @@ def l1_threshold(sizes: Floats, bound: float, guess: float = 0.0) -> float:
 def _spectraplex(matrix: Floats, basis: Floats) -> tuple[Floats, Floats]:
     """Project onto trace 1: the r positive eigenvalues, and those vectors with a few to spare."""
     size, count = basis.shape
-    if count and size > max(_SMALL, 20 * count):
-        values, vectors = refine_eigenpairs(matrix, basis)
+    if count and size > max(_SMALL, 8 * count):
+        values, vectors = refine_eigenpairs(matrix, basis, depth=min(max(60 // count, 2), 6))
     else:
         values, vectors = top_eigenpairs(matrix, count or min(_SPARE_VECTORS + 1, size))
     while True:

@@ -16,6 +16,7 @@ from sparseclust_cli.methods.registry import method_paths
 
 #: Smaller searches, so that some fifty fits of each method stay quick.
 SMALL = {"n_permutations": 2, "n_null": 1000, "n_references": 3, "n_starts": 3}
+SMALL |= {"n_lambdas": 3, "n_resamples": 1}
 every_method = pytest.mark.parametrize("name", sorted(method_paths()))
 
 
@@ -66,3 +67,34 @@ def test_too_few_distinct_rows_are_refused_with_both_counts(name, rng):
     model = make(name)
     with pytest.raises(InputError, match="2 clusters from 1 distinct row"):
         model.fit(np.ones_like(table_for(model, rng)))
+
+
+AWKWARD = {
+    "three rows": lambda X: X[:3],
+    "two distinct rows": lambda X: X[[0, 1] * 10],
+    "wide": lambda X: np.tile(X[:8], 2) + np.eye(8, 2 * X.shape[1]),
+    "binary and constant": lambda X: np.c_[X > 1, np.full(len(X), 0.1)],
+    "far outlier": lambda X: np.r_[X, 1e7 * X[:1]],
+    "far from the origin": lambda X: X + 1e9,
+    "tiny": lambda X: X * 1e-100,
+    "huge": lambda X: X * 1e100,
+}
+
+
+@every_method
+@pytest.mark.filterwarnings("ignore")
+def test_awkward_tables_give_clusters_or_a_refusal(name, rng):
+    model = make(name)
+    X = table_for(model, rng)[:30]
+    plain = clone(model).fit_predict(X)
+    for kind, change in AWKWARD.items():
+        table = change(X)[:, : 1 if model.univariate else None]
+        try:
+            labels = model.fit_predict(table)
+        except InputError:
+            assert kind not in ("far from the origin", "tiny", "huge")
+            continue
+        assert labels.shape == (len(table),), kind
+        assert np.isfinite(getattr(model, "feature_scores_", 0)).all(), kind
+        if kind in ("far from the origin", "tiny", "huge"):
+            assert (labels == plain).mean() > 0.9, kind

@@ -1,0 +1,106 @@
+"""Each solver against its optimality conditions, its dual bound or a rival library."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from sklearn import covariance, linear_model
+
+from sparseclust_cli.data.generators.sparse_means import sparse_spike
+from sparseclust_cli.numerics import sdp
+from sparseclust_cli.numerics.precision import columnwise_lasso, graphical_lasso, lasso_columns
+
+
+def spiked(rng, n_features, size, norm):
+    X = sparse_spike(
+        rng, n_samples=n_features, n_features=n_features, n_informative=size, norm=norm
+    ).X
+    return np.cov(X.T, bias=True)
+
+
+def assembled(solution):
+    return (solution.vectors * solution.weights) @ solution.vectors.T
+
+
+@pytest.mark.parametrize(("n_features", "size", "norm"), [(40, 5, 4), (40, 3, 1), (260, 20, 4)])
+def test_sdp_meets_its_dual_bound(rng, n_features, size, norm):
+    C = spiked(rng, n_features, size, norm)
+    solution = sdp.sparse_pca_sdp(C, size, 2.0, 1e-5, 3000)
+    T, M = assembled(solution), solution.multiplier
+    assert solution.converged
+    assert (solution.weights > 0).all()
+    assert np.trace(T) == pytest.approx(1)
+    assert np.abs(T).sum() <= size * 1.001
+    upper = np.linalg.eigvalsh(C - M)[-1] + size * np.abs(M).max()
+    assert np.sum(C * T) == pytest.approx(upper, rel=2e-4)
+    assert upper < np.linalg.eigvalsh(C)[-1] - 0.05  # The L1 bound binds, so the test is not idle.
+
+
+@pytest.mark.parametrize(("size", "norm", "rho"), [(15, 4, 2), (4, 2, 5)])
+def test_sdp_with_refined_vectors_agrees_with_a_dense_eigensolver(
+    rng, monkeypatch, size, norm, rho
+):
+    C = spiked(rng, 250, size, norm)
+    fast = sdp.sparse_pca_sdp(C, size, rho, 1e-3, 150)
+    monkeypatch.setattr(sdp, "_SMALL", 10_000)
+    np.testing.assert_allclose(
+        assembled(fast), assembled(sdp.sparse_pca_sdp(C, size, rho, 1e-3, 150)), atol=5e-3
+    )
+
+
+@given(st.integers(0, 1000), st.floats(0.1, 60), st.floats(0, 3))
+def test_l1_threshold_meets_the_bound_from_any_guess(seed, bound, guess):
+    sizes = np.random.default_rng(seed).exponential(size=40).round(1)
+    threshold = sdp.l1_threshold(sizes, bound, guess)
+    assert np.maximum(sizes - threshold, 0).sum() == pytest.approx(min(bound, sizes.sum()))
+
+
+def covariances(rng, n_samples):
+    mixing = np.eye(12) + 0.5 * np.eye(12, k=1)
+    return np.array(
+        [
+            np.cov((rng.normal(size=(n_samples, 12)) @ mixing * rng.uniform(0.5, 2, 12)).T)
+            for _ in range(2)
+        ]
+    )
+
+
+@pytest.mark.parametrize("n_samples", [100, 8])
+@pytest.mark.parametrize("scale", [1, 1e-12])
+def test_graphical_lasso_meets_its_optimality_conditions(rng, n_samples, scale):
+    S, penalties = scale * covariances(rng, n_samples), scale * np.array([0.1, 0.3])
+    for precision, matrix, penalty in zip(
+        graphical_lasso(S, penalties, tol=1e-9).precisions, S, penalties
+    ):
+        slope = (np.linalg.inv(precision) - matrix) / penalty
+        signs = np.sign(precision) * (1 - np.eye(12))
+        assert 0 < np.count_nonzero(signs) < 132
+        np.testing.assert_allclose(slope[precision != 0], signs[precision != 0], atol=1e-5)
+        assert np.abs(slope).max() <= 1 + 1e-5
+
+
+def test_graphical_lasso_agrees_with_scikit_learn(rng):
+    S = covariances(rng, 100)
+    for precision, matrix in zip(graphical_lasso(S, np.full(2, 0.2), tol=1e-9).precisions, S):
+        theirs = covariance.graphical_lasso(matrix, 0.2, tol=1e-10, enet_tol=1e-12, max_iter=500)[1]
+        np.testing.assert_allclose(precision, theirs, atol=1e-6)
+
+
+@pytest.mark.parametrize("square_root", [False, True])
+def test_each_column_is_a_lasso_regression(rng, square_root):
+    X = rng.normal(size=(80, 6)) @ (np.eye(6) + 0.6 * np.eye(6, k=1))
+    X = (X - X.mean(axis=0)) / X.std(axis=0)
+    [B] = lasso_columns(np.corrcoef(X.T)[None], np.array([0.15]), None, 1e-10, square_root)
+    assert 6 < np.count_nonzero(B) < 36
+    for j in range(6):
+        # The square-root lasso is the lasso whose penalty is scaled by its own residual.
+        alpha = 0.15 * ((X @ B[:, j]).std() if square_root else 1)
+        theirs = linear_model.Lasso(alpha, tol=1e-12).fit(np.delete(X, j, axis=1), X[:, j]).coef_
+        np.testing.assert_allclose(-np.delete(B[:, j], j), theirs, atol=1e-7)
+
+
+def test_columnwise_lasso_without_a_penalty_inverts(rng):
+    S = covariances(rng, 200)
+    np.testing.assert_allclose(
+        columnwise_lasso(S, np.zeros(2), tol=1e-10).precisions, np.linalg.inv(S), atol=1e-6
+    )
