@@ -95,7 +95,7 @@ def tuning(found: Clustering, names: list[str], path: Path) -> str | None:
             ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     if search is None:
         return f"Nothing was searched over. These are the features' scores, with the cut after {n_kept:,}."
-    return f"The {search.criterion} against {search.parameter}. The dashed line is the choice, {search.chosen:.4g}."
+    return f"The {search.criterion} against {search.parameter}, with the choice at {search.chosen:.4g}."
 
 
 def pair_map(found: Clustering, names: list[str], path: Path) -> str | None:

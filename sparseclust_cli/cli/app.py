@@ -285,7 +285,8 @@ def main() -> None:
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[name] = "1"
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # Its own pool hoards memory.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # How batch systems ask us to stop.
+    for stop in (signal.SIGINT, signal.SIGTERM):  # The second is how batch systems ask.
+        signal.signal(stop, signal.default_int_handler)
     try:
         app(prog_name="sparseclust")
     except InputError as error:

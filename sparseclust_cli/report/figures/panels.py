@@ -61,7 +61,8 @@ def dots(panel: Panel) -> None:
     for row, (level, style, rows) in enumerate(panel.groups()):
         values = rows["value"].to_numpy(float)
         spread = np.linspace(-0.25, 0.25, len(values) + 2)[1:-1]
-        panel.axes.scatter(values, row + spread, 7, color=style.colour, alpha=0.35, linewidths=0)
+        faint = min(0.35, 20 / max(len(values), 1))
+        panel.axes.scatter(values, row + spread, 7, color=style.colour, alpha=faint, linewidths=0)
         if len(values):
             panel.axes.plot(values.mean(), row, color=style.colour, marker=style.marker)
         published = panel.cells["published"][panel.cells[panel.spec.colour] == level]

@@ -1,0 +1,71 @@
+"""Downloads, from a server of our own on loopback."""
+
+import hashlib
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import numpy as np
+import pytest
+
+from sparseclust_cli.data import fetch as fetching
+from sparseclust_cli.data.named import DATASETS, load_named
+from sparseclust_cli.errors import RunError
+from tests.support import sparseclust
+
+
+@pytest.fixture
+def server(tmp_path, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    handler = partial(SimpleHTTPRequestHandler, directory=tmp_path / "served")
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as running:
+        threading.Thread(target=running.serve_forever, args=(0.01,), daemon=True).start()
+        yield f"http://127.0.0.1:{running.server_port}"
+        running.shutdown()
+
+
+def serve(tmp_path, name, shape):
+    """Publish made-up data, and return their checksums."""
+    sums = {}
+    for (local, remote), table in zip(
+        DATASETS[name].files.items(), (np.ones(shape[::-1]), np.arange(shape[0]) % 2)
+    ):
+        path = tmp_path / "served" / remote
+        path.parent.mkdir(parents=True, exist_ok=True)
+        np.savetxt(path, table, "%d")
+        sums[local] = hashlib.sha256(path.read_bytes()).hexdigest()
+    return sums
+
+
+def test_checksums_admit_the_right_file_and_mend_a_damaged_one(tmp_path, server, monkeypatch):
+    sums, cache = serve(tmp_path, "colon", (62, 2000)), tmp_path / "cache"
+    with pytest.raises(RunError, match="does not match its checksum"):
+        fetching.fetch("colon", cache, server)
+    assert not list(cache.rglob("*.txt"))
+    monkeypatch.setattr(fetching, "checksums", lambda: sums)
+    assert [fetching.fetch("colon", cache, server) for _ in range(2)] == [True, False]
+    (cache / "microarray/colon.y.txt").write_text("0")
+    assert fetching.fetch("colon", cache, server)
+    assert load_named("colon", cache).n_clusters == 2
+
+
+def test_without_a_checksum_the_shape_decides(tmp_path, server):
+    serve(tmp_path, "prostate", (102, 50))
+    with pytest.raises(RunError, match="not 102 samples by 6,033 features"):
+        fetching.fetch("prostate", tmp_path / "cache", server)
+    assert not list((tmp_path / "cache").rglob("*.txt"))
+    serve(tmp_path, "prostate", (102, 6033))
+    said = sparseclust(
+        "fetch",
+        "brain",
+        "prostate",
+        "--mirror",
+        server,
+        "--data-dir",
+        "cache",
+        cwd=tmp_path,
+        expect=1,
+    )
+    assert "404" in said
+    assert "prostate: downloaded" in said
+    assert load_named("prostate", tmp_path / "cache").X.shape == (102, 6033)
