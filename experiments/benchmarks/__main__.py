@@ -27,7 +27,7 @@ def print_peers(names: list[str]) -> None:
                     if row.target
                     else ""
                 )
-                result = f"{row.peer_seconds:.3g} | {ratio:.1f} | {goal}"
+                result = f"{row.peer_seconds:.3g} | {ratio:.3g} | {goal}"
             print(f"| {row.task} | {row.seconds:.3g} | {row.peer} | {result} |", flush=True)
     print()
 
