@@ -20,6 +20,7 @@ metrics:
   - {metric: group_overlap, samples: [24, 54, 58, 69, 72, 76]}
   - clustered_table
   - pairwise_map
+published: {table: wang_table_3_3, tolerance: 0}
 
 tables:
   - name: Table 3.3
@@ -34,8 +35,8 @@ figures:
     kind: heatmap
     metric: clustered_table
     where: {method: parse}
-    x_label: Selected probes (left) and others (right)
-    y_label: Patients, smallest cluster first
+    x_label: Selected probes, then others
+    y_label: Patients by cluster
   - name: Figure A.3
     caption: The selected probes that separate each pair of clusters (dark)
     kind: heatmap
@@ -57,7 +58,12 @@ claims:
       Other rows of Table 3.3 have seven clusters, so the search must have gone that far. Over that
       range the GIC of the author's R package, which we use, prefers more than three. The GIC as the
       text prints it does choose three, but with fewer probes than published.
-  - {text: "On the coarse grid, about 17% of the probes are kept.", metric: selected_pct, method: parse, at_least: 16, at_most: 18}
+
+departures:
+  - where: {method: parse, metric: selected_pct}
+    reason: >
+      The best k-means start leads to 67 probes. A slightly worse one, which the dissertation's 100
+      starts sometimes end on, leads to its 69.
 
 notes:
   - >
@@ -65,7 +71,7 @@ notes:
     default grid is the independent check. It chooses a smaller lambda and keeps more probes.
   - >
     The searches over 2 to 4 clusters take 1,000 k-means starts. With the dissertation's 100 the fit
-    depends on the seed: some seeds give exactly its 69 probes, and some lose one of the six patients.
+    depends on the seed, and some seeds lose one of the six patients.
   - The data behind the other 15 rows of Table 3.3 are not in the author's package.
 
 quick: {only: {method: parse}}

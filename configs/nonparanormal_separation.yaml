@@ -77,6 +77,9 @@ claims:
     method: spm_banded
     beats: *rivals
     where: {design: balanced_50}
+    reason: &weak >
+      This holds in nearly every cell, but not on inverse CDF data with AR(1) correlation at the
+      lowest separation, where no method finds the clusters. That transform is a reconstruction.
   - {text: Accuracy rises with the separation., metric: rand, method: [spm_clust, spm_banded], rises_with: separation}
   - text: On polynomial data with 10 features, AR(1) correlation makes the task easier.
     metric: rand
@@ -88,6 +91,7 @@ claims:
     method: spm_banded
     beats: spm_clust
     where: {design: balanced_50}
+    reason: *weak
   - text: With 10 features it does no harm.
     metric: rand
     method: spm_banded
@@ -103,5 +107,8 @@ notes:
   - >
     With 50 features the best Gaussian mixture is chosen from 12 models. EVE and VVE, the slowest to
     fit, are left out: their orientation has 1,225 parameters, for 240 samples.
+  - >
+    On inverse CDF data with 50 features the hierarchical start spends three clusters on outliers, and
+    both Gaussian mixtures stay there. The R package mclust does the same.
 
 quick: {only: {design: balanced_10, transform: polynomial, covariance: ar1, separation: [3.0, 5.0]}}

@@ -89,17 +89,13 @@ def _best_gaps(means: Floats, sizes: Floats, strengths: Floats) -> Floats:
     Costs are relative to that of fusing everything.
     """
     layout, pairs = _layout(means.shape[1]), pairs_of(means.shape[1])
-    cut_gaps, cut_costs = _open_gap(
-        *_two_blocks(means, sizes), strengths * layout.spans.sum(axis=0)
-    )
-    lowest = cut_costs.min(axis=1, keepdims=True, initial=0)
-    best = cut_gaps * np.eye(cut_gaps.shape[1])[cut_costs.argmin(axis=1)] * (lowest < 0)
-
+    best, lowest = _best_cut(means, sizes, strengths * layout.spans.sum(axis=0))
     masses = sizes[:, pairs.first] * sizes[:, pairs.second] / sizes.sum(axis=1, keepdims=True)
     distances = means @ pairs.signs.T
     pair_gaps, pair_costs = _open_gap(masses, distances, strengths)
     starts = pair_gaps[:, None, layout.neighbours] * layout.patterns  # (m, patterns, K - 1)
     forces = strengths[:, :, None] * layout.split
+    # A pattern is worth solving only if its lower bound beats every cost already reached.
     reached = _costs(starts @ layout.spans.T, masses[:, None], distances[:, None], forces)
     bar = np.minimum(lowest, reached.min(axis=1, keepdims=True, initial=0) * (1 - _SLACK))
     feature, pattern = np.nonzero(pair_costs @ layout.split.T < bar)
@@ -111,6 +107,13 @@ def _best_gaps(means: Floats, sizes: Floats, strengths: Floats) -> Floats:
         won = costs == lowest[feature, 0]
         best[feature[won]] = gaps[won]
     return best
+
+
+def _best_cut(means: Floats, sizes: Floats, strengths: Floats) -> tuple[Floats, Floats]:
+    """The best gaps (m, K - 1) with at most one open, and their cost (m, 1)."""
+    gaps, costs = _open_gap(*_two_blocks(means, sizes), strengths)
+    lowest = costs.min(axis=1, keepdims=True, initial=0)
+    return gaps * np.eye(gaps.shape[1])[costs.argmin(axis=1)] * (lowest < 0), lowest
 
 
 def _two_blocks(means: Floats, sizes: Floats) -> tuple[Floats, Floats]:
