@@ -69,4 +69,4 @@ notes:
     The printed inverse CDF transform is undefined for negative values. The one here is a
     reconstruction with one constant fitted to this table, so those rows are no independent check.
 
-quick: {only: {transform: polynomial, covariance: ar1}}
+quick: {replicates: 1, only: {transform: polynomial, covariance: ar1}}

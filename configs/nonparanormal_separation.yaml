@@ -111,4 +111,4 @@ notes:
     On inverse CDF data with 50 features the hierarchical start spends three clusters on outliers, and
     both Gaussian mixtures stay there. The R package mclust does the same.
 
-quick: {only: {design: balanced_10, transform: polynomial, covariance: ar1, separation: [3.0, 5.0]}}
+quick: {replicates: 1, only: {design: balanced_10, transform: polynomial, covariance: ar1, separation: [3.0, 5.0]}}

@@ -45,4 +45,4 @@ notes:
     The text reports 51% for a Gaussian mixture. Its hierarchical start sees a random subset of 2,000
     readings, so its accuracy varies from one replicate to the next.
 
-quick: {only: {method: [spm_clust, kmeans, mclust_common]}}
+quick: {replicates: 1, only: {method: [spm_clust, kmeans]}}
