@@ -12,6 +12,7 @@ grid:
 methods:
   sas: {method: sas, n_selected: $data.n_informative}
   sas_one_round: {method: sas, n_selected: $data.n_informative, max_iter: 1}
+  spike_slab: {method: spike_slab, ours: true}
 metrics: [rand, feature_symdiff, n_iter, rand_by_round, symdiff_by_round]
 
 tables:

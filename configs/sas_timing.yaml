@@ -4,6 +4,7 @@ description: >
   The data of Table 4.1a. SAS is told that 50 features matter, and sparse k-means gets the L1 bound
   7, near the root of 50; the thesis does not say which bound it used. The published seconds are
   R code on a machine of 2016. They are shown, and only the order of the methods is judged.
+  spike_slab is told nothing, so its time includes what the others would spend on tuning.
 seed: 2017
 replicates: 100
 
@@ -14,6 +15,7 @@ grid:
 methods:
   sas: {method: sas, n_selected: $data.n_informative}
   sparse_kmeans: {method: sparse_kmeans, bound: 7}
+  spike_slab: {method: spike_slab, ours: true}
 metrics: [seconds, rand]
 published: {table: pu_table_4_1b, judge: false}
 

@@ -1,6 +1,6 @@
 """Means over replicates, with the published value and the verdict beside each."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -54,6 +54,16 @@ class Results(Stored):
         if axis == "method":
             return self.method_label(level)
         return self.manifest.metrics[level].label if axis == "metric" else str(level)
+
+    def in_order(
+        self, axes: Sequence[str], keys: Iterable[tuple[Any, ...]], metrics: Sequence[str] = ()
+    ) -> list[tuple[Any, ...]]:
+        """Sort tuples of levels as the config lists them, or for metrics as `metrics` does."""
+        listed: dict[str, Any] = dict(m.by for m in self.manifest.metrics.values() if m.by)
+        listed |= self.manifest.factors
+        listed |= {"method": self.config.methods, "metric": metrics or self.manifest.metrics}
+        ranks = [{spelling(v): i for i, v in enumerate(listed.get(axis, ()))} for axis in axes]
+        return sorted(keys, key=lambda key: [r.get(spelling(v), -1) for r, v in zip(ranks, key)])
 
     def place(self, row: Mapping[str, Any], axes: Iterable[str] | None = None) -> dict[str, Any]:
         """The levels that locate a row of one of the tables."""

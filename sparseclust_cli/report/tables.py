@@ -10,7 +10,6 @@ from sparseclust_cli.report.contrasts import means, paired
 from sparseclust_cli.report.document import BREAK, Grid, Span, Text
 from sparseclust_cli.report.summary import Results, rows_where
 from sparseclust_cli.report.verdicts import DEPARTURES
-from sparseclust_cli.study.levels import spelling
 from sparseclust_cli.study.schema import Exhibit, Table
 
 Cell = Mapping[str, Any]
@@ -45,7 +44,12 @@ def result_table(results: Results, table: Table) -> Grid | None:
         for metric, rows in cells.groupby("metric")
     }
     return pivot(
-        results, cells, table.rows, table.columns, lambda c: _entry(c, digits[c["metric"]])
+        results,
+        cells,
+        table.rows,
+        table.columns,
+        lambda c: _entry(c, digits[c["metric"]]),
+        table.metric,
     )
 
 
@@ -96,6 +100,7 @@ def pivot(
     rows: Sequence[str],
     columns: Sequence[str],
     entry: Callable[[Cell], Text],
+    metrics: Sequence[str] = (),
 ) -> Grid:
     """Any axis that varies and that the layout omits joins the rows, so that no cell is hidden."""
     axes = [axis for axis in (*results.factors, "method", "metric") if axis in cells]
@@ -103,8 +108,8 @@ def pivot(
     rows = [axis for axis in (*omitted, *rows) if cells[axis].notna().any()]
     records = cells.to_dict("records")
     entries = {(_key(cell, rows), _key(cell, columns)): entry(cell) for cell in records}
-    row_keys = _ordered(results, rows, {key for key, _ in entries})
-    column_keys = _ordered(results, columns, {key for _, key in entries})
+    row_keys = results.in_order(rows, {key for key, _ in entries}, metrics)
+    column_keys = results.in_order(columns, {key for _, key in entries}, metrics)
     body, above = [], (None,) * len(rows)
     for key in row_keys:
         fresh = [key[: i + 1] != above[: i + 1] for i in range(len(rows))]
@@ -115,28 +120,8 @@ def pivot(
     return Grid([*rows, *header], body, len(rows))
 
 
-def level_order(results: Results, axis: str) -> dict[str, int]:
-    """Each level's place in the config, by its spelling."""
-    manifest = results.manifest
-    added = dict(entry.by for entry in manifest.metrics.values() if entry.by)
-    known: dict[str, Any] = {
-        **added,
-        **manifest.factors,
-        "method": manifest.config.methods,
-        "metric": manifest.metrics,
-    }
-    return {spelling(level): index for index, level in enumerate(known.get(axis, ()))}
-
-
 def _key(cell: Cell, axes: Sequence[str]) -> tuple[Any, ...]:
     return tuple(None if pd.isna(cell[axis]) else cell[axis] for axis in axes)
-
-
-def _ordered(
-    results: Results, axes: Sequence[str], keys: set[tuple[Any, ...]]
-) -> list[tuple[Any, ...]]:
-    orders = [level_order(results, axis) for axis in axes]
-    return sorted(keys, key=lambda key: [o.get(spelling(v), -1) for o, v in zip(orders, key)])
 
 
 def _label(results: Results, axis: str, level: Any) -> str:
