@@ -13,6 +13,7 @@ methods:
   parse: {method: parse, label: "K 2 to 4, coarse grid", n_clusters: [2, 3, 4], lambdas: [2, 4, 8, 16], criterion: gic, n_starts: 1000}
   parse_fine: {method: parse, label: "K 2 to 4, default grid", n_clusters: [2, 3, 4], criterion: gic, n_starts: 1000}
   parse_wide: {method: parse, label: "K 2 to 7, coarse grid", n_clusters: [2, 3, 4, 5, 6, 7], lambdas: [2, 4, 8, 16], criterion: gic}
+  spike_slab: {method: spike_slab, ours: true, n_clusters: [2, 3, 4]}
 metrics:
   - k_selected
   - n_selected

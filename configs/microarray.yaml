@@ -61,4 +61,25 @@ claims:
     beats: spike_slab_untrimmed
     on_average: true
 
+departures:
+  - where: {method: [ahp_gmm, regularized_kmeans]}
+    reason: >
+      Ours follow second-hand descriptions, and the thesis does not say how it tuned or scaled these
+      two. On standardised data ours stay close to the k-means that starts them.
+  - where: {method: sas_gs, dataset: lymphoma}
+    reason: No cause is known. The authors' released code does not give the printed 0.016 either, but about 0.44.
+  - where: {method: sas_gss}
+    reason: >
+      Not reproduced, and no cause is established. We standardise because the authors' search does,
+      and we do not copy its slip of starting the last fit from p - s features.
+  - where: {method: [sas_gs, sparse_kmeans], dataset: [brain, srbct]}
+    reason: >
+      The gap is two or three samples, on sets with four or five classes where the answer depends on
+      the start, and the thesis prints a single run. We know of no other cause.
+
+notes:
+  - >
+    spike_slab has the same settings on every set, but its rule for trimming was chosen among a few by
+    its errors on these five, so they are no held-out test. The trim does not help on every one.
+
 quick: {only: {dataset: colon}}

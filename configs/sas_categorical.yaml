@@ -30,4 +30,10 @@ figures:
 claims:
   - {text: SAS beats sparse k-medoids in most situations., metric: rand, method: sas_gs, beats: sparse_kmedoids, on_average: true}
 
+departures:
+  - where: {method: sparse_kmedoids}
+    reason: >
+      No cause is established. The thesis says that its sparse k-medoids works well when the bound is
+      given, and that its gap statistic often chose badly. Ours seems to choose better.
+
 quick: {only: {n_features: [30, 100], probability: [0.7, 0.9]}}

@@ -2,7 +2,8 @@ title: From 2 to 10 clusters (Pu 2017, Figure 4.5)
 paper: Pu (2017)
 description: >
   Each cluster's centre is drawn from N(0, 0.4) on 50 of 500 features, and the noise has unit
-  variance. The thesis does not say how SAS was tuned here. We use the golden-section search.
+  variance. The thesis does not say how SAS was tuned here. We use the golden-section search, and to
+  save time both gap statistics get 10 permuted copies, where the thesis has 25.
 seed: 2017
 replicates: 50
 
@@ -11,8 +12,8 @@ grid:
   data.cluster_size: [30, 20]
   data.n_clusters: [2, 3, 4, 5, 6, 7, 8, 9, 10]
 methods:
-  sas_gss: {method: sas, search: golden}
-  sparse_kmeans: {method: sparse_kmeans}
+  sas_gss: {method: sas, search: golden, n_permutations: 10}
+  sparse_kmeans: {method: sparse_kmeans, n_permutations: 10}
   if_pca: {method: if_pca, n_null: 100_000}
   spike_slab: {method: spike_slab, ours: true}
 metrics: [rand, adjusted_rand]
