@@ -13,6 +13,7 @@ from sparseclust_cli.metrics.base import metric
 from sparseclust_cli.metrics.partition import error_rate
 from sparseclust_cli.numerics.arrays import Floats
 from sparseclust_cli.numerics.radial import RadialLaw, Unbounded
+from sparseclust_cli.numerics.samples import distance_to_uniform
 from sparseclust_cli.parameters import Count
 
 __all__ = [
@@ -46,7 +47,7 @@ def limit_distance(data: Dataset, fitted: Any) -> float | None:
 def sample_limit_distance(data: Dataset, fitted: Any) -> float | None:
     """The same from the sample, which cannot resolve less than about 1 / sqrt(n)."""
     law = data.truth.get("law")
-    return _distance_to_uniform(law.limit_cdf(np.sort(data.X[:, 0]))) if law else None
+    return float(distance_to_uniform(law.limit_cdf(np.sort(data.X[:, 0])))) if law else None
 
 
 @metric("Root n times distance from sample to exact law")
@@ -54,7 +55,7 @@ def sampling_distance(data: Dataset, fitted: Any) -> float | None:
     """A check of the sampler. If it is exact, this averages 0.87 and passes 1.63 once in 100."""
     if not (law := data.truth.get("law")):
         return None
-    return np.sqrt(len(data.X)) * _distance_to_uniform(law.cdf(np.sort(data.X[:, 0])))
+    return np.sqrt(len(data.X)) * distance_to_uniform(law.cdf(np.sort(data.X[:, 0])))
 
 
 @metric("Normalising integral over its approximation")
@@ -113,9 +114,3 @@ def excess_error(data: Dataset, fitted: Any) -> float | None:
 def _scaled_logpdf(law: RadialLaw, x: Floats) -> Floats:
     """The log density of U / centre."""
     return law.logpdf(x * law.centre) + np.log(law.centre)
-
-
-def _distance_to_uniform(levels: Floats) -> float:
-    """The Kolmogorov distance of rising values (n,) from the uniform law."""
-    n_values = len(levels)
-    return float(np.abs(levels - (np.arange(n_values) + 0.5) / n_values).max() + 0.5 / n_values)

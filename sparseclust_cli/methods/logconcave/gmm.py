@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from sparseclust_cli.methods.logconcave.base import UnivariateMixture
-from sparseclust_cli.methods.logconcave.mixture import LOG_ROOT_TWO_PI, Mixture, Normal, spread
+from sparseclust_cli.methods.logconcave.mixture import LOG_ROOT_TWO_PI, Mixture, Normal
 from sparseclust_cli.numerics.arrays import Floats, Ints, standardize
 from sparseclust_cli.numerics.em import (
     Collapsed,
@@ -20,6 +20,7 @@ from sparseclust_cli.numerics.em import (
     surviving,
 )
 from sparseclust_cli.numerics.kmeans import kmeans
+from sparseclust_cli.numerics.samples import standard_deviations
 from sparseclust_cli.parameters import Count, NonNegative, Seed
 
 Start = Literal["auto", "quantile", "kmeans", "random"]
@@ -82,7 +83,7 @@ def fit_normals(
     max_iter: int = _MAX_ITER,
 ) -> tuple[Mixture[Normal], EMFit[Gaussians]]:
     """The mixture for rising x (n,), and the EM run on the standardised sample that gave it."""
-    centre, scale = x.mean(), spread(x)
+    centre, scale = x.mean(), float(standard_deviations(x))
     if not scale:
         raise Collapsed("all values are equal")
     model = GaussianModel((x - centre) / scale)

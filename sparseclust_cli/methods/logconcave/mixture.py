@@ -8,9 +8,10 @@ import numpy as np
 
 from sparseclust_cli.numerics.arrays import Floats, Ints
 from sparseclust_cli.numerics.em import Model, normalize
+from sparseclust_cli.numerics.gaussian import LOG_TWO_PI
 from sparseclust_cli.numerics.log_linear import LogLinear
 
-LOG_ROOT_TWO_PI = float(np.log(2 * np.pi) / 2)
+LOG_ROOT_TWO_PI = LOG_TWO_PI / 2
 _LOG_TWO = float(np.log(2))
 
 
@@ -89,9 +90,3 @@ class MixtureModel(Model[Mixture[Kind]]):
 
     def log_joint(self, parameters: Mixture[Kind]) -> Floats:
         return parameters.log_joint(self.x)
-
-
-def spread(x: Floats) -> float:
-    """The standard deviation. Dividing by the range first keeps the squares finite."""
-    span = np.ptp(x)
-    return float(span * np.std((x - x[0]) / span)) if span else 0.0

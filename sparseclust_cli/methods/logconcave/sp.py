@@ -12,8 +12,9 @@ from scipy.ndimage import minimum_filter
 from scipy.optimize import minimize
 
 from sparseclust_cli.methods.logconcave.base import UnivariateMixture
-from sparseclust_cli.methods.logconcave.mixture import Mixture, Normal, spread
+from sparseclust_cli.methods.logconcave.mixture import Mixture, Normal
 from sparseclust_cli.numerics.arrays import Floats
+from sparseclust_cli.numerics.samples import standard_deviations
 
 _GRID_POINTS, _MOST_STARTS = 60, 5
 #: Locations are found to this share of the sample's range.
@@ -56,7 +57,7 @@ def fit_by_symmetry(x: Floats) -> Mixture[Normal]:
     )
     pair = np.sort(min(searches, key=lambda search: search.fun).x)
     weight, (low, high) = asymmetry.at(*pair)[1], x[0] + span * pair
-    sd = spread(x)
+    sd = float(standard_deviations(x))
     between = weight * (1 - weight) * ((high - low) / sd) ** 2
     sd *= np.sqrt(max(1 - between, 0.1))
     return Mixture(np.array([weight, 1 - weight]), [Normal(low, sd), Normal(high, sd)])

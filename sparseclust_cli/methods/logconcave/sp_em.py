@@ -4,11 +4,12 @@ import numpy as np
 
 from sparseclust_cli.methods.logconcave.base import UnivariateMixture
 from sparseclust_cli.methods.logconcave.gmm import kmeans_labels
-from sparseclust_cli.methods.logconcave.mixture import Mixture, MixtureModel, Symmetric, spread
+from sparseclust_cli.methods.logconcave.mixture import Mixture, MixtureModel, Symmetric
 from sparseclust_cli.numerics.arrays import Floats, cluster_means, one_hot
 from sparseclust_cli.numerics.em import Collapsed, Step
 from sparseclust_cli.numerics.log_concave import carrying_weight
 from sparseclust_cli.numerics.log_linear import LogLinear, split_weights
+from sparseclust_cli.numerics.samples import silverman_bandwidth
 from sparseclust_cli.parameters import Count, NonNegative, Positive, Seed
 
 #: With this many bins to a bandwidth, binning changes the density by a few parts in 10,000.
@@ -54,7 +55,9 @@ class SPEM(UnivariateMixture):
     def _estimate(self, x: Floats, rng: np.random.Generator) -> Mixture[Symmetric]:
         labels = kmeans_labels(x, self.n_clusters, rng)
         residuals = x - cluster_means(x[:, None], labels, self.n_clusters)[labels, 0]
-        self.bandwidth_ = self.bandwidth or _silverman(residuals)
+        self.bandwidth_ = self.bandwidth or silverman_bandwidth(residuals)
+        if not self.bandwidth_:
+            raise Collapsed("no cluster has any spread from which to choose a bandwidth")
         model = KernelModel(x, self.bandwidth_)
         start = model.maximize(one_hot(labels, self.n_clusters), None)
         return self._refine(model, start, self._settled, self.max_iter)
@@ -99,10 +102,3 @@ def folded_kernel_estimate(distances: Floats, weights: Floats, bandwidth: float)
     kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) * (step / bandwidth)) ** 2)
     heights = np.maximum(np.convolve(mirrored, kernel, "valid"), 1e-300)
     return LogLinear.normalized(step * np.arange(n_bins), np.log(heights))
-
-
-def _silverman(residuals: Floats) -> float:
-    sd, quartile_range = spread(residuals), np.ptp(np.quantile(residuals, [0.25, 0.75]))
-    if not sd:
-        raise Collapsed("no cluster has any spread from which to choose a bandwidth")
-    return float(0.9 * min(sd, quartile_range / 1.34 or sd) * len(residuals) ** -0.2)

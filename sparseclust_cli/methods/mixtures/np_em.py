@@ -13,6 +13,7 @@ from sparseclust_cli.numerics.em import Model, Step, run_em
 from sparseclust_cli.numerics.gaussian import MIN_COUNT
 from sparseclust_cli.numerics.kernel_factor import NODES_PER_VALUE, kernel_factor
 from sparseclust_cli.numerics.kmeans import kmeans
+from sparseclust_cli.numerics.samples import silverman_bandwidth
 from sparseclust_cli.parameters import Count, CountOrZero, Positive, Seed
 
 #: The density, per bandwidth, of a value that no kernel reaches. They are cut off at about this.
@@ -49,13 +50,6 @@ class KernelModel(Model[Floats]):
         sums = np.ones(self._n_features) @ logs.reshape(-1, self._n_features, len(counts))
         log_weights = np.log(counts / counts.sum()) - self._log_scale
         return np.add(sums.T, log_weights[:, None], order="C")
-
-
-def silverman_bandwidth(values: Floats) -> float:
-    """R's `bw.nrd0`, over all entries."""
-    low, high = np.quantile(values, [0.25, 0.75])
-    sd = values.std(ddof=1)
-    return float(0.9 * (min(sd, (high - low) / 1.34) or sd) * values.size**-0.2)
 
 
 class NpEM(Mixture):

@@ -8,7 +8,8 @@ import numpy as np
 from annotated_types import MinLen
 
 from sparseclust_cli.methods.base import Selector, candidates
-from sparseclust_cli.methods.mixtures.base import Mixture, varying_columns
+from sparseclust_cli.methods.columns import Columns
+from sparseclust_cli.methods.mixtures.base import Mixture
 from sparseclust_cli.methods.mixtures.search import Attempt, Scored, search
 from sparseclust_cli.methods.penalised.model import Diagonal, PenalisedModel, Sample
 from sparseclust_cli.methods.penalised.penalty import EQUAL, Penalty, between_squares, pairs_of
@@ -69,10 +70,8 @@ class PenalisedMixture(Mixture, Selector):
         self.random_state = random_state
 
     def _fit(self, X: Floats, rng: np.random.Generator) -> None:
-        self._varying = varying_columns(X)
-        self._centre = X.mean(axis=0)
-        self._scale = X.std(axis=0, ddof=1)[self._varying] if self.standardize else 1.0
-        sample = Sample(self._scaled(X))
+        self._columns = Columns.of(X, self.standardize)
+        sample = Sample(self._columns.reduce(X))
         # The starts cost more than all the EM runs, and single precision halves that.
         rough = (sample.X / sample.spread.max()).astype(np.float32)
         found = search(
@@ -112,25 +111,19 @@ class PenalisedMixture(Mixture, Selector):
     def _describe(self, sample: Sample, components: Ints) -> None:
         """The attributes over features, in the clusters' order and with constant columns put back."""
         means, variances = self._parameters.means[components], self._parameters.variances
-        self.means_ = self._centre + self._widened(means * self._scale)
-        self.variances_ = self._widened(variances * self._scale**2)
+        self.means_ = self._columns.restore(means)
+        self.variances_ = self._columns.widen(variances * self._columns.scale**2)
         pairs = pairs_of(len(means))
         self.cluster_pairs_ = list(zip(pairs.first.tolist(), pairs.second.tolist()))
-        self.pairwise_support_ = self._widened(np.abs(pairs.signs @ means) > EQUAL * sample.spread)
+        self.pairwise_support_ = self._columns.widen(
+            np.abs(pairs.signs @ means) > EQUAL * sample.spread
+        )
         self.support_ = self.pairwise_support_.sum(axis=0) > 0
-        scores = self._widened(between_squares(means, self.weights_) / variances)
+        scores = self._columns.widen(between_squares(means, self.weights_) / variances)
         self.feature_scores_ = scores * self.support_
 
-    def _widened(self, values: np.ndarray) -> np.ndarray:
-        wide = np.zeros((*values.shape[:-1], len(self._varying)), dtype=values.dtype)
-        wide[..., self._varying] = values
-        return wide
-
-    def _scaled(self, X: Floats) -> Floats:
-        return (X - self._centre).compress(self._varying, axis=1) / self._scale
-
     def _log_joint(self, X: Floats) -> Floats:
-        return self._parameters.discriminants(self._scaled(X).T)
+        return self._parameters.discriminants(self._columns.reduce(X).T)
 
     def _memory(self, n_samples: int, n_features: int) -> float:
         most = candidates(self.n_clusters)[-1]

@@ -5,9 +5,10 @@ import pandas as pd
 import pytest
 
 from sparseclust_cli import InputError, NpEM
-from sparseclust_cli.methods.mixtures.np_em import KernelModel, silverman_bandwidth
+from sparseclust_cli.methods.mixtures.np_em import KernelModel
 from sparseclust_cli.numerics.arrays import one_hot
 from sparseclust_cli.numerics.em import run_em
+from sparseclust_cli.numerics.samples import silverman_bandwidth
 from tests.support import FIXTURES
 
 TABLE = pd.read_csv(FIXTURES / "mixtures" / "input.csv")

@@ -1,0 +1,25 @@
+"""Summaries of samples on the line."""
+
+import numpy as np
+
+from sparseclust_cli.numerics.arrays import Floats
+
+
+def standard_deviations(X: Floats, ddof: int = 0) -> Floats:
+    """Along the first axis. Dividing by the range first keeps huge or tiny squares finite."""
+    span = np.ptp(X, axis=0)
+    return span * np.std((X - X[0]) / np.where(span > 0, span, 1), axis=0, ddof=ddof)
+
+
+def silverman_bandwidth(values: Floats) -> float:
+    """R's `bw.nrd0`, over all entries; 0 if they are all equal."""
+    low, high = np.quantile(values, [0.25, 0.75])
+    sd = float(standard_deviations(values.ravel(), ddof=1))
+    return float(0.9 * (min(sd, (high - low) / 1.34) or sd) * values.size**-0.2)
+
+
+def distance_to_uniform(levels: Floats) -> Floats:
+    """The Kolmogorov distances (...) of rising values (..., n) from the uniform law."""
+    n_values = levels.shape[-1]
+    # The larger gap, to the foot or the top of a step, is the gap to its middle plus half a step.
+    return np.abs(levels - (np.arange(n_values) + 0.5) / n_values).max(axis=-1) + 0.5 / n_values
