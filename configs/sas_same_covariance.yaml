@@ -37,4 +37,11 @@ claims:
   - {text: SAS selects features more accurately than both., about: Table 4.2b, metric: feature_symdiff, method: sas_gs, beats: [sparse_kmeans, if_pca]}
   - {text: "Ours: spike_slab is in no cell worse than the best published method.", metric: rand, method: spike_slab, not_worse_than_published: true}
 
+departures:
+  - where: {method: sas_gss, separation: [0.6, 0.8]}
+    reason: >
+      No cause is established. With a weak signal the gap curve is flat and noisy, so the details of a
+      golden-section search matter. The authors' search also starts its last fit from p - s features,
+      a slip that we do not copy.
+
 quick: {only: {separation: [0.8, 1.0], n_features: [100, 500]}}
