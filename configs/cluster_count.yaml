@@ -50,4 +50,4 @@ claims:
       few samples for a covariance. The author's baseline had one start and a cross-validated BIC,
       which may be why it did worse; we have not tested that.
 
-quick: {only: {n_clusters: [2, 3]}}
+quick: {only: {n_clusters: 5}}

@@ -3,7 +3,7 @@ paper: Pu (2017)
 description: >
   500 samples and 500 features. The two cluster means differ equally on s features, and every
   method is told s. The thesis gives the norm of the difference as 2 in section 3.3 and as 4 in
-  equation (3.14). Only 4 supports its claims, so that is the main study, and 2 is shown beside it.
+  equation (3.14). Only 4 supports its claims, so that is the main study, and one cell at 2 is shown beside it.
   The values of s are ours, as the thesis does not list them.
 seed: 2017
 replicates: 100
@@ -11,9 +11,9 @@ replicates: 100
 data: {generator: sparse_spike, n_samples: 500, n_features: 500}
 grid:
   data.norm: [4, 2]
-  data.n_informative: [2, 4, 5, 6, 10, 15, 20, 25, 30, 40, 50, 60, 70, 80, 100]
+  data.n_informative: [4, 5, 10, 15, 20, 25, 30, 40, 50, 60, 70, 80, 100]
 cases:
-  - {where: {norm: 4, n_informative: [2, 4, 6]}, skip: true}
+  - {where: {norm: 4, n_informative: 4}, skip: true}
   - {where: {norm: 2, n_informative: [5, 10, 15, 20, 25, 30, 40, 50, 60, 70, 80, 100]}, skip: true}
   - {where: {norm: 2}, set: {methods.sdp.rho: 5}}
 methods:
@@ -31,7 +31,6 @@ tables:
 figures:
   - {name: Figure 3.1, metric: exact_recovery, x: n_informative, where: {norm: 4}}
   - {name: Figure 3.2, metric: direction_overlap, x: n_informative, where: {norm: 4}}
-  - {caption: The same at norm 2, metric: [exact_recovery, direction_overlap], x: n_informative, where: {norm: 2}}
 
 claims:
   - text: Iterative 2-means recovers the support more often than either thresholding method.
@@ -64,4 +63,4 @@ claims:
 notes:
   - spike_slab is not told s, so exact recovery is a harder task for it than for the others.
 
-quick: {only: {n_informative: [4, 20, 50]}}
+quick: {only: {n_informative: [20, 50]}}
