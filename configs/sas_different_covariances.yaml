@@ -32,6 +32,7 @@ figures:
     where: {method: sas_gs}
     colour: series
     x_label: First principal component
+    y_label: Second principal component
   - name: Figure 4.4
     caption: The clusters that each method finds there, on the informative features
     kind: scatter

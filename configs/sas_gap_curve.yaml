@@ -22,7 +22,7 @@ tables:
   - {metric: [rand, n_selected, feature_symdiff], caption: Clusters and features, rows: [design, method], columns: metric}
 figures:
   - {name: Figure 4.2, caption: The gap against the number of features, kind: curve, metric: tuning_curve, where: {design: strong, method: sas_gs}, x_label: features kept, y_label: gap}
-  - {name: Figure 4.3, caption: Each feature's weight or score in one data set, kind: scatter, metric: feature_scores, where: {design: weak, method: [sparse_kmeans, spike_slab]}, panels: method, colour: series, x_label: "feature, the informative ones first"}
+  - {name: Figure 4.3, caption: Each feature's weight or score in one data set, kind: scatter, metric: feature_scores, where: {design: weak, method: [sparse_kmeans, spike_slab]}, panels: method, colour: series, x_label: "feature, informative first"}
 
 claims:
   - text: The gap peaks at the true number of features, which we read as within 5 of 50.
