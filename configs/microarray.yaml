@@ -74,8 +74,7 @@ departures:
       and we do not copy its slip of starting the last fit from p - s features.
   - where: {method: [sas_gs, sparse_kmeans], dataset: [brain, srbct]}
     reason: >
-      The gap is two or three samples, on sets with four or five classes where the answer depends on
-      the start, and the thesis prints a single run. We know of no other cause.
+      No cause is known. The gap is two or three samples, and the thesis prints a single run.
 
 notes:
   - >

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from sparseclust_cli.errors import count
-from sparseclust_cli.report.claims import Tested
+from sparseclust_cli.report.claims import Status, Tested
 from sparseclust_cli.report.document import Block, Bullets, Grid, Heading, Paragraph, Span, Text
 from sparseclust_cli.report.findings import Findings, describe_cells, describe_claims
 from sparseclust_cli.report.study_page import duration
@@ -36,20 +36,28 @@ def index_page(studies: Sequence[Findings], suffix: str) -> list[Block]:
     for paper in sorted(by_paper, key=lambda name: (name == _UNATTRIBUTED, name)):
         rows = [row for _, row in sorted(by_paper[paper], key=lambda item: _reading_order(item[0]))]
         blocks += [Heading(paper), Grid(header, rows, len(header))]
-    doubted: list[Text] = [
-        [_link(findings, suffix), f": {tested.claim.text} ", Span(tested.status, "strong")]
-        for findings in studies
-        for tested in findings.claims
-        if tested.status in ("fails", "undecided")
-    ]
     caveats: list[Text] = [
         [_link(findings, suffix), ": " + " ".join(lines)]
         for findings in studies
         if (lines := findings.caveats())
     ]
-    for title, items in (("Claims that do not hold", doubted), ("Incomplete", caveats)):
+    sections = {
+        "Incomplete": caveats,
+        "Claims that fail": _claims(studies, "fails", suffix),
+        "Claims that are undecided": _claims(studies, "undecided", suffix),
+        "Claims that hold": _claims(studies, "holds", suffix),
+    }
+    for title, items in sections.items():
         blocks += [Heading(title), Bullets(items)] if items else []
     return blocks
+
+
+def _claims(studies: Sequence[Findings], status: Status, suffix: str) -> list[Text]:
+    return [
+        [_link(findings, suffix), ": " + " ".join(texts)]
+        for findings in studies
+        if (texts := [t.claim.text.strip() for t in findings.claims if t.status == status])
+    ]
 
 
 def _totals(studies: Sequence[Findings]) -> list[Text]:
