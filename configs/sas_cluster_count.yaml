@@ -2,8 +2,9 @@ title: From 2 to 10 clusters (Pu 2017, Figure 4.5)
 paper: Pu (2017)
 description: >
   Each cluster's centre is drawn from N(0, 0.4) on 50 of 500 features, and the noise has unit
-  variance. The thesis does not say how SAS was tuned here. We use the golden-section search, and to
-  save time both gap statistics get 10 permuted copies, where the thesis has 25.
+  variance. The thesis does not say how SAS was tuned here. We use the golden-section search, and up
+  to 4 clusters the slower grid search too. To save time every gap statistic gets 10 permuted copies,
+  where the thesis has 25.
 seed: 2017
 replicates: 50
 
@@ -11,8 +12,11 @@ data: {generator: random_centres, n_features: 500, n_informative: 50, centre_var
 grid:
   data.cluster_size: [30, 20]
   data.n_clusters: [2, 3, 4, 5, 6, 7, 8, 9, 10]
+cases:
+  - {where: {method: sas_gs, n_clusters: [5, 6, 7, 8, 9, 10]}, skip: true}
 methods:
   sas_gss: {method: sas, search: golden, n_permutations: 10}
+  sas_gs: {method: sas, search: grid, n_permutations: 10}
   sparse_kmeans: {method: sparse_kmeans, n_permutations: 10}
   if_pca: {method: if_pca, n_null: 100_000}
   spike_slab: {method: spike_slab, ours: true}
@@ -26,7 +30,12 @@ figures:
 
 claims:
   - {text: SAS beats IF-PCA., metric: rand, method: sas_gss, beats: if_pca}
-  - {text: SAS does at least as well as sparse k-means., metric: rand, method: sas_gss, not_worse_than: sparse_kmeans}
+  - {text: With a grid search SAS does at least as well as sparse k-means., metric: rand, method: sas_gs, not_worse_than: sparse_kmeans}
+  - text: So it does with a golden-section search.
+    metric: rand
+    method: sas_gss
+    not_worse_than: sparse_kmeans
+    reason: It is behind with few clusters, where there are few samples. The thesis may have used the grid.
   - {text: All three improve as clusters are added., metric: rand, method: [sas_gss, sparse_kmeans, if_pca], rises_with: n_clusters}
 
 quick: {only: {cluster_size: 20, n_clusters: [3, 6]}}

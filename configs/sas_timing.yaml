@@ -30,7 +30,7 @@ claims:
     method: sas
     beats: sparse_kmeans
     reason: >
-      The order depends on the implementation. Here both take milliseconds, and SAS spends most of
-      its time on the p one-dimensional clusterings of its start.
+      The order depends on the implementation. Here both take milliseconds, and SAS has the p
+      one-dimensional clusterings of its start to pay for.
 
 quick: {only: {separation: 0.8}}
