@@ -4,8 +4,11 @@ import re
 import shlex
 import sys
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from sparseclust_cli.analysis import outputs, stability
 from sparseclust_cli.analysis.clustering import cluster, needs_count
@@ -13,7 +16,8 @@ from sparseclust_cli.analysis.page import Analysis, what_was_read
 from sparseclust_cli.cli import console
 from sparseclust_cli.data.reading.table import read_table
 from sparseclust_cli.errors import InputError
-from sparseclust_cli.numerics.arrays import standardize
+from sparseclust_cli.numerics.arrays import Floats, standardize
+from sparseclust_cli.numerics.samples import standard_deviations
 from sparseclust_cli.parameters import parameters_of
 from sparseclust_cli.runner.fitting import build
 from sparseclust_cli.study.components import Components
@@ -38,6 +42,7 @@ def fit_file(
     outputs.check_folder(out, [file, Path(reading["truth"] or file)])
     categorical = getattr(build(call, 2, seed), "categorical", False)
     table = read_table(file, **reading | {"categorical": categorical})
+    table.notes.extend(_cautions(table.X, categorical, scale or method == "spike_slab"))
     for line in (what_was_read(table), *table.notes):
         console.say(line)
     with warnings.catch_warnings(action="ignore"):
@@ -57,6 +62,14 @@ def fit_file(
     console.say(
         f"Wrote {out / outputs.REPORT}, with {outputs.LABELS} and {outputs.FEATURES} beside it."
     )
+
+
+def _cautions(X: Floats, categorical: bool, standardized: bool) -> Iterator[str]:
+    if categorical:
+        if np.median((np.diff(np.sort(X, axis=0), axis=0) > 0).mean(axis=0)) > 0.5:
+            yield "Most values are distinct, yet each is a level; see --param dissimilarity=euclidean."
+    elif not standardized and (sd := standard_deviations(X)).max() > 100 * np.median(sd):
+        yield "Some columns vary over 100 times more than most, and may dominate; see --standardize."
 
 
 def _method(

@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, ClassVar
 
 import numpy as np
 from annotated_types import MinLen
 
 from sparseclust_cli.methods.base import candidates
+from sparseclust_cli.methods.columns import Columns
 from sparseclust_cli.methods.graphical import models
-from sparseclust_cli.methods.mixtures.base import Mixture, varying_columns
+from sparseclust_cli.methods.mixtures.base import Mixture
 from sparseclust_cli.methods.mixtures.search import Scored, search
 from sparseclust_cli.numerics.arrays import Floats, canonical_labels, one_hot, standardize
 from sparseclust_cli.numerics.em import EMFit, run_em, small_change
@@ -54,10 +55,9 @@ class SparsePrecisionMixture(Mixture):
         self.random_state = random_state
 
     def _fit(self, X: Floats, rng: np.random.Generator) -> None:
-        self._varying = varying_columns(X)
-        raw = X[:, self._varying]
+        self._columns = Columns.of(X)
+        raw = X[:, self._columns.varying]
         table = np.asfortranarray(standardize(raw))
-        self._mean, self._sd = raw.mean(axis=0), np.ptp(raw, axis=0) / np.ptp(table, axis=0)
         found = search(
             (count, penalty, partial(self._fit_one, table, starts, penalty))
             for count in candidates(self.n_clusters, X)
@@ -91,25 +91,20 @@ class SparsePrecisionMixture(Mixture):
         return Scored(best.result, best.chosen.score, best.chosen.problem)
 
     def _set_components(self, X: Floats, order: np.ndarray) -> None:
-        inner = self._parameters.estimate.precisions[order]
-        block: Any = np.ix_(np.arange(len(order)), self._varying, self._varying)
-        self.precisions_, self.partial_correlations_ = np.zeros(
-            (2, len(order), X.shape[1], X.shape[1])
-        )
-        with np.errstate(
-            over="ignore"
-        ):  # At extreme scales only the partial correlations fit a float.
-            self.precisions_[block] = inner / self._sd / self._sd[:, None]
+        def widen(matrices: Floats) -> Floats:
+            return self._columns.widen(self._columns.widen(matrices).mT)
+
+        inner, sd = self._parameters.estimate.precisions[order], self._columns.scale
+        with np.errstate(over="ignore"):  # At extreme scales only the correlations fit a float.
+            self.precisions_ = widen(inner / sd / sd[:, None])
         roots = np.sqrt(np.einsum("kii->ki", inner))
-        self.partial_correlations_[block] = (
-            2 * np.eye(len(self._sd)) - inner / roots[:, None] / roots[:, :, None]
-        )
-        self.means_ = np.tile(X[0], (len(order), 1))
-        self.means_[:, self._varying] = self._parameters.means[order] * self._sd + self._mean
-        self.log_likelihood_ -= len(X) * float(np.log(self._sd).sum())
+        scaled = inner / roots[:, None] / roots[:, :, None]
+        self.partial_correlations_ = widen(2 * np.eye(len(sd)) - scaled)
+        self.means_ = self._columns.restore(self._parameters.means[order])
+        self.log_likelihood_ -= len(X) * float(np.log(sd).sum())
 
     def _log_joint(self, X: Floats) -> Floats:
-        return self._parameters.log_joint((X[:, self._varying] - self._mean) / self._sd)
+        return self._parameters.log_joint(self._columns.reduce(X))
 
     def _memory(self, n_samples: int, n_features: int) -> float:
         return (

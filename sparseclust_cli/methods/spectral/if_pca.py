@@ -8,6 +8,7 @@ from scipy.special import ndtr
 from sparseclust_cli.methods.base import Selector, Tuning
 from sparseclust_cli.methods.spectral.spectral_gem import singular_vector_labels
 from sparseclust_cli.numerics.arrays import Floats, batches, largest, standardize
+from sparseclust_cli.numerics.samples import distance_to_uniform
 from sparseclust_cli.parameters import Count, Seed
 
 #: The scaled distance has all but reached its limit law here, and step 4 rescales what is left.
@@ -68,10 +69,7 @@ def ks_scores(samples: Floats) -> Floats:
     ordered -= ordered.mean(axis=1, keepdims=True)
     sd = np.sqrt(np.einsum("mn,mn->m", ordered, ordered) / n_values)
     ordered /= np.where(sd > 0, sd, 1)[:, None]
-    distance = ndtr(ordered, out=ordered)
-    # The larger gap, to the foot or the top of a step, is the gap to its middle plus half a step.
-    distance -= (np.arange(n_values) + 0.5) / n_values
-    return np.sqrt(n_values) * (np.abs(distance, out=distance).max(axis=1) + 0.5 / n_values)
+    return np.sqrt(n_values) * distance_to_uniform(ndtr(ordered, out=ordered))
 
 
 @lru_cache(maxsize=32)

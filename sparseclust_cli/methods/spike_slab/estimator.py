@@ -5,12 +5,15 @@ from numpy.typing import ArrayLike
 from scipy.special import softmax
 
 from sparseclust_cli.methods.base import Selector, Tuning, candidates
+from sparseclust_cli.methods.columns import Columns
 from sparseclust_cli.methods.spike_slab.inclusion import inclusion_probabilities, z_scores
 from sparseclust_cli.methods.spike_slab.messages import Messages
 from sparseclust_cli.methods.spike_slab.search import Search
 from sparseclust_cli.methods.spike_slab.views import View
 from sparseclust_cli.numerics.arrays import Floats, Ints, canonical_order, standardize
 from sparseclust_cli.parameters import ClusterCounts, Count, Positive, Seed
+
+_LARGE = 1_000_000
 
 
 class SpikeSlab(Selector):
@@ -22,8 +25,9 @@ class SpikeSlab(Selector):
     Parameters
     ----------
     n_clusters : One number, or several to choose from. With 1 among them it can answer that there
-        are no clusters.
-    n_starts : The most starts. They are compared by their free energy.
+        are no clusters. Above a million cells, the search ends after three without a gain.
+    n_starts : The most starts. They are compared by their free energy. By default 20, or 6
+        above a million cells.
     trim : Level the strongest principal components first, so that broad correlation does not pass
         for clusters. It does nothing where features are independent given the cluster.
     max_iter, tol : Stop when no membership probability would move by `tol`.
@@ -45,7 +49,7 @@ class SpikeSlab(Selector):
         self,
         n_clusters: ClusterCounts = (1, 2, 3, 4, 5, 6, 7, 8),
         *,
-        n_starts: Count = 20,
+        n_starts: Count | None = None,
         trim: bool = True,
         max_iter: Count = 200,
         tol: Positive = 2e-3,
@@ -60,10 +64,10 @@ class SpikeSlab(Selector):
 
     def predict_proba(self, X: ArrayLike) -> Floats:
         """Membership probabilities (m, K) of new rows (m, p)."""
-        rows = (self._read(X)[:, self._varying] - self._mean) / self._sd
+        rows = self._read(X)
         if self.n_clusters_ == 1:
             return np.ones((len(rows), 1))
-        view = View.through(self._scaling, self._scaling.trim(rows))
+        view = View.through(self._scaling, self._scaling.trim(self._columns.reduce(rows)))
         scores = (view.X @ self._coefficients.T - self._offsets) * view.weights[:, None]
         return softmax(scores + np.log(self.weights_), axis=1)
 
@@ -76,15 +80,17 @@ class SpikeSlab(Selector):
         self._set_no_clusters(X)
         if counts == [1]:
             return
+        self._columns, large = Columns.of(X), X.size > _LARGE
         search = Search(
-            standardize(X if self._varying.all() else X[:, self._varying]),
+            standardize(X.compress(self._columns.varying, axis=1)),
             rng,
             trim=self.trim,
-            n_starts=self.n_starts,
+            n_starts=self.n_starts or (6 if large else 20),
             max_iter=self.max_iter,
             tol=self.tol,
         )
-        found = {k: search.best(k) for k in counts if k > 1}
+        found = search.best_of_each(counts, patience=3 if large else len(counts))
+        counts = [k for k in counts if k == 1 or k in found]
         evidence = np.array([found[k].evidence if k > 1 else 0.0 for k in counts])
         chosen = counts[evidence.argmax()]
         self.n_factors_, self.evidence_ = search.spectrum.n_factors, float(evidence.max())
@@ -99,10 +105,6 @@ class SpikeSlab(Selector):
 
     def _set_no_clusters(self, X: Floats) -> None:
         n_samples, n_features = X.shape
-        self._varying = np.ptp(X, axis=0) > 0
-        spread = np.ptp(X, axis=0)[self._varying]
-        self._mean = X.mean(axis=0)[self._varying]
-        self._sd = (X[:, self._varying] / spread).std(axis=0, ddof=1) * spread
         self.labels_ = np.zeros(n_samples, dtype=np.intp)
         self.probabilities_: Floats = np.ones((n_samples, 1))
         self.weights_: Floats = np.ones(1)
@@ -126,8 +128,8 @@ class SpikeSlab(Selector):
         # Trimming weakens the clusters' own direction too, so features are judged without it.
         features = run.judge_features(untrimmed)
         z = z_scores(features.explained, features.null_weights)
-        self.inclusion_[self._varying] = inclusion_probabilities(z)
-        self.feature_statistics_[self._varying] = features.explained
+        self.inclusion_ = self.feature_scores_ = self._columns.widen(inclusion_probabilities(z))
+        self.feature_statistics_ = self._columns.widen(features.explained)
         self.support_ = self.inclusion_ > 0.5
 
     def _memory(self, n_samples: int, n_features: int) -> float:

@@ -47,6 +47,18 @@ class Search:
             self._views[cap] = View.of(self.spectrum.X, self.spectrum.trim(cap))
         return self._views[cap]
 
+    def best_of_each(self, counts: list[int], patience: int) -> dict[int, Found]:
+        """For rising counts above 1, until `patience` in a row have brought no more evidence."""
+        found: dict[int, Found] = {}
+        record, since = (0.0 if 1 in counts else -np.inf), 0
+        for count in (count for count in counts if count > 1):
+            found[count] = self.best(count)
+            since = 0 if found[count].evidence > record else since + 1
+            record = max(record, found[count].evidence)
+            if since == patience:
+                break
+        return found
+
     def best(self, n_clusters: int) -> Found:
         """Trim harder until the clusters convince. If they never do, keep the gentlest trim's."""
         attempts = []
