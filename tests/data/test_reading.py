@@ -63,6 +63,9 @@ SAME_TABLE = {
     "padded title": f"Expression,,,,\nExported,2024,,,\n,,,,\n{CSV}",
     "title above spaces": "Five words make this title\n" + FRAME.to_csv(sep=" "),
     "comments": f'# made by "a tool\n# a,b\n{CSV}# end\n',
+    "title as wide as the header": f"Expression, run 3, lab B, 2024, plate 7\n{CSV}",
+    "GEO": f"!Series_title,x\n!Sample_title,a,b,c,d\n!begin\n{CSV}!end\n",
+    "each line in quotes": "\n".join(f'"{line}"' for line in (HEADER, *LINES)),
     "empty rows": "\n\n,,,,\n".join([HEADER, *LINES]),
     "trailing commas": "\n".join([HEADER, *(line + "," for line in LINES)]),
     "empty margin": "\n".join(f",{line},," for line in (HEADER, *LINES)),
@@ -187,6 +190,13 @@ def test_counts_are_not_taken_for_identifiers(read):
     np.testing.assert_array_equal(
         read(pd.DataFrame(counts).to_csv(header=False, index=False)).X, counts
     )
+
+
+def test_numbers_above_counts_are_not_taken_for_a_sample(read):
+    counts = np.random.default_rng(1).poisson(20, size=(12, 5))
+    np.testing.assert_array_equal(read(pd.DataFrame(counts).to_csv(index=False)).X, counts)
+    with pytest.raises(InputError, match="--header"):
+        read(pd.DataFrame(counts, columns=[7157, 672, 1956, 25, 4609]).to_csv(index=False))
 
 
 def test_columns_are_set_aside_with_reasons(read):

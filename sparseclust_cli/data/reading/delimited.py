@@ -16,12 +16,16 @@ SPACE = " "
 #: For a file of one column. Decoding has made sure that no text holds it.
 NONE = "\0"
 _NAMES = {"tab": "\t", "\\t": "\t", "space": SPACE, "comma": ",", "semicolon": ";", "none": NONE}
+#: A spreadsheet that took each line for one cell saves it in quotes.
+_WRAPPED = re.compile(r'"(?=.*([;\t]|,.*,))(?:[^"]++|"")*+"')
 _SAMPLE_LINES, _SAMPLE_WIDTH, _SAMPLE_CHARACTERS = 40, 200, 1_000_000
 
 
 def read_text(raw: bytes, options: ReadOptions) -> Records:
     lines, encoding = _lines(raw, options.encoding)
     lines[: options.skip_rows] = [""] * min(options.skip_rows, len(lines))
+    if all(_WRAPPED.fullmatch(line) for line in lines if line):
+        lines = [line[1:-1].replace('""', '"') for line in lines]
     delimiter = _given(options.delimiter) if options.delimiter else None
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):  # Excel's hint
         lines[0], delimiter = "", delimiter or declared[1]

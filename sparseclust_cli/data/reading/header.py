@@ -57,6 +57,8 @@ def _numbers_are_names(first: Floats, rest: Floats, line: int) -> bool:
     rising = (np.diff(first) > 0).all() and not (np.diff(rest, axis=1) > 0).all(axis=1).any()
     if len(first) >= 2 and first[0] == 0 and _counts_up(first) and not others_whole:
         return True
+    if rising and len(first) >= 4 and first[0] in (0, 1) and _counts_up(first):
+        return True
     if rising and (
         len(first) >= 8 or (len(first) >= 3 and whole and _counts_up(first) and not others_whole)
     ):
@@ -64,7 +66,7 @@ def _numbers_are_names(first: Floats, rest: Floats, line: int) -> bool:
     low, high = np.fmin.reduce(rest, axis=0), np.fmax.reduce(rest, axis=0)
     far = np.abs(first - (low + high) / 2) > 5 * (high - low)
     odd = (whole and not others_whole and len(first) >= 4) or (
-        len(rest) >= 8 and far.all() and whole
+        len(rest) >= 8 and far.mean() > 0.5 and whole
     )
     if odd:
         raise InputError(f"line {line} holds numbers unlike the rest, which may be names; {_FLAGS}")

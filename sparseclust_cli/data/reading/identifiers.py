@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sparseclust_cli.data.reading.names import is_identifier
+from sparseclust_cli.data.reading.names import is_identifier, says_id
 from sparseclust_cli.data.reading.sheet import Sheet
 from sparseclust_cli.errors import InputError, listing, shorten
 from sparseclust_cli.numerics.arrays import Mask
@@ -28,7 +28,8 @@ def find_names(
     titled = np.array([is_identifier(name) for name in header] if header else [False] * len(whole))
     blank = np.array([not name for name in header] if header else titled)
     first = np.arange(len(whole)) == open_.argmax()
-    titled &= np.where(blank, first & (whole | ~numeric), whole | ~numeric | first)
+    sure = np.array([says_id(name) for name in header] if header else titled)
+    titled &= np.where(blank, first & (whole | ~numeric), whole | ~numeric | sure)
     # Columns of ranks all count the rows, and are data.
     counting &= (len(values) >= 5 or first & (len(values) >= 3)) & (counting.sum() <= 2)
     numbering = open_ & (titled | counting) & (open_.sum() > 1)

@@ -6,7 +6,7 @@ import numpy as np
 
 from sparseclust_cli.data.reading.cells import Records
 from sparseclust_cli.data.reading.delimited import SPACE
-from sparseclust_cli.data.reading.names import is_total
+from sparseclust_cli.data.reading.names import are_units, is_total
 from sparseclust_cli.data.reading.numbers import Numbers, sniff
 from sparseclust_cli.numerics.arrays import Ints
 
@@ -46,7 +46,7 @@ class Survey:
         """For a row above the table. `row + 1` must exist."""
         first = self.records.row(row)[0]
         spaced = self.records.delimiter == SPACE
-        if first.startswith(_COMMENT) and (not self.is_usual(row) or first.startswith("# ")):
+        if first.startswith(("# ", "!")) or (first.startswith("#") and not self.is_usual(row)):
             return True
         if self.is_data(row) and (self.is_usual(row) or not spaced):
             return not self._could_be_names(row) and not self.is_data(row + 1)
@@ -56,7 +56,11 @@ class Survey:
             return False
         # Two rows of words are a title and the header, or the header and then units or classes.
         thinner = self._filled(row) < max(min(self._filled(row + 1), self.width - 1), 2)
-        return thinner or (spaced and not transposed)
+        below = self.records.row(row + 1)
+        names_below = spaced or (
+            len(set(below)) == len(below) and all(below[1:]) and not are_units(below)
+        )
+        return thinner or (names_below and not transposed)
 
     def is_footnote(self, row: int) -> bool:
         """For a row below the table. A row of data that was cut short is none."""

@@ -196,6 +196,9 @@ def _set_aside_non_features(sheet: Sheet, options: ReadOptions, kept: Mask) -> N
     numbers = sheet.numbers
     sheet.set_aside(np.all(numbers.missing, axis=0), "empty")
     for column, name in enumerate(sheet.columns):
+        if options.transpose and hints.says_id(name) and not kept[column]:
+            whole = not (np.nan_to_num(numbers.values[:, column]) % 1).any()
+            sheet.set_aside([column] * whole, "an identifier")
         if hints.is_class(name) and not kept[column] and sheet.in_use.sum() > 1:
             few = len(set(sheet.text(column))) <= max(len(sheet.rows) // 2, 2)
             sheet.set_aside([column] * few, "classes")
