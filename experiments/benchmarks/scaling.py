@@ -13,6 +13,8 @@ from sparseclust_cli.study.units import Call
 WIDE, NARROW = (100, 200), (400, 4)
 #: Methods with a full covariance, or that try every subset, are meant for few features.
 NARROW_FAMILIES = ("mixtures", "graphical", "overfitted", "aggregation")
+#: PAM is quadratic in n, and the SDP cubic in p.
+STEEP = {"sparse_kmedoids": (30, 200), "sdp": (100, 30)}
 
 
 def measure(call: Call, n_samples: int, n_features: int) -> tuple[float, float] | None:
@@ -47,8 +49,7 @@ def print_scaling() -> None:
     for name, path in sorted(method_paths().items()):
         call = Call(path)
         n, p = NARROW if any(family in path for family in NARROW_FAMILIES) else WIDE
-        if name == "sparse_kmedoids":  # PAM is quadratic in n.
-            n = 40
+        n, p = STEEP.get(name, (n, p))
         sizes = [(n, p), (10 * n, p), (n, 10 * p)]
         if call.target.univariate:
             sizes = [(500, 1), (5000, 1)]
