@@ -13,7 +13,8 @@ from sparseclust_cli.methods.spike_slab.views import View
 from sparseclust_cli.numerics.arrays import Floats, Ints, canonical_order, standardize
 from sparseclust_cli.parameters import ClusterCounts, Count, Positive, Seed
 
-_LARGE = 1_000_000
+#: Above this many cells the search is shorter, and only the chosen fit iterates beyond `_BRIEF`.
+_LARGE, _BRIEF = 1_000_000, 30
 
 
 class SpikeSlab(Selector):
@@ -86,7 +87,7 @@ class SpikeSlab(Selector):
             rng,
             trim=self.trim,
             n_starts=self.n_starts or (6 if large else 20),
-            max_iter=self.max_iter,
+            max_iter=min(self.max_iter, _BRIEF) if large else self.max_iter,
             tol=self.tol,
         )
         found = search.best_of_each(counts, patience=3 if large else len(counts))
@@ -100,7 +101,7 @@ class SpikeSlab(Selector):
                 "clusters", "log evidence", np.array(counts, float), scores, chosen
             )
         if chosen > 1:
-            self._set_clusters(found[chosen].run)
+            self._set_clusters(found[chosen].run.advance(self.max_iter, self.tol))
             self._set_features(found[chosen].run, search.view(np.inf))
 
     def _set_no_clusters(self, X: Floats) -> None:

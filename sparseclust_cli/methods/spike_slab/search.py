@@ -5,16 +5,19 @@ from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from sparseclust_cli.methods.spike_slab.messages import Messages
 from sparseclust_cli.methods.spike_slab.spectrum import Spectrum
 from sparseclust_cli.methods.spike_slab.views import View
-from sparseclust_cli.numerics.arrays import Floats, Ints, canonical_labels
+from sparseclust_cli.numerics.arrays import Floats, Ints, canonical_labels, cluster_means
 from sparseclust_cli.numerics.em import normalize
 from sparseclust_cli.numerics.kmeans import kmeans
 
 #: Every start gets this many iterations, and only the leader goes on.
 _PILOT_ITERATIONS = 12
+#: A start needs no more rows than this.
+_START_ROWS = 2000
 
 
 @dataclass(frozen=True)
@@ -83,7 +86,13 @@ class Search:
     def _partition(self, scores: Floats, n_clusters: int, index: int) -> Ints:
         """The first starts are the likeliest to win, so they get the most care."""
         n_starts = 10 if index < 2 else 2
-        return canonical_labels(kmeans(scores, n_clusters, self._rng, n_starts).labels)
+        if len(scores) <= max(_START_ROWS, 10 * n_clusters):
+            return canonical_labels(kmeans(scores, n_clusters, self._rng, n_starts).labels)
+        some = self._rng.choice(scores, max(_START_ROWS, 10 * n_clusters), replace=False)
+        centres = cluster_means(
+            some, kmeans(some, n_clusters, self._rng, n_starts).labels, n_clusters
+        )
+        return canonical_labels(cdist(scores, centres, "sqeuclidean").argmin(axis=1))
 
     def _start_scores(self, cap: float, width: int) -> Iterator[Floats]:
         """Coordinates to run k-means on: principal scores, the sparsest factors, random blends."""
