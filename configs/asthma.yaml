@@ -51,7 +51,7 @@ claims:
     method: [parse, parse_fine]
     at_least: 1
   - {text: "Among 2 to 4 clusters, GIC chooses three.", metric: k_selected, method: [parse, parse_fine], at_least: 2.5, at_most: 3.5}
-  - text: It chooses three among 2 to 7 too.
+  - text: Among 2 to 7 clusters, GIC chooses three.
     metric: k_selected
     method: parse_wide
     at_most: 3.5

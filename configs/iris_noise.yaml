@@ -32,7 +32,7 @@ claims:
     method: [kmeans, np_em]
     beats: mclust_common
     reason: This holds on average and under strong noise, but k-means is behind at two degrees of freedom.
-  - text: They are more accurate than the best Gaussian mixture.
+  - text: k-means and npEM are more accurate than the best Gaussian mixture.
     metric: rand
     method: [kmeans, np_em]
     beats: mclust_best

@@ -71,7 +71,7 @@ claims:
     method: sem
     beats: [gmm, slc]
     where: {model: [1, 2]}
-  - text: It also reaches a higher likelihood than LCM there.
+  - text: SEM reaches a higher likelihood than LCM on normal mixtures.
     metric: log_likelihood
     method: sem
     beats: lcm
@@ -88,7 +88,7 @@ claims:
     method: sem
     beats: gmm
     where: {model: 3}
-  - text: So it does on three.
+  - text: On three Laplace components SEM improves on the GMM that starts it.
     metric: rand
     method: sem
     beats: gmm
@@ -99,7 +99,7 @@ claims:
     beats: slc
     on_average: true
     where: {model: [1, 2, 3]}
-  - text: They beat SLC in posterior error.
+  - text: GMM, LCM and SEM beat SLC in posterior error.
     metric: posterior_error
     method: [gmm, lcm, sem]
     beats: slc

@@ -41,7 +41,7 @@ claims:
     at_least: 3.9
     at_most: 4.1
     where: {transform: [polynomial, inverse_cdf]}
-  - text: It finds too few in log-normal data with independent features.
+  - text: SPM-clust finds too few clusters in log-normal data with independent features.
     metric: k_selected
     method: spm_clust
     at_most: 3.5

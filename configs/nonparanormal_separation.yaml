@@ -62,17 +62,20 @@ claims:
     method: spm_clust
     beats: &rivals [kmeans, np_em, np_em_blocks, mclust_common, mclust_best]
     where: {design: [balanced_10, unbalanced_10], transform: polynomial}
-  - text: It is on inverse CDF data too.
+  - text: With 10 features, SPM-clust is the most accurate on inverse CDF data.
+    about: Figure 2.4
     metric: rand
     method: spm_clust
     beats: *rivals
     where: {design: [balanced_10, unbalanced_10], transform: inverse_cdf}
-  - text: It is on log-normal data too.
+  - text: With 10 features, SPM-clust is the most accurate on log-normal data.
+    about: Figure 2.5
     metric: rand
     method: spm_clust
     beats: *rivals
     where: {design: [balanced_10, unbalanced_10], transform: log_normal}
   - text: With 50 features, banded SPM-clust is the most accurate.
+    about: Figure 2.8
     metric: rand
     method: spm_banded
     beats: *rivals
@@ -87,12 +90,13 @@ claims:
     beats: {covariance: independence}
     where: {design: balanced_10, transform: polynomial, covariance: ar1}
   - text: Banding helps with 50 features.
+    about: Figure 2.8
     metric: rand
     method: spm_banded
     beats: spm_clust
     where: {design: balanced_50}
     reason: *weak
-  - text: With 10 features it does no harm.
+  - text: With 10 features banding does no harm.
     metric: rand
     method: spm_banded
     not_worse_than: spm_clust

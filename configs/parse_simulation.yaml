@@ -52,7 +52,7 @@ figures:
 claims:
   - {text: PARSE keeps the fewest noise features., metric: noninfo_pct, method: parse, beats: [apfp, apl1]}
   - {text: APL1 keeps the most., metric: noninfo_pct, method: apfp, beats: apl1}
-  - text: All three keep nearly every informative feature.
+  - text: PARSE, APFP and APL1 keep nearly every informative feature.
     metric: info_pct
     method: [parse, apfp, apl1]
     at_least: 95

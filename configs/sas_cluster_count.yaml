@@ -31,11 +31,11 @@ figures:
 claims:
   - {text: SAS beats IF-PCA., metric: rand, method: sas_gss, beats: if_pca}
   - {text: With a grid search SAS does at least as well as sparse k-means., metric: rand, method: sas_gs, not_worse_than: sparse_kmeans}
-  - text: So it does with a golden-section search.
+  - text: With a golden-section search SAS does at least as well as sparse k-means.
     metric: rand
     method: sas_gss
     not_worse_than: sparse_kmeans
     reason: It is behind with few clusters, where there are few samples. The thesis may have used the grid.
-  - {text: All three improve as clusters are added., metric: rand, method: [sas_gss, sparse_kmeans, if_pca], rises_with: n_clusters}
+  - {text: Each of the thesis's three methods improves as clusters are added., metric: rand, method: [sas_gss, sparse_kmeans, if_pca], rises_with: n_clusters}
 
 quick: {only: {cluster_size: 20, n_clusters: [3, 6]}}

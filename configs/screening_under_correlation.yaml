@@ -32,12 +32,12 @@ claims:
     method: spectral_gem
     where: {features: all, correlation: [0.3, 0.6, 0.9]}
     beats: {features: screened}
-  - text: So does a mixture with a common covariance, once the correlation is strong.
+  - text: Under strong correlation, a mixture with a common covariance errs less when it keeps the partners.
     metric: error_rate
     method: common_covariance_em
     where: {features: all, correlation: [0.6, 0.9]}
     beats: {features: screened}
-  - text: So does k-means on a principal component, the second step of IF-PCA.
+  - text: k-means on a principal component, the second step of IF-PCA, errs less when it keeps the partners.
     metric: error_rate
     method: spectral_gem
     where: {features: all, correlation: [0.3, 0.6, 0.9]}

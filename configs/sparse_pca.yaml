@@ -38,12 +38,12 @@ claims:
     method: iterative_2means
     where: {norm: 4}
     beats: [covariance_thresholding, diagonal_thresholding]
-  - text: It does so at least as often as the SDP.
+  - text: Iterative 2-means recovers the support at least as often as the SDP.
     metric: exact_recovery
     method: iterative_2means
     where: {norm: 4}
     not_worse_than: sdp
-  - text: Its dot product falls as s grows, and stays above that of covariance thresholding.
+  - text: The dot product of iterative 2-means falls as s grows, and stays above that of covariance thresholding.
     about: Figure 3.2
     metric: direction_overlap
     method: iterative_2means

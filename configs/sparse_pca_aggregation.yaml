@@ -25,7 +25,7 @@ figures:
 
 claims:
   - {text: With a strong signal aggregation recovers the support at least 95% of the time., metric: exact_recovery, method: aggregation, where: {norm: 4}, at_least: 0.95}
-  - {text: With a weak one it beats diagonal thresholding., metric: exact_recovery, method: aggregation, where: {norm: 2}, beats: diagonal_thresholding}
+  - {text: With a weak signal aggregation beats diagonal thresholding., metric: exact_recovery, method: aggregation, where: {norm: 2}, beats: diagonal_thresholding}
 
 notes:
   - spike_slab is not told s, so exact recovery is a harder task for it than for the others.
