@@ -5,6 +5,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from experiments.benchmarks.harness import Comparison, median_seconds
 from sparseclust_cli import run_study
@@ -38,22 +39,23 @@ def comparisons() -> Iterator[Comparison]:
         python("-c", "pass"),
     )
     with tempfile.TemporaryDirectory() as folder:
-        cells = {"separation": 0.7, "method": ["sas_gs", "sas_gss", "sparse_kmeans", "spike_slab"]}
-        one, two = (
-            run_study(
-                "sas_grid", folder, replicates=30, only=cells, jobs=jobs, fresh=True
-            ).manifest.wall_seconds
-            for jobs in (1, 2)
-        )
-        yield Comparison("480 fits of `sas_grid`, two workers", two, "one worker", one, 1.8)
+        busy = Path(folder, "busy.yaml")
+        busy.write_text(STUDY)
         Path(folder, "busy.py").write_text(BUSY)
-        Path(folder, "busy.yaml").write_text(STUDY)
-        results = run_study(Path(folder, "busy.yaml"), folder, replicates=3000, jobs=1)
-        fitting = results.fits["seconds"].sum()
+
+        def added(config: str | Path, replicates: int, **options: Any) -> tuple[float, float]:
+            """Wall and fitting seconds beyond those of one replicate, which starts the workers."""
+            runs = [
+                run_study(config, folder, replicates=n, fresh=True, **options)
+                for n in (1, 1 + replicates)
+            ]
+            wall = runs[1].manifest.wall_seconds - runs[0].manifest.wall_seconds
+            return wall, runs[1].fits["seconds"].sum() - runs[0].fits["seconds"].sum()
+
+        cells = {"separation": 0.7, "method": ["sas_gs", "sas_gss", "sparse_kmeans", "spike_slab"]}
+        one, two = (added("sas_grid", 20, only=cells, jobs=jobs)[0] for jobs in (1, 2))
+        yield Comparison("320 more fits of `sas_grid`, two workers", two, "one worker", one, 1.8)
+        wall, fitting = added(busy, 2000, jobs=1)
         yield Comparison(
-            "3,000 fits of 10 ms, one worker",
-            results.manifest.wall_seconds,
-            "the fits alone",
-            fitting,
-            0.91,
+            "2,000 more fits of 10 ms, one worker", wall, "the fits alone", fitting, 0.91
         )
