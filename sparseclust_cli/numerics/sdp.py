@@ -27,9 +27,9 @@ class Solution(NamedTuple):
 
 
 def sparse_pca_sdp(C: Floats, bound: float, rho: float, tol: float, max_iter: int) -> Solution:
-    pull = (C / rho).astype(np.float32 if tol >= 1e-4 else np.float64)
+    pull: Floats = (C / rho).astype(np.float32) if tol >= 1e-4 else C / rho
     Z, U = np.zeros_like(pull), np.zeros_like(pull)
-    basis: Floats = pull[:, :0]
+    basis = pull[:, :0]
     threshold, converged, n_iter = 0.0, False, 0
     while not converged and n_iter < max_iter:
         n_iter += 1
