@@ -76,7 +76,7 @@ def test_a_terminal_gets_a_bar_with_the_time_left(tmp_path):
         while chunk := os.read(reader, 4096):
             shown += chunk
     assert running.wait() == 0
-    assert all(text in shown for text in (b"\x1b[", b"4/4", b"left"))
+    assert all(text in shown for text in (b"\x1b[", b"6/6", b"left"))
 
 
 def test_the_wheel_runs_a_bundled_study_away_from_the_checkout(tmp_path):
