@@ -126,12 +126,11 @@ def test_sas_ends_on_the_features_that_its_clusters_explain_best(data):
 )
 @pytest.mark.parametrize("scale", [1e-30, 1e30])
 def test_clear_clusters_and_their_features_are_found_at_any_scale(data, model, scale):
-    model.set_params(random_state=0).fit(np.c_[data.X, np.full(60, 0.1)] * scale)
+    # SAS's gap peaks sharply only when the features share one variance.
+    X = data.standardized().X if isinstance(model, SAS) else data.X
+    model.set_params(random_state=0).fit(np.c_[X, np.full(60, 0.1)] * scale)
     assert adjusted_rand_score(model.labels_, data.labels) == 1
-    # With so strong a signal the gap is flat up to the true count, and may peak before it.
-    kept, informative = model.get_support(), np.r_[data.support, False]
-    assert (kept & ~informative).sum() <= 3
-    assert (kept & informative).sum() >= 10
+    assert (model.get_support() != np.r_[data.support, False]).sum() <= 3
 
 
 @pytest.mark.parametrize(
