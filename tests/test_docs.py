@@ -36,7 +36,7 @@ def test_examples_run(page, tmp_path, monkeypatch):
             exec(text, names)
         elif kind == "yaml":
             (tmp_path / re.match(r"# (\S+\.yaml)\n", text)[1]).write_text(text)
-        for line in text.splitlines() if kind == "sh" else ():
+        for line in filter(None, text.splitlines()) if kind == "sh" else ():
             program, *words = shlex.split(line, comments=True)
             assert program == "sparseclust"
             sparseclust(*words, *["--quick"] * (words[0] == "run"), cwd=tmp_path)

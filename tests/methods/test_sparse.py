@@ -112,7 +112,7 @@ def test_sas_ends_on_the_features_that_its_clusters_explain_best(data):
         SAS(3),
         SAS(3, search="golden"),
         SAS(3, null="rerun", n_permutations=3, grid_step=10),
-        SAS(3, clusterer="pam", n_permutations=5),
+        SAS(3, clusterer="pam"),
         SAS(
             3,
             n_selected=20,
