@@ -1,10 +1,10 @@
 """k-means by Hartigan's single-point moves, on many problems at once.
 
-Let `sums[k, i]` add up the squared distances from point i to the members of cluster k, and let
-`within[k]` be that cluster's sum of squares. Then `sums[k, i] - within[k]` is `size[k]` times the
-squared distance from i to the centroid. Joining k costs that over `size[k] + 1`; leaving it saves
-that over `size[k] - 1`. Lloyd's iteration ignores the difference, and so stalls when p is far
-above n: there every point is nearest to the centroid that it helped to form.
+Let `excess[k, i]` add up the squared distances from point i to the members of cluster k, less that
+cluster's sum of squares. It is `size[k]` times the squared distance from i to the centroid. Joining
+k costs that over `size[k] + 1`; leaving it saves that over `size[k] - 1`. Lloyd's iteration ignores
+the difference, and so stalls when p is far above n: there every point is nearest to the centroid
+that it helped to form.
 """
 
 from typing import NamedTuple
@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sparseclust_cli.numerics.arrays import Floats, Ints, batches, one_hot
+from sparseclust_cli.numerics.intervals import intervals
 from sparseclust_cli.numerics.spaces import Points, Space, space_of
 
 _MAX_JOINT_STEPS = 200
@@ -20,6 +21,10 @@ _MAX_MOVES_PER_POINT = 20
 _JOINT_STEP_COST = 4
 #: For many runs on stored distances between few points, single moves alone are faster.
 _FEW_POINTS, _MANY_RUNS = 100, 100
+#: Below this many entries, calling numpy once for each cluster costs more than it saves.
+_SHORT_ROW = 1500
+#: What a move does to the sizes of the cluster that it leaves and the one that it joins.
+_STEPS = np.array([[-1], [1]], dtype=np.float32)
 
 
 class Partition(NamedTuple):
@@ -64,11 +69,12 @@ def _random_starts(space: Space, n_clusters: int, rng: np.random.Generator, n_st
     n_runs = n_problems * n_starts
     seeds = _distinct_draws(n_runs, n_points, n_clusters, rng)
     problems = np.repeat(np.arange(n_problems), n_starts)
-    distances = np.stack([space.rows(problems, seed) for seed in seeds])
-    labels = _argmin_of_few(distances)
-    labels[np.arange(n_runs), seeds] = np.arange(n_clusters)[
-        :, None
-    ]  # Equal rows leave none empty.
+    if isinstance(space, Points) and space.columns.shape[1] == 1:
+        labels = intervals(space.columns[problems, 0], seeds.T)
+    else:
+        labels = _argmin_of_few(np.stack([space.rows(problems, seed) for seed in seeds]))
+        # With equal rows, a seed might not be in its own cluster.
+        labels[np.arange(n_runs), seeds] = np.arange(n_clusters)[:, None]
     return labels.reshape(n_problems, n_starts, n_points)
 
 
@@ -83,6 +89,8 @@ def _distinct_draws(n_runs: int, n_points: int, size: int, rng: np.random.Genera
 
 def _argmin_of_few(costs: Floats) -> Ints:
     """`argmin(axis=0)`, which numpy does several times slower when that axis is short."""
+    if costs[0].size < _SHORT_ROW:
+        return costs.argmin(axis=0)
     best = np.zeros(costs.shape[1:], dtype=np.int16)
     lowest = costs[0]
     for index in range(1, len(costs)):
@@ -96,9 +104,10 @@ class _State(NamedTuple):
 
     labels: Ints  # (B, n)
     members: Floats  # (B, K, n)
-    sums: Floats  # (B, K, n)
+    #: (B, K, n). Rounding must not take it below zero, or a cluster's last member might leave.
+    excess: Floats
     sizes: Floats  # (B, K)
-    within: Floats  # (B, K)
+    within: Floats  # (B,)
 
     @classmethod
     def of(cls, space: Space, labels: Ints, n_clusters: int) -> "_State":
@@ -106,25 +115,27 @@ class _State(NamedTuple):
         labels = labels.reshape(-1, n_points).astype(np.int16, order="C")
         members = one_hot(labels, n_clusters, space.dtype)
         sums = space.sums(members.reshape(n_problems, -1, n_points)).reshape(members.shape)
-        sizes = np.einsum("bkn->bk", members)
-        within = np.einsum("bkn,bkn->bk", members, sums) / np.maximum(2 * sizes, 1)
-        return cls(labels, members, sums, sizes, within)
+        sizes = np.vecdot(members, members)
+        within = np.vecdot(members, sums) / np.maximum(2 * sizes, 1)
+        sums -= within[:, :, None]
+        return cls(labels, members, np.abs(sums, out=sums), sizes, within.sum(axis=1))
 
 
 def _joint_moves(space: Space, state: _State) -> _State:
     """Move every point that wants to at once, while that pays. It saves most single moves."""
     n_runs, n_clusters = state.sizes.shape
     for _ in range(_MAX_JOINT_STEPS):
-        costs = state.sums - state.within[:, :, None]
-        costs /= np.maximum(state.sizes[:, :, None] + 1 - 2 * state.members, 1)
-        proposal = _argmin_of_few(costs.transpose(1, 0, 2))
+        costs = state.members * -2
+        costs += np.maximum(state.sizes + 1, 2.001)[:, :, None]  # A lone member would divide by 0.
+        proposal = _argmin_of_few(np.divide(state.excess, costs, out=costs).transpose(1, 0, 2))
         if np.count_nonzero(proposal != state.labels) < _JOINT_STEP_COST * n_runs:
             break
         moved = _State.of(space, proposal, n_clusters)
         # Points that move together can overshoot, or empty a cluster.
-        failed = (moved.within.sum(1) >= state.within.sum(1)) | (moved.sizes.min(1) == 0)
-        for new, old in zip(moved, state):
-            new[failed] = old[failed]
+        failed = (moved.within >= state.within) | ~moved.sizes.all(axis=1)
+        if failed.any():
+            for new, old in zip(moved, state):
+                new[failed] = old[failed]
         n_moves = np.count_nonzero(moved.labels != state.labels)
         state = moved
         if n_moves < 2 * _JOINT_STEP_COST * n_runs:
@@ -134,52 +145,52 @@ def _joint_moves(space: Space, state: _State) -> _State:
 
 def _single_moves(space: Space, state: _State, problems: Ints) -> Partition:
     """Make the best move of every run in each step, and drop runs as they finish."""
-    n_runs, _, n_points = state.sums.shape
+    n_runs, n_clusters, n_points = state.excess.shape
     result = Partition(np.empty((n_runs, n_points), dtype=np.intp), np.empty(n_runs))
     runs = np.arange(n_runs)
     # Gains this small are rounding error, and could send a point back and forth for ever.
-    noise = 8 * np.finfo(space.dtype).eps * np.einsum("bkn->b", state.sums) / n_points**2
+    noise = -16 * np.finfo(space.dtype).eps * np.einsum("bkn->b", state.excess) / n_points**2
     for _ in range(_MAX_MOVES_PER_POINT * n_points):
-        target, point, change, saving = _best_moves(state)
-        live = np.flatnonzero(change < -noise)
+        changes = _changes(state).reshape(len(runs), -1)
+        moves = changes.argmin(axis=1) + np.arange(0, changes.size, n_clusters * n_points)
+        change = changes.take(moves)
+        [live] = (change < noise).nonzero()
         if not len(live):
             break
-        target, point, change, saving = target[live], point[live], change[live], saving[live]
-        row = space.rows(problems[live], point)
-        _add(state, live, state.labels[live, point], point, -1, -row, -saving)
-        _add(state, live, target, point, 1, row, saving + change)
-        state.labels[live, point] = target
+        state.within[live] += change[live]
+        _move(space, state, problems[live], live, moves[live])
         if len(live) < 0.8 * len(runs):
-            result.labels[runs], result.within[runs] = state.labels, state.within.sum(axis=1)
+            result.labels[runs], result.within[runs] = state.labels, state.within
             runs, problems, noise = runs[live], problems[live], noise[live]
             state = _State._make(part.take(live, axis=0) for part in state)
-    result.labels[runs], result.within[runs] = state.labels, state.within.sum(axis=1)
+    result.labels[runs], result.within[runs] = state.labels, state.within
     return result
 
 
-def _best_moves(state: _State) -> tuple[Ints, Ints, Floats, Floats]:
-    """Each run's best target and point, the net change, and what leaving saves: all (B,)."""
-    n_runs, _, n_points = state.sums.shape
-    change = state.sums - state.within[:, :, None]
-    own = change * state.members
-    saving = ((state.sizes > 1) / np.maximum(state.sizes - 1, 1))[:, None, :] @ own
-    change /= state.sizes[:, :, None] + 1
-    change -= saving
-    change += own  # This lifts "moving" to one's own cluster above zero, more cheaply than a mask.
-    change = change.reshape(n_runs, -1)
-    runs, best = np.arange(n_runs), change.argmin(axis=1)
-    target, point = np.divmod(best, n_points)
-    return target, point, change[runs, best], saving[runs, 0, point]
+def _changes(state: _State) -> Floats:
+    """What moving each point to each cluster (B, K, n) would add to the sum of squares."""
+    sizes = state.sizes[:, None, :]
+    own = state.excess * state.members
+    changes = state.excess / (sizes.mT + 1)
+    changes -= ((sizes > 1) / np.maximum(sizes - 1, 1)) @ own
+    changes += own  # This lifts "moving" to one's own cluster above zero, more cheaply than a mask.
+    return changes
 
 
-def _add(
-    state: _State, runs: Ints, cluster: Ints, point: Ints, step: int, row: Floats, cost: Floats
-) -> None:
-    """Put one point into a cluster of each run, or with `step` -1 take it out."""
-    _, n_clusters, n_points = state.sums.shape
-    slot = runs * n_clusters + cluster  # One flat index is much faster than two.
-    sums = state.sums.reshape(-1, n_points)
-    sums[slot] = sums.take(slot, axis=0) + row
-    state.members.reshape(-1)[slot * n_points + point] = step > 0
-    state.sizes.reshape(-1)[slot] += step
-    state.within.reshape(-1)[slot] += cost
+def _move(space: Space, state: _State, problems: Ints, runs: Ints, moves: Ints) -> None:
+    """Make one move in each of the runs. Flat indices, as in `moves`, are much faster than triples."""
+    _, n_clusters, n_points = state.excess.shape
+    targets, points = np.divmod(moves, n_points)
+    firsts = runs * n_clusters
+    clusters = np.array([firsts + state.labels[runs, points], targets])  # (2, B): left, joined
+    cells = clusters * n_points + points
+    sizes = state.sizes.take(clusters) + _STEPS
+    updates = space.rows(problems, points) - (state.excess.take(cells) / sizes)[:, :, None]
+    updates[0] *= -1
+    rows = state.excess.reshape(-1, n_points)
+    updates += rows.take(clusters, axis=0)
+    rows[clusters] = np.abs(updates, out=updates)
+    state.sizes.put(clusters, sizes)
+    state.members.put(cells[0], 0)
+    state.members.put(moves, 1)
+    state.labels[runs, points] = targets - firsts
