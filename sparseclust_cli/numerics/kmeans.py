@@ -18,7 +18,7 @@ from sparseclust_cli.numerics.spaces import Points, Space, space_of
 _MAX_JOINT_STEPS = 200
 _MAX_MOVES_PER_POINT = 20
 #: A joint step costs about as much as this many single moves.
-_JOINT_STEP_COST = 4
+_JOINT_STEP_COST = 2
 #: For many runs on stored distances between few points, single moves alone are faster.
 _FEW_POINTS, _MANY_RUNS = 100, 100
 #: Below this many entries, calling numpy once for each cluster costs more than it saves.

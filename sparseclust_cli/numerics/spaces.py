@@ -6,6 +6,7 @@ which is fastest for small n. `Points` derives them from coordinates and forms n
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from sparseclust_cli.numerics.arrays import Floats, Ints
 
 #: Above this many points, storing all distances costs more than it saves.
 MAX_STORED_POINTS = 600
+#: In entries.
+_SMALL_TABLE = 5000
 
 
 @dataclass(frozen=True)
@@ -75,10 +78,15 @@ class Points:
 
     def rows(self, problems: Ints, points: Ints) -> Floats:
         chosen = self.columns[problems, :, points]
-        if len(self.columns) == 1:  # Many starts on one table share it without a copy.
+        if len(self.columns) == 1:
             products = chosen @ self.columns[0]
-        else:
+        elif self.columns[0].size < _SMALL_TABLE:
             products = np.einsum("bp,bpn->bn", chosen, self.columns[problems])
+        else:  # Reading each table where it lies beats copying it for every run.
+            ends = [*(np.flatnonzero(problems[1:] != problems[:-1]) + 1).tolist(), len(points)]
+            products = np.concatenate(
+                [chosen[a:b] @ self.columns[problems[a]] for a, b in pairwise([0, *ends])]
+            )
         return self.norms[problems] + self.norms[problems, points][:, None] - 2 * products
 
 
