@@ -25,9 +25,13 @@ class Columns:
         scale = standard_deviations(X, ddof=1)[varying] if scaled else np.ones(varying.sum())
         return cls(varying, np.where(varying, X.mean(axis=0), X[0]), scale)
 
+    def keep(self, X: Floats) -> Floats:
+        """The varying columns (m, q) untouched, since centring can round tiny values together."""
+        return X.compress(self.varying, axis=1)
+
     def reduce(self, X: Floats) -> Floats:
         """Rows (m, p) as the fit sees them (m, q)."""
-        return (X - self.centre).compress(self.varying, axis=1) / self.scale
+        return self.keep(X - self.centre) / self.scale
 
     def widen(self, values: NDArray[Any]) -> NDArray[Any]:
         """Values (..., q) over all columns (..., p), with zeros for the constant ones."""

@@ -14,6 +14,8 @@ from sparseclust_cli.numerics.arrays import Floats
 Parameters = TypeVar("Parameters")
 Result = TypeVar("Result")
 
+_LEAST_LOG = -600.0
+
 
 class Collapsed(ArithmeticError):
     """A component lost its points or its spread. It ends one start, not the search."""
@@ -69,10 +71,19 @@ def normalize(log_joint: Floats) -> tuple[Floats, float]:
     """Turn log joint densities (K, n) into posteriors in place; also give the log-likelihood."""
     peak = log_joint.max(axis=0)
     log_joint -= peak
-    posteriors = np.exp(log_joint, out=log_joint)
+    posteriors = exponentiate(log_joint)
     total = posteriors.sum(axis=0)
     posteriors /= total
     return posteriors, float(np.log(total).sum() + peak.sum())
+
+
+def exponentiate(logs: Floats) -> Floats:
+    """`exp` in place, with zero for what comes near underflow, where numpy is 10 to 30 times slower."""
+    if logs.min(initial=0) > _LEAST_LOG:
+        return np.exp(logs, out=logs)
+    kept = logs > _LEAST_LOG
+    np.exp(np.maximum(logs, _LEAST_LOG, out=logs), out=logs)
+    return np.multiply(logs, kept, out=logs)
 
 
 def small_change(absolute: float = 0.0, relative: float = 0.0) -> StoppingRule:

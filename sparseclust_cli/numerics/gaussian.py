@@ -15,6 +15,7 @@ from sparseclust_cli.numerics.em import Collapsed
 LOG_TWO_PI = float(np.log(2 * np.pi))
 #: A component with less posterior weight than this, in samples, is empty.
 MIN_COUNT = 1e-8
+_FEW_ROWS = 20
 
 
 class Moments(NamedTuple):
@@ -81,7 +82,7 @@ def scatter_matrices(X: Floats, posteriors: Floats, means: Floats) -> Floats:
     """Weighted sums (K, p, p) of outer products of the deviations from the means (K, p)."""
     deviations = _deviations(X, means)
     deviations *= np.sqrt(posteriors)[:, None, :]
-    return deviations @ deviations.mT
+    return _gram(deviations)
 
 
 def scatter_diagonals(X: Floats, posteriors: Floats, means: Floats) -> Floats:
@@ -101,7 +102,7 @@ def pooled_scatter(X: Floats, posteriors: Floats, means: Floats) -> Floats:
     residuals = X.T * np.sqrt(totals) - means.T @ shares
     gaps = (means[:, None] - means) * np.sqrt(shares @ shares.T / 2)[:, :, None]
     gaps = gaps.reshape(-1, X.shape[1])
-    return residuals @ residuals.T + gaps.T @ gaps
+    return _gram(residuals) + gaps.T @ gaps
 
 
 def log_densities(X: Floats, means: Floats, whitening: Whitening) -> Floats:
@@ -111,10 +112,7 @@ def log_densities(X: Floats, means: Floats, whitening: Whitening) -> Floats:
         deviations = _deviations(X, means)
         squares = (np.square(factors)[:, None, :] @ np.square(deviations, out=deviations))[:, 0]
     else:
-        if len(factors) == 1:  # Whiten the data once, and not once for each component.
-            white = _deviations((factors[0] @ X.T).T, means @ factors[0].T)
-        else:
-            white = factors @ _deviations(X, means)
+        white = _whitened(X, means, factors)
         squares = np.einsum("kpn,kpn->kn", white, white)
     squares += (log_dets + X.shape[1] * LOG_TWO_PI)[:, None]
     squares *= -0.5
@@ -130,6 +128,22 @@ def log_determinant(matrix: Floats) -> float:
 def _deviations(X: Floats, means: Floats) -> Floats:
     """(K, p, n)"""
     return np.subtract(X.T, means[:, :, None], order="C")
+
+
+def _whitened(X: Floats, means: Floats, factors: Floats) -> Floats:
+    """`factors @ deviations` (K, p, n), in one product for all the components."""
+    if len(factors) == 1:
+        return _deviations((factors[0] @ X.T).T, means @ factors[0].T)
+    # A last row of ones lets the product subtract the means as well.
+    rows = np.ones((X.shape[1] + 1, len(X)))
+    np.subtract(X.T, means[0, :, None], out=rows[:-1])
+    maps = np.concatenate([factors, factors @ (means[0] - means)[:, :, None]], axis=2)
+    return (maps.reshape(-1, len(rows)) @ rows).reshape(*means.shape, -1)
+
+
+def _gram(rows: Floats) -> Floats:
+    """`rows @ rows.mT`. A copy keeps numpy off BLAS's symmetric product, which is slow for few rows."""
+    return rows @ (rows.copy() if rows.shape[-2] <= _FEW_ROWS else rows).mT
 
 
 def _cholesky(matrix: Floats) -> Floats:

@@ -1,21 +1,25 @@
 """Leading eigenvectors and singular vectors."""
 
 import numpy as np
-from scipy.linalg import eigh, qr
+from scipy.linalg import eigh, get_lapack_funcs
 
 from sparseclust_cli.numerics.arrays import Floats
 
 #: Above this size on both sides, a few block power steps beat forming the Gram matrix.
 _MAX_GRAM = 1500
 _POWER_STEPS = 12
+#: Finding all the eigenpairs is faster than finding more than one in this many.
+_FEW_PAIRS = 5
 
 
 def top_eigenpairs(matrix: Floats, count: int) -> tuple[Floats, Floats]:
     """The largest eigenvalues (count,) of a symmetric matrix, falling, and vectors (m, count)."""
     size = len(matrix)
-    values, vectors = eigh(matrix, subset_by_index=(size - count, size - 1), check_finite=False)
-    if len(values) < count:  # LAPACK's subset solver can come up short inside a tied cluster.
-        values, vectors = np.linalg.eigh(matrix)
+    if _FEW_PAIRS * count < size:
+        values, vectors = eigh(matrix, subset_by_index=(size - count, size - 1), check_finite=False)
+    # LAPACK's subset solver can come up short inside a tied cluster.
+    if _FEW_PAIRS * count >= size or len(values) < count:
+        values, vectors = eigh(matrix, driver="evd", check_finite=False)
     return values[::-1][:count], vectors[:, ::-1][:, :count]
 
 
@@ -49,12 +53,22 @@ def _row_space(X: Floats, width: int) -> Floats:
 
 def refine_eigenpairs(matrix: Floats, guess: Floats, depth: int) -> tuple[Floats, Floats]:
     """Like `top_eigenpairs`, from the vectors (m, count) of a nearby matrix, by block Lanczos."""
-    blocks = [guess]
-    for _ in range(depth):
-        block, basis = matrix @ blocks[-1], np.hstack(blocks)
-        for _ in range(2):  # Once is not enough when a vector has already converged.
-            block = qr(block - basis @ (basis.T @ block), mode="economic", check_finite=False)[0]
-        blocks.append(block)
-    basis = np.hstack(blocks)
-    values, vectors = top_eigenpairs(basis.T @ (matrix @ basis), guess.shape[1])
+    size, count = guess.shape
+    basis = np.empty((size, (depth + 1) * count), dtype=matrix.dtype, order="F")
+    images, block = np.empty_like(basis), guess
+    for end in range(count, basis.shape[1] + 1, count):
+        for _ in range(
+            2 * (end > count)
+        ):  # Once is not enough when a vector has already converged.
+            earlier = basis[:, : end - count]
+            block = _orthonormal(block - earlier @ (earlier.T @ block))
+        basis[:, end - count : end] = block
+        images[:, end - count : end] = block = matrix @ block
+    values, vectors = top_eigenpairs(basis.T @ images, count)
     return values, basis @ vectors
+
+
+def _orthonormal(columns: Floats) -> Floats:
+    # On a few columns, `scipy.linalg.qr` spends more on checks and workspace queries than on work.
+    reflect, expand = get_lapack_funcs(("geqrf", "orgqr"), (columns,))
+    return expand(*reflect(columns)[:2], overwrite_a=True)[0]

@@ -1,11 +1,10 @@
 """What the mixture estimators share: numbering the components, and placing new rows."""
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from sparseclust_cli.methods.base import Clusterer
-from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, canonical_labels, canonical_order
-from sparseclust_cli.numerics.em import Collapsed, EMFit, normalize
+from sparseclust_cli.numerics.arrays import Floats, Ints, canonical_labels, canonical_order
+from sparseclust_cli.numerics.em import EMFit, normalize
 
 
 class Mixture(Clusterer):
@@ -35,11 +34,3 @@ class Mixture(Clusterer):
         self.log_likelihood_ = fit.last.log_likelihood
         self.converged_, self.n_iter_ = fit.converged, fit.n_iter
         return self._components
-
-
-def varying_columns(X: Floats) -> Mask:
-    """The columns (p,) that are not constant. The others have no density, and are left out."""
-    varying = np.ptp(X, axis=0) > 0
-    if not varying.any():
-        raise Collapsed("every column is constant")
-    return varying

@@ -9,7 +9,8 @@ import numpy as np
 from annotated_types import MinLen
 
 from sparseclust_cli.methods.base import candidates
-from sparseclust_cli.methods.mixtures.base import Mixture, varying_columns
+from sparseclust_cli.methods.columns import Columns
+from sparseclust_cli.methods.mixtures.base import Mixture
 from sparseclust_cli.methods.mixtures.covariance_models import (
     MODELS,
     Covariances,
@@ -116,15 +117,15 @@ class GaussianMixture(Mixture):
         self.random_state = random_state
 
     def _fit(self, X: Floats, rng: np.random.Generator) -> None:
-        self._varying = varying_columns(X)
-        table = np.asfortranarray(X[:, self._varying])
+        self._columns = Columns.of(X, scaled=False)
+        table = np.asfortranarray(self._columns.reduce(X))
         found = search(
             (count, model, partial(fit_gaussians, table, model, start, self.tol, self.max_iter))
             for count, start in self._starts(table, rng).items()
             for model in self._models()
         )
         self._parameters = found.result.last.parameters
-        self._describe(X[0], self._adopt(found.result, self._parameters.weights))
+        self._describe(self._adopt(found.result, self._parameters.weights))
         self.model_, self.bic_ = found.chosen.setting, found.chosen.score
         self.search_, self.tuning_ = found.candidates, found.over_counts("BIC")
 
@@ -146,19 +147,16 @@ class GaussianMixture(Mixture):
             starts[k][labels, rows] = 1
         return starts
 
-    def _describe(self, any_row: Floats, components: Ints) -> None:
+    def _describe(self, components: Ints) -> None:
         """Means and covariances in the clusters' order, with the constant columns put back."""
-        weights, means, covariances = self._parameters
-        self.means_ = np.tile(any_row, (len(components), 1))
-        self.means_[:, self._varying] = means[components]
+        _, means, covariances = self._parameters
+        self.means_ = self._columns.restore(means[components])
         fitted = covariances.whitening.covariances()
-        fitted = np.broadcast_to(fitted, (len(weights), *fitted.shape[1:]))[components]
-        feature_axes = [self._varying] * (fitted.ndim - 1)
-        self.covariances_ = np.zeros((len(components), *map(len, feature_axes)))
-        self.covariances_[np.ix_(np.full(len(components), True), *feature_axes)] = fitted
+        wide = self._columns.widen(fitted[components if len(fitted) > 1 else 0 * components])
+        self.covariances_ = wide if wide.ndim == 2 else self._columns.widen(wide.mT)
 
     def _log_joint(self, X: Floats) -> Floats:
-        return self._parameters.log_joint(X[:, self._varying])
+        return self._parameters.log_joint(self._columns.reduce(X))
 
     def _memory(self, n_samples: int, n_features: int) -> float:
         matrices = 8 * n_features**2 if n_features < n_samples else 0

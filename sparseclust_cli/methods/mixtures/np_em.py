@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from sparseclust_cli.errors import InputError
-from sparseclust_cli.methods.mixtures.base import Mixture, varying_columns
+from sparseclust_cli.methods.columns import Columns
+from sparseclust_cli.methods.mixtures.base import Mixture
 from sparseclust_cli.numerics.arrays import Floats, Ints, one_hot
 from sparseclust_cli.numerics.em import Model, Step, run_em
 from sparseclust_cli.numerics.gaussian import MIN_COUNT
-from sparseclust_cli.numerics.kernel_factor import NODES_PER_VALUE, kernel_factor
+from sparseclust_cli.numerics.kernel_sums import TILE_NODES, KernelSums
 from sparseclust_cli.numerics.kmeans import kmeans
 from sparseclust_cli.numerics.samples import silverman_bandwidth
 from sparseclust_cli.parameters import Count, CountOrZero, Positive, Seed
@@ -29,15 +29,10 @@ class KernelModel(Model[Floats]):
     def __init__(
         self, sample: Floats, blocks: Ints, bandwidths: Floats, queries: Floats | None = None
     ) -> None:
-        n_samples, self._n_features = sample.shape
+        self._n_samples = len(sample)
+        self._n_queries = 0 if queries is None else len(queries)
         rows = sample if queries is None else np.vstack([sample, queries])
-        factor = kernel_factor((rows / bandwidths).ravel(), np.tile(blocks, len(rows)))
-        self._at_queries = factor if queries is None else factor[sample.size :]
-        # A sample's columns share its posteriors, so their rows of the factor can be added up.
-        joined = factor.data, factor.indices, factor.indptr[: sample.size + 1 : self._n_features]
-        from_samples = csr_array(joined, shape=(n_samples, factor.shape[1])).T.tocsr()
-        from_samples.sum_duplicates()
-        self._from_samples = from_samples
+        self._sums = KernelSums(rows / bandwidths, blocks)
         self._log_scale = np.log(bandwidths * np.bincount(blocks)[blocks]).sum()
 
     def maximize(self, posteriors: Floats, previous: Floats | None) -> Floats:
@@ -45,9 +40,11 @@ class KernelModel(Model[Floats]):
 
     def log_joint(self, parameters: Floats) -> Floats:
         counts = np.maximum(parameters.sum(axis=1), MIN_COUNT)
-        densities = self._at_queries @ (self._from_samples @ (parameters.T / counts))
+        weights = np.zeros((self._n_samples + self._n_queries, len(counts)))
+        weights[: self._n_samples] = parameters.T / counts
+        densities = self._sums(weights)[-self._n_queries :]
         logs = np.log(np.maximum(densities, _FAR, out=densities), out=densities)
-        sums = np.ones(self._n_features) @ logs.reshape(-1, self._n_features, len(counts))
+        sums = np.ones(logs.shape[1]) @ logs
         log_weights = np.log(counts / counts.sum()) - self._log_scale
         return np.add(sums.T, log_weights[:, None], order="C")
 
@@ -93,9 +90,9 @@ class NpEM(Mixture):
             moved = (after.parameters - before.parameters).sum(axis=1)
             return np.abs(moved).max() < self.tol * len(X)
 
-        self._varying = varying_columns(X)
-        self._sample = X[:, self._varying]
-        self._blocks = self._block_numbers(X.shape[1])[self._varying]
+        self._columns = Columns.of(X, scaled=False)
+        self._sample = self._columns.keep(X)
+        self._blocks = self._block_numbers(X.shape[1])[self._columns.varying]
         self.bandwidths_ = self._bandwidths()
         model = KernelModel(self._sample, self._blocks, self.bandwidths_)
         start = kmeans(self._sample, self.n_clusters, rng, self.n_starts).labels
@@ -124,8 +121,8 @@ class NpEM(Mixture):
         return np.array([silverman_bandwidth(self._sample[:, pools == b]) for b in names])[pool_of]
 
     def _log_joint(self, X: Floats) -> Floats:
-        model = KernelModel(self._sample, self._blocks, self.bandwidths_, X[:, self._varying])
+        model = KernelModel(self._sample, self._blocks, self.bandwidths_, self._columns.keep(X))
         return model.log_joint(self._posteriors)
 
     def _memory(self, n_samples: int, n_features: int) -> float:
-        return 8.0 * (6 * NODES_PER_VALUE + 2 * self.n_clusters) * n_samples * n_features
+        return 8.0 * (6 * TILE_NODES + 5 * self.n_clusters) * n_samples * n_features

@@ -7,7 +7,8 @@ import numpy as np
 from annotated_types import Gt, Lt
 
 from sparseclust_cli.methods.base import candidates
-from sparseclust_cli.methods.mixtures.base import Mixture, varying_columns
+from sparseclust_cli.methods.columns import Columns
+from sparseclust_cli.methods.mixtures.base import Mixture
 from sparseclust_cli.methods.mixtures.normal_scores import Ranks, cluster_scores, default_truncation
 from sparseclust_cli.methods.mixtures.search import Scored, search
 from sparseclust_cli.numerics.arrays import Floats, Ints, one_hot
@@ -142,8 +143,8 @@ class SPMClust(Mixture):
         self.random_state = random_state
 
     def _fit(self, X: Floats, rng: np.random.Generator) -> None:
-        self._varying = varying_columns(X)
-        X = X[:, self._varying]
+        self._columns = Columns.of(X, scaled=False)
+        X = self._columns.keep(X)
         self._ranks = Ranks.of(X)
         fit_count = partial(self._fit_count, X, self._ranks.positions(X), rng)
         found = search((k, None, partial(fit_count, k)) for k in candidates(self.n_clusters, X))
@@ -177,7 +178,7 @@ class SPMClust(Mixture):
         return n_features - 1 if isinstance(self.band, str) else min(self.band, n_features - 1)
 
     def _log_joint(self, X: Floats) -> Floats:
-        latent = self._parameters.maps.take(self._ranks.positions(X[:, self._varying]))
+        latent = self._parameters.maps.take(self._ranks.positions(self._columns.keep(X)))
         return self._parameters.log_joint(latent.T)
 
     def _memory(self, n_samples: int, n_features: int) -> float:

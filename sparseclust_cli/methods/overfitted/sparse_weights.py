@@ -14,7 +14,7 @@ from sparseclust_cli.methods.overfitted.base import (
 )
 from sparseclust_cli.methods.overfitted.pruning import Gaussians, PruningMixture
 from sparseclust_cli.numerics.arrays import Floats
-from sparseclust_cli.numerics.em import Step, normalize
+from sparseclust_cli.numerics.em import Step, exponentiate, normalize
 from sparseclust_cli.parameters import ClusterCounts, Positive, Seed
 
 _FISTA_STEPS = 20
@@ -73,7 +73,9 @@ class _WeightPenalty(PruningMixture):
 
     def expect(self, parameters: Gaussians) -> Step[Gaussians]:
         logs = parameters.log_densities(self.X)
-        weights = penalised_weights(np.exp(logs - logs.max(axis=0)), parameters.weights, self.price)
+        weights = penalised_weights(
+            exponentiate(logs - logs.max(axis=0)), parameters.weights, self.price
+        )
         kept = weights > _LEAST_WEIGHT
         parameters = parameters._replace(weights=weights).only(kept)
         posteriors, log_likelihood = normalize(logs[kept] + np.log(parameters.weights)[:, None])

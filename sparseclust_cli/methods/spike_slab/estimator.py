@@ -128,7 +128,7 @@ class SpikeSlab(Selector):
     def _set_features(self, run: Messages, untrimmed: View) -> None:
         # Trimming weakens the clusters' own direction too, so features are judged without it.
         features = run.judge_features(untrimmed)
-        z = z_scores(features.explained, features.null_weights)
+        z = z_scores(features.explained, features.null_weights())
         self.inclusion_ = self.feature_scores_ = self._columns.widen(inclusion_probabilities(z))
         self.feature_statistics_ = self._columns.widen(features.explained)
         self.support_ = self.inclusion_ > 0.5

@@ -11,7 +11,7 @@ out (the Onsager terms below). Its free energy approximates the log Bayes factor
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, logit, xlogy
+from scipy.special import logit, xlogy
 
 from sparseclust_cli.methods.spike_slab.views import View
 from sparseclust_cli.numerics.arrays import Floats, Ints, one_hot
@@ -29,13 +29,17 @@ class Features(NamedTuple):
 
     means: Floats  # (K, p), averaged over inclusion
     coefficients: Floats  # (K, p), those over the noise variance
-    #: Each feature's explained sum of squares, and the weights of its chi-square terms under the null.
+    #: Each feature's explained sum of squares, and the share of a true mean that its estimate keeps.
     explained: Floats  # (p,)
-    null_weights: Floats  # (K,)
+    shrinkage: Floats  # (K, K)
     inclusion: Floats  # (p,)
     second_moment: Floats  # (K, K), summed over features
     stiffness: Floats  # (K, K), how strongly a change of means comes back through the echo
     log_evidence: float
+
+    def null_weights(self) -> Floats:
+        """Under the null, `explained` is a sum of chi-squares with these weights (K,)."""
+        return np.linalg.eigvals(self.shrinkage).real
 
 
 class Messages:
@@ -68,9 +72,7 @@ class Messages:
             self.free_energy, self.n_iter = energy, self.n_iter + 1
             self.posteriors += _DAMPING * step
             self.means += (
-                _DAMPING
-                * np.linalg.solve(features.stiffness, np.eye(len(step)))
-                @ (features.means - self.means)
+                _DAMPING * np.linalg.inv(features.stiffness) @ (features.means - self.means)
             )
             n_included, n_features = features.inclusion.sum(), len(features.inclusion)
             self.rho = min((n_included + 0.5) / (n_features + 1), 0.99)
@@ -82,9 +84,10 @@ class Messages:
         freedom, identity = len(view.X) - 1, np.eye(len(self.slab))
         weighted = self.posteriors * view.weights
         sizes = weighted.sum(axis=1)
+        shares = sizes / sizes.sum()
         overlap = weighted @ self.posteriors.T
         doubt = np.diag(sizes) - overlap
-        information = overlap - np.outer(sizes, sizes) / sizes.sum()
+        information = overlap - sizes[:, None] * shares
         echo = doubt @ self.means  # Onsager: what the feature itself put into the labels.
         sums = weighted.astype(np.float32) @ view.X - echo
         gain = identity + self.slab @ information
@@ -96,31 +99,40 @@ class Messages:
         )
         noise = np.maximum(total - explained, _LEAST_NOISE * freedom) / freedom
         log_factor = freedom / 2 * np.log(total / freedom / noise) - np.linalg.slogdet(gain)[1] / 2
-        inclusion = expit(logit(self.rho) + log_factor)
-        evidence = np.logaddexp(np.log1p(-self.rho), np.log(self.rho) + log_factor)
-        centring = identity - sizes / sizes.sum()  # Centred columns cannot tell a common shift.
+        inclusion, log_evidence = _weigh(log_factor, self.rho)
+        centring = identity - shares  # Centred columns cannot tell a common shift.
         means = centring @ means
-        averaged = inclusion * means
+        averaged, n_included = inclusion * means, inclusion.sum()
+        coefficients = averaged / noise
         return Features(
             means=averaged,
-            coefficients=averaged / noise,
+            coefficients=coefficients,
             explained=explained,
-            null_weights=np.linalg.eigvals(covariance @ information).real,
+            shrinkage=covariance @ information,
             inclusion=inclusion,
-            second_moment=inclusion.sum() * centring @ covariance @ centring.T
-            + (averaged / noise) @ means.T,
-            stiffness=identity + inclusion.mean() * covariance @ doubt,
-            log_evidence=float(evidence.sum() - freedom / 2 * np.log(total / freedom).sum()),
+            second_moment=n_included * centring @ covariance @ centring.T + coefficients @ means.T,
+            stiffness=identity + n_included / len(inclusion) * covariance @ doubt,
+            log_evidence=log_evidence - freedom / 2 * float(np.log(total / freedom).sum()),
         )
 
     def _label_posteriors(self, features: Features) -> Floats:
         known = features.coefficients @ features.means.T
-        scores = features.coefficients.astype(np.float32) @ self.view.X.T
+        scores = self.view.X @ features.coefficients.astype(np.float32).T  # Twice as fast this way.
         # Onsager: what the sample itself put into the means.
-        scores = scores - (features.second_moment - known) @ self.posteriors
+        scores = np.subtract(
+            scores.T, (features.second_moment - known) @ self.posteriors, order="C"
+        )
         scores -= np.diag(known)[:, None] / 2
         return normalize(scores * self.view.weights + np.log(self.proportions)[:, None])[0]
 
     def _label_cost(self) -> float:
         """The divergence of the labels' posterior from their prior."""
         return float(xlogy(self.posteriors, self.posteriors / self.proportions[:, None]).sum())
+
+
+def _weigh(log_factors: Floats, rho: float) -> tuple[Floats, float]:
+    """Inclusion probabilities (p,) and the log evidence, from log Bayes factors (p,) and the prior."""
+    log_joint = np.zeros((2, len(log_factors)))
+    np.add(log_factors, logit(rho), out=log_joint[1])
+    posteriors, log_evidence = normalize(log_joint)
+    return posteriors[1], log_evidence + len(log_factors) * float(np.log1p(-rho))
