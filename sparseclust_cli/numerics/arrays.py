@@ -57,7 +57,7 @@ def largest(scores: Floats, size: int, rng: np.random.Generator) -> Mask:
 
 
 def soft_threshold(values: Floats, threshold: Floats | float) -> Floats:
-    return values - np.clip(values, -threshold, threshold)
+    return values - values.clip(-threshold, threshold)
 
 
 def batches(n_items: int, item_bytes: float, budget: float = 2**25) -> Iterator[slice]:

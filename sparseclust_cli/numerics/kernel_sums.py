@@ -17,8 +17,8 @@ from sparseclust_cli.numerics.arrays import Floats, Ints
 _SPACING = 0.47
 _NODES_PER_VALUE = 20
 #: The grid is cut into stretches of this many nodes, and the values of a tile begin in the same one.
-_STRETCH = 13
-TILE_NODES = _NODES_PER_VALUE + _STRETCH - 1
+_STRETCH = 10
+TILE_NODES = _NODES_PER_VALUE + _STRETCH
 _MAX_TILE_VALUES = 48
 
 
@@ -39,9 +39,10 @@ class KernelSums:
         self._rows = np.zeros(self._tiles.shape[:2], dtype=np.intp)
         self._slots.put(order, slots)
         self._rows.put(slots, order // values.shape[1])
-        self._nodes = _STRETCH * tile_stretches[:, None] + np.arange(TILE_NODES)
-        size = self._nodes.size
-        self._add_tiles = csc_array((np.ones(size), self._nodes.ravel(), np.arange(size + 1)))
+        #: The stretches that each tile covers, and a matrix that adds up the tiles on each stretch.
+        self._covered = tile_stretches[:, None] + np.arange(TILE_NODES // _STRETCH)
+        size = self._covered.size
+        self._add_tiles = csc_array((np.ones(size), self._covered.ravel(), np.arange(size + 1)))
 
     def __call__(self, weights: Floats) -> Floats:
         """At each value, K sums (n, p, K) of standard normal densities about all those of its group.
@@ -50,8 +51,8 @@ class KernelSums:
         """
         width = weights.shape[1]
         by_tile = self._tiles.mT @ weights.take(self._rows, axis=0)
-        at_nodes = self._add_tiles @ by_tile.reshape(-1, width)
-        sums = self._tiles @ at_nodes.take(self._nodes, axis=0)
+        at_nodes = self._add_tiles @ by_tile.reshape(-1, _STRETCH * width)
+        sums = self._tiles @ at_nodes.take(self._covered, axis=0).reshape(by_tile.shape)
         return sums.reshape(-1, width).take(self._slots, axis=0)
 
 

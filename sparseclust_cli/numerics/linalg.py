@@ -14,13 +14,19 @@ _FEW_PAIRS = 5
 
 def top_eigenpairs(matrix: Floats, count: int) -> tuple[Floats, Floats]:
     """The largest eigenvalues (count,) of a symmetric matrix, falling, and vectors (m, count)."""
+    values, vectors = enough_eigenpairs(matrix, count)
+    return values[:count], vectors[:, :count]
+
+
+def enough_eigenpairs(matrix: Floats, count: int) -> tuple[Floats, Floats]:
+    """The same, or all the pairs where that is as fast."""
     size = len(matrix)
     if _FEW_PAIRS * count < size:
         values, vectors = eigh(matrix, subset_by_index=(size - count, size - 1), check_finite=False)
-    # LAPACK's subset solver can come up short inside a tied cluster.
-    if _FEW_PAIRS * count >= size or len(values) < count:
-        values, vectors = eigh(matrix, driver="evd", check_finite=False)
-    return values[::-1][:count], vectors[:, ::-1][:, :count]
+        if len(values) == count:  # LAPACK's subset solver can come up short inside a tied cluster.
+            return values[::-1], vectors[:, ::-1]
+    values, vectors = eigh(matrix, driver="evd", check_finite=False)
+    return values[::-1], vectors[:, ::-1]
 
 
 def left_singular_pairs(X: Floats, count: int) -> tuple[Floats, Floats]:
@@ -63,7 +69,7 @@ def refine_eigenpairs(matrix: Floats, guess: Floats, depth: int) -> tuple[Floats
             earlier = basis[:, : end - count]
             block = _orthonormal(block - earlier @ (earlier.T @ block))
         basis[:, end - count : end] = block
-        images[:, end - count : end] = block = matrix @ block
+        images[:, end - count : end] = block = (block.T @ matrix).T
     values, vectors = top_eigenpairs(basis.T @ images, count)
     return values, basis @ vectors
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sparseclust_cli.numerics.arrays import Floats, soft_threshold
-from sparseclust_cli.numerics.linalg import refine_eigenpairs, top_eigenpairs
+from sparseclust_cli.numerics.linalg import enough_eigenpairs, refine_eigenpairs
 
 _SPARE_VECTORS = 7
 #: Below this size a dense eigensolver is as fast as refining the last step's vectors.
@@ -34,7 +34,8 @@ def sparse_pca_sdp(C: Floats, bound: float, rho: float, tol: float, max_iter: in
     while not converged and n_iter < max_iter:
         n_iter += 1
         weights, basis = _spectraplex(Z - U + pull, basis)
-        T = (basis[:, : len(weights)] * weights) @ basis[:, : len(weights)].T
+        # The spare vectors join at weight zero, because numpy is slow at a product of rank one.
+        T = (basis * np.pad(weights, (0, basis.shape[1] - len(weights)))) @ basis.T
         U += T
         threshold = l1_threshold(np.abs(U).ravel(), bound, guess=0.9 * threshold)
         before, Z = Z, soft_threshold(U, threshold)
@@ -48,12 +49,12 @@ def l1_threshold(sizes: Floats, bound: float, guess: float = 0.0) -> float:
 
     This is Newton's method on a convex function. From a low `guess` it skips most of the sizes.
     """
-    large = sizes[sizes > guess]
+    large = sizes.compress(sizes > guess)
     if large.sum(dtype=np.float64) - guess * len(large) <= bound:
         return l1_threshold(sizes, bound, guess / 3 * (guess > 1e-6)) if guess else 0.0
     while True:
         threshold = float(large.sum(dtype=np.float64) - bound) / len(large)
-        if len(larger := large[large > threshold]) in (0, len(large)):
+        if len(larger := large.compress(large > threshold)) in (0, len(large)):
             return threshold
         large = larger
 
@@ -64,11 +65,11 @@ def _spectraplex(matrix: Floats, basis: Floats) -> tuple[Floats, Floats]:
     if count and size > max(_SMALL, 8 * count):
         values, vectors = refine_eigenpairs(matrix, basis, depth=min(max(60 // count, 2), 6))
     else:
-        values, vectors = top_eigenpairs(matrix, count or min(_SPARE_VECTORS + 1, size))
+        values, vectors = enough_eigenpairs(matrix, count or _SPARE_VECTORS + 1)
     while True:
         shifts = (values.cumsum() - 1) / np.arange(1, len(values) + 1, dtype=values.dtype)
         rank = int(np.count_nonzero(values > shifts))
         # Only a value below the shift proves that none of the rest is needed.
         if rank + 2 <= len(values) or len(values) == size:
             return values[:rank] - shifts[rank - 1], vectors[:, : rank + _SPARE_VECTORS]
-        values, vectors = top_eigenpairs(matrix, min(2 * len(values), size))
+        values, vectors = enough_eigenpairs(matrix, 3 * len(values))

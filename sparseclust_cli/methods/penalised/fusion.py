@@ -34,7 +34,7 @@ class PairwiseFusion(Penalty):
         sums = counts[:, None] * means
         ties = strengths * self.weights  # (pairs, p), zero once a pair is split
         noise = _LEAST_GAIN * np.abs(sums).sum(axis=0)
-        levels = np.tile(sums.sum(axis=0) / counts.sum(), (len(counts), 1))
+        levels = np.full(means.shape, sums.sum(axis=0) / counts.sum())
         live, current = np.arange(means.shape[1]), levels
         for _ in range(len(counts) - 1):
             costs = self._subsets @ (counts[:, None] * current - sums) + self._crossing @ ties

@@ -32,7 +32,7 @@ class PairwiseReciprocal(Penalty):
 
     def shrink(self, means: Floats, counts: Floats, strengths: Floats) -> Floats:
         """The best fusion of neighbours. Only a tiny cluster can do better by changing places."""
-        shrunk = np.tile(counts @ means / counts.sum(), (len(counts), 1))
+        shrunk = np.full(means.shape, counts @ means / counts.sum())
         if len(counts) == 1:
             return shrunk
         live = np.flatnonzero(strengths < _ceiling(means, counts))

@@ -11,7 +11,8 @@ out (the Onsager terms below). Its free energy approximates the log Bayes factor
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import logit, xlogy
+from scipy.linalg.lapack import dgesv
+from scipy.special import expit, logit, xlogy
 
 from sparseclust_cli.methods.spike_slab.views import View
 from sparseclust_cli.numerics.arrays import Floats, Ints, one_hot
@@ -22,6 +23,8 @@ _DAMPING = 0.5
 _LEAST_NOISE = 0.05
 #: Imagined members of each cluster, which keep a weak one from starving.
 _PRIOR_MEMBERS = 20
+#: Keeps the log of a probability finite.
+_LEAST_LOG_ODDS = -600.0
 
 
 class Features(NamedTuple):
@@ -71,9 +74,8 @@ class Messages:
             self.converged = bool(settled and np.abs(step).max() < tol)
             self.free_energy, self.n_iter = energy, self.n_iter + 1
             self.posteriors += _DAMPING * step
-            self.means += (
-                _DAMPING * np.linalg.inv(features.stiffness) @ (features.means - self.means)
-            )
+            relaxation, _ = _solve(features.stiffness, _DAMPING * np.eye(len(step)))
+            self.means += relaxation @ (features.means - self.means)
             n_included, n_features = features.inclusion.sum(), len(features.inclusion)
             self.rho = min((n_included + 0.5) / (n_features + 1), 0.99)
             self.slab = features.second_moment / max(n_included, 1e-9)
@@ -90,15 +92,14 @@ class Messages:
         information = overlap - sizes[:, None] * shares
         echo = doubt @ self.means  # Onsager: what the feature itself put into the labels.
         sums = weighted.astype(np.float32) @ view.X - echo
-        gain = identity + self.slab @ information
-        covariance = np.linalg.solve(gain, self.slab)
+        covariance, log_gain = _solve(identity + self.slab @ information, self.slab)
         means = covariance @ sums
         explained = np.einsum("kp,kp->p", means, sums)
         total = np.maximum(
             freedom - np.einsum("kp,kp->p", echo, self.means), _LEAST_NOISE * freedom
         )
         noise = np.maximum(total - explained, _LEAST_NOISE * freedom) / freedom
-        log_factor = freedom / 2 * np.log(total / freedom / noise) - np.linalg.slogdet(gain)[1] / 2
+        log_factor = freedom / 2 * np.log(total / freedom / noise) - log_gain / 2
         inclusion, log_evidence = _weigh(log_factor, self.rho)
         centring = identity - shares  # Centred columns cannot tell a common shift.
         means = centring @ means
@@ -122,7 +123,7 @@ class Messages:
         scores = np.subtract(
             scores.T, (features.second_moment - known) @ self.posteriors, order="C"
         )
-        scores -= np.diag(known)[:, None] / 2
+        scores -= known.diagonal()[:, None] / 2
         return normalize(scores * self.view.weights + np.log(self.proportions)[:, None])[0]
 
     def _label_cost(self) -> float:
@@ -132,7 +133,12 @@ class Messages:
 
 def _weigh(log_factors: Floats, rho: float) -> tuple[Floats, float]:
     """Inclusion probabilities (p,) and the log evidence, from log Bayes factors (p,) and the prior."""
-    log_joint = np.zeros((2, len(log_factors)))
-    np.add(log_factors, logit(rho), out=log_joint[1])
-    posteriors, log_evidence = normalize(log_joint)
-    return posteriors[1], log_evidence + len(log_factors) * float(np.log1p(-rho))
+    log_odds = np.maximum(log_factors + logit(rho), _LEAST_LOG_ODDS)
+    inclusion = expit(log_odds)
+    return inclusion, float((log_odds - np.log(inclusion)).sum() + len(log_odds) * np.log1p(-rho))
+
+
+def _solve(matrix: Floats, right: Floats) -> tuple[Floats, float]:
+    """`inv(matrix) @ right` and log |det matrix|. At K by K, numpy's checks cost more than the work."""
+    factors, _, solution, _ = dgesv(matrix, right)
+    return solution, float(np.log(np.abs(factors.diagonal())).sum())
