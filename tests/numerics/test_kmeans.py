@@ -77,3 +77,22 @@ def test_seeds_are_uniform_over_subsets(rng):
         np.sort(_distinct_draws(20_000, 5, 3, rng), axis=0), axis=1, return_counts=True
     )
     np.testing.assert_allclose(counts, [2000] * 10, rtol=0.1)
+
+
+@pytest.mark.parametrize("shape", [(1, 30, 4), (3, 30, 4), (3, 300, 40)])
+def test_rows_from_coordinates_are_the_squared_distances(rng, shape):
+    tables = rng.normal(size=shape)
+    problems, points = np.array([0, 0, 2, 2, 2, 1]) % len(tables), rng.integers(30, size=6)
+    expected = [
+        cdist(tables[g, [i]], tables[g], "sqeuclidean")[0] for g, i in zip(problems, points)
+    ]
+    found = Points(centred_columns(tables)).rows(problems, points)
+    np.testing.assert_allclose(found, expected, atol=1e-10)
+
+
+def test_rounding_among_equal_rows_empties_no_cluster(rng):
+    tables = rng.normal(size=(200, 3, 5)).repeat(10, axis=1).astype(np.float32)
+    for space in (Points, Distances.from_columns):
+        result = kmeans_stack(space(centred_columns(tables)), 8, rng)
+        assert all(len(set(labels)) == 8 for labels in result.labels.tolist())
+        np.testing.assert_allclose(result.within, 0, atol=1e-3)

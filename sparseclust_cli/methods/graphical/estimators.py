@@ -37,6 +37,7 @@ class SparsePrecisionMixture(Mixture):
     """
 
     _model: ClassVar[type[models.SparsePrecision]]
+    standardize = True
     _remedy = "try fewer clusters or a larger penalty"
 
     def __init__(
@@ -56,7 +57,7 @@ class SparsePrecisionMixture(Mixture):
 
     def _fit(self, X: Floats, rng: np.random.Generator) -> None:
         self._columns = Columns.of(X)
-        raw = X[:, self._columns.varying]
+        raw = self._columns.keep(X)
         table = np.asfortranarray(standardize(raw))
         found = search(
             (count, penalty, partial(self._fit_one, table, starts, penalty))
@@ -69,7 +70,7 @@ class SparsePrecisionMixture(Mixture):
             found.chosen.score,
             found.chosen.setting,
         )
-        self.tuning_ = found.over_counts("BIC") or found.over_settings("penalty", "BIC")
+        self.tuning_ = found.over_counts_or_settings("penalty", "BIC")
         self._parameters, self.objectives_ = found.result.last.parameters, found.result.objectives
         self._set_components(X, self._adopt(found.result, self._parameters.weights))
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Generic, NamedTuple
+from typing import Generic, Literal, NamedTuple
 
 import numpy as np
 
@@ -38,28 +38,23 @@ class Search(Generic[Result]):
 
     def over_counts(self, criterion: str) -> Tuning | None:
         """The best score at each number of clusters, if there were several."""
-        counts = sorted({candidate.n_clusters for candidate in self.candidates})
-        if len(counts) == 1:
-            return None
-        scores = [np.fmin.reduce(self._scores(count)) for count in counts]
-        values = np.array(counts, dtype=float)
-        return Tuning("clusters", criterion, values, np.array(scores), self.chosen.n_clusters)
+        tuning = self.curve("clusters", criterion, "n_clusters")
+        return tuning if len(tuning.values) > 1 else None
 
-    def over_settings(self, name: str, criterion: str) -> Tuning | None:
-        """The score of each numeric setting at the chosen number of clusters, if there were several."""
-        count = self.chosen.n_clusters
-        values = np.array([c.setting for c in self.candidates if c.n_clusters == count], float)
-        if len(values) == 1:
-            return None
-        chosen = float(self.chosen.setting or 0)
-        return Tuning(name, criterion, values, np.array(self._scores(count)), chosen)
+    def over_counts_or_settings(self, name: str, criterion: str) -> Tuning | None:
+        """The same, or failing that the score at each setting, if there were several."""
+        tuning = self.over_counts(criterion) or self.curve(name, criterion, "setting")
+        return tuning if len(tuning.values) > 1 else None
 
-    def _scores(self, count: int) -> list[float]:
-        return [
-            np.nan if candidate.problem and not self.chosen.problem else candidate.score
-            for candidate in self.candidates
-            if candidate.n_clusters == count
-        ]
+    def curve(self, name: str, criterion: str, field: Literal["n_clusters", "setting"]) -> Tuning:
+        """The best score at each value of a numeric field, among fits as sound as the chosen one."""
+        values = np.array([getattr(candidate, field) for candidate in self.candidates], dtype=float)
+        scores = np.array(
+            [np.nan if c.problem and not self.chosen.problem else c.score for c in self.candidates]
+        )
+        distinct = np.unique(values)
+        best = np.array([np.fmin.reduce(scores[values == value]) for value in distinct])
+        return Tuning(name, criterion, distinct, best, getattr(self.chosen, field))
 
 
 def search(attempts: Iterable[Attempt[Result]]) -> Search[Result]:

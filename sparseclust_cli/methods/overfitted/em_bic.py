@@ -4,7 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sparseclust_cli.methods.overfitted.base import UP_TO_FIFTEEN, CountFinder, seeded_start
+from sparseclust_cli.methods.overfitted.base import (
+    UP_TO_FIFTEEN,
+    CountFinder,
+    draw_seeds,
+    start_from,
+)
 from sparseclust_cli.methods.overfitted.pruning import PruningMixture
 from sparseclust_cli.numerics.arrays import Floats
 from sparseclust_cli.parameters import ClusterCounts, Count, Positive, Seed
@@ -39,6 +44,7 @@ class EMBIC(CountFinder):
     def _proposals(
         self, model: PruningMixture, most: int, rng: np.random.Generator
     ) -> Iterator[tuple[float, Floats]]:
+        draws = [draw_seeds(model.X, most, rng) for _ in range(self.n_starts)]
         for count in range(1, most + 1):
-            for _ in range(self.n_starts if count > 1 else 1):
-                yield count, seeded_start(model.X, count, rng)
+            for seeds in draws if count > 1 else draws[:1]:
+                yield count, start_from(model.X, seeds[:count])

@@ -72,7 +72,7 @@ class _WeightPenalty(PruningMixture):
         )
 
     def expect(self, parameters: Gaussians) -> Step[Gaussians]:
-        logs = parameters.log_densities(self.X)
+        logs = self.log_densities(parameters)
         weights = penalised_weights(
             exponentiate(logs - logs.max(axis=0)), parameters.weights, self.price
         )

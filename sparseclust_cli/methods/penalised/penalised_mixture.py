@@ -84,7 +84,7 @@ class PenalisedMixture(Mixture, Selector):
         self.lambda_, self.score_ = found.chosen.setting, found.chosen.score
         self.search_ = found.candidates
         name, _ = parameter_price(self.criterion, *sample.X.shape)
-        self.tuning_ = found.over_counts(name) or found.over_settings("lambda", name)
+        self.tuning_ = found.over_counts_or_settings("lambda", name)
 
     def _path(self, sample: Sample, labels: Ints) -> Iterator[Attempt[EMFit[Diagonal]]]:
         """A fit for each lambda. The pilot shares their start, so its clusters have their numbers."""

@@ -21,7 +21,7 @@ def test_a_sound_fit_beats_a_flawed_one_and_failures_are_listed():
     assert found.result == "best"
     assert [c.problem for c in found.candidates] == [None, None, "empty", "no spread"]
     np.testing.assert_array_equal(found.over_counts("BIC").scores, [5, np.nan])
-    by_setting = found.over_settings("lambda", "BIC")
+    by_setting = found.curve("lambda", "BIC", "setting")
     np.testing.assert_array_equal(by_setting.scores, [9, 5, np.nan])
     assert by_setting.chosen == 2
 
