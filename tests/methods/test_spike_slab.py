@@ -10,7 +10,11 @@ from sparseclust_cli import SparseKMeans, SpikeSlab
 from sparseclust_cli.data.generators.correlated import hidden_factors
 from sparseclust_cli.data.generators.sparse_means import random_centres, sparse_gaussian
 from sparseclust_cli.methods.spike_slab.inclusion import inclusion_probabilities, z_scores
+from sparseclust_cli.methods.spike_slab.messages import Messages
 from sparseclust_cli.methods.spike_slab.search import mixture_gain
+from sparseclust_cli.methods.spike_slab.spectrum import Spectrum
+from sparseclust_cli.methods.spike_slab.views import View
+from sparseclust_cli.numerics.arrays import standardize
 from sparseclust_cli.numerics.matching import count_mismatches
 
 
@@ -111,3 +115,14 @@ def test_inclusion_approaches_the_true_posterior(rng):
     np.testing.assert_allclose(inclusion_probabilities(z), odds / (1 + odds), atol=0.12)
     null = z_scores(rng.chisquare(1, (5000, 2)) @ [0.9, 0.6], np.array([0.9, 0.6, 0]))
     assert stats.kstest(null, "norm").statistic < 0.03
+
+
+def test_starts_side_by_side_run_as_they_would_alone(rng):
+    X = standardize(sparse_gaussian(rng, n_features=80, n_informative=10, separation=1.5).X)
+    view, starts = View.of(X, Spectrum.of(X).trim(np.inf)), rng.integers(3, size=(4, len(X)))
+    together = Messages.start(view, starts, 3).advance(5, 1e-9).runs()
+    for labels, run in zip(starts, together, strict=True):
+        [alone] = Messages.start(view, labels[None], 3).advance(8, 1e-9).runs()
+        run.advance(8, 1e-9)
+        np.testing.assert_allclose(run.posteriors, alone.posteriors, atol=1e-4)
+        assert run.free_energy == pytest.approx(alone.free_energy, abs=1e-2)

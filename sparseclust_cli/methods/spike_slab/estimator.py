@@ -46,6 +46,8 @@ class SpikeSlab(Selector):
 
     tuning_: Tuning | None
 
+    standardize = True
+
     def __init__(
         self,
         n_clusters: ClusterCounts = (1, 2, 3, 4, 5, 6, 7, 8),
@@ -83,7 +85,7 @@ class SpikeSlab(Selector):
             return
         self._columns, large = Columns.of(X), X.size > _LARGE
         search = Search(
-            standardize(X.compress(self._columns.varying, axis=1)),
+            standardize(self._columns.keep(X)),
             rng,
             trim=self.trim,
             n_starts=self.n_starts or (6 if large else 20),
@@ -121,7 +123,7 @@ class SpikeSlab(Selector):
         self.probabilities_ = (kept / kept.sum(axis=0)).T
         self.labels_ = self.probabilities_.argmax(axis=1)
         self.weights_ = self.probabilities_.mean(axis=0)
-        self.n_iter_, self.converged_ = run.n_iter, run.converged
+        self.n_iter_, self.converged_ = run.n_iter, bool(run.converged)
         self._scaling, self._coefficients = run.view.scaling, run.features.coefficients[order]
         self._offsets = np.einsum("kp,kp->k", self._coefficients, run.features.means[order]) / 2
 

@@ -8,14 +8,15 @@ and a feature helps to set the labels that then confirm its means. Message passi
 out (the Onsager terms below). Its free energy approximates the log Bayes factor against no clusters.
 """
 
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dgesv
-from scipy.special import expit, logit, xlogy
+from scipy.special import logit, xlogy
 
 from sparseclust_cli.methods.spike_slab.views import View
-from sparseclust_cli.numerics.arrays import Floats, Ints, one_hot
+from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, one_hot
 from sparseclust_cli.numerics.em import normalize
 
 _DAMPING = 0.5
@@ -38,107 +39,128 @@ class Features(NamedTuple):
     inclusion: Floats  # (p,)
     second_moment: Floats  # (K, K), summed over features
     stiffness: Floats  # (K, K), how strongly a change of means comes back through the echo
-    log_evidence: float
+    log_evidence: Floats
 
     def null_weights(self) -> Floats:
         """Under the null, `explained` is a sum of chi-squares with these weights (K,)."""
         return np.linalg.eigvals(self.shrinkage).real
 
 
+@dataclass
 class Messages:
-    """One run from one start. `advance` may be called again to go further."""
+    """A run from one start, or runs from several with a first axis on every array.
 
-    def __init__(self, view: View, labels: Ints, n_clusters: int) -> None:
-        self.view = view
-        self.posteriors = 0.8 * one_hot(labels, n_clusters) + 0.2 / n_clusters  # (K, n)
-        self.means = np.zeros((n_clusters, view.X.shape[1]))
-        self.rho, self.slab = 0.1, 0.2 * np.eye(n_clusters)
-        self.free_energy, self.n_iter, self.converged = -np.inf, 0, False
+    Side by side they read the table once between them. `advance` may be called again to go further.
+    """
+
+    view: View
+    posteriors: Floats  # (K, n)
+    means: Floats  # (K, p)
+    slab: Floats  # (K, K)
+    rho: Floats
+    free_energy: Floats
+    converged: Mask
+    n_iter: int = 0
+    #: Those of the last iteration.
+    features: Features = field(init=False)
+
+    @classmethod
+    def start(cls, view: View, labels: Ints, n_clusters: int) -> "Messages":
+        """From R labellings (R, n)."""
+        n_runs = len(labels)
+        return cls(
+            view,
+            posteriors=0.8 * one_hot(labels, n_clusters) + 0.2 / n_clusters,
+            means=np.zeros((n_runs, n_clusters, view.X.shape[1])),
+            slab=np.tile(0.2 * np.eye(n_clusters), (n_runs, 1, 1)),
+            rho=np.full(n_runs, 0.1),
+            free_energy=np.full(n_runs, -np.inf),
+            converged=np.zeros(n_runs, dtype=bool),
+        )
+
+    def runs(self) -> Iterator["Messages"]:
+        """Each of several runs on its own."""
+        state = self.posteriors, self.means, self.slab, self.rho, self.free_energy, self.converged
+        for arrays, features in zip(zip(*state), zip(*self.features)):
+            run = Messages(self.view, *arrays)
+            run.n_iter, run.features = self.n_iter, Features._make(features)
+            yield run
 
     @property
     def labels(self) -> Ints:
-        return self.posteriors.argmax(axis=0)
-
-    @property
-    def proportions(self) -> Floats:
-        sizes = self.posteriors.sum(axis=1) + _PRIOR_MEMBERS
-        return sizes / sizes.sum()
+        return self.posteriors.argmax(axis=-2)
 
     def advance(self, max_iter: int, tol: float) -> "Messages":
         """Iterate until no probability wants to move by `tol`, nor the free energy by ten times it."""
-        while not self.converged and self.n_iter < max_iter:
+        while not self.converged.all() and self.n_iter < max_iter:
             self.features = features = self.judge_features(self.view)
-            energy = features.log_evidence - self._label_cost()
-            step = self._label_posteriors(features) - self.posteriors
-            settled = abs(energy - self.free_energy) < tol * max(10, abs(energy) / 10)
-            self.converged = bool(settled and np.abs(step).max() < tol)
+            sizes = self.posteriors.sum(axis=-1, keepdims=True) + _PRIOR_MEMBERS
+            proportions = sizes / sizes.sum(axis=-2, keepdims=True)
+            divergence = xlogy(self.posteriors, self.posteriors / proportions).sum(axis=(-2, -1))
+            energy = features.log_evidence - divergence
+            step = self._label_posteriors(features, proportions) - self.posteriors
+            settled = abs(energy - self.free_energy) < tol * np.maximum(10, abs(energy) / 10)
+            self.converged = settled & (np.abs(step).max(axis=(-2, -1)) < tol)
             self.free_energy, self.n_iter = energy, self.n_iter + 1
             self.posteriors += _DAMPING * step
-            relaxation, _ = _solve(features.stiffness, _DAMPING * np.eye(len(step)))
-            self.means += relaxation @ (features.means - self.means)
-            n_included, n_features = features.inclusion.sum(), len(features.inclusion)
-            self.rho = min((n_included + 0.5) / (n_features + 1), 0.99)
-            self.slab = features.second_moment / max(n_included, 1e-9)
+            self._move_towards(features)
         return self
 
     def judge_features(self, view: View) -> Features:
         """Each feature's posterior, given the labels as the other features would set them."""
-        freedom, identity = len(view.X) - 1, np.eye(len(self.slab))
+        freedom, identity = len(view.X) - 1, np.eye(self.slab.shape[-1])
         weighted = self.posteriors * view.weights
-        sizes = weighted.sum(axis=1)
-        shares = sizes / sizes.sum()
-        overlap = weighted @ self.posteriors.T
-        doubt = np.diag(sizes) - overlap
-        information = overlap - sizes[:, None] * shares
+        sizes = weighted.sum(axis=-1, keepdims=True)
+        shares = sizes.mT / view.weights.sum()
+        overlap = weighted @ self.posteriors.mT
+        doubt, information = sizes * identity - overlap, overlap - sizes * shares
         echo = doubt @ self.means  # Onsager: what the feature itself put into the labels.
-        sums = weighted.astype(np.float32) @ view.X - echo
-        covariance, log_gain = _solve(identity + self.slab @ information, self.slab)
+        sums = view.sum_rows(weighted) - echo
+        gain = identity + self.slab @ information
+        covariance = np.linalg.solve(gain, self.slab)
         means = covariance @ sums
-        explained = np.einsum("kp,kp->p", means, sums)
-        total = np.maximum(
-            freedom - np.einsum("kp,kp->p", echo, self.means), _LEAST_NOISE * freedom
-        )
-        noise = np.maximum(total - explained, _LEAST_NOISE * freedom) / freedom
-        log_factor = freedom / 2 * np.log(total / freedom / noise) - log_gain / 2
-        inclusion, log_evidence = _weigh(log_factor, self.rho)
+        explained = np.einsum("...kp,...kp->...p", means, sums)
+        total = 1 - np.einsum("...kp,...kp->...p", echo, self.means) / freedom
+        total = np.maximum(total, _LEAST_NOISE)
+        noise = np.maximum(total - explained / freedom, _LEAST_NOISE)
+        log_gain = np.linalg.slogdet(gain).logabsdet[..., None]
+        inclusion, log_evidence = _weigh((freedom * np.log(total / noise) - log_gain) / 2, self.rho)
         centring = identity - shares  # Centred columns cannot tell a common shift.
         means = centring @ means
-        averaged, n_included = inclusion * means, inclusion.sum()
-        coefficients = averaged / noise
+        averaged = inclusion[..., None, :] * means
+        coefficients = averaged / noise[..., None, :]
+        spread = inclusion.sum(axis=-1)[..., None, None] * covariance
         return Features(
             means=averaged,
             coefficients=coefficients,
             explained=explained,
             shrinkage=covariance @ information,
             inclusion=inclusion,
-            second_moment=n_included * centring @ covariance @ centring.T + coefficients @ means.T,
-            stiffness=identity + n_included / len(inclusion) * covariance @ doubt,
-            log_evidence=log_evidence - freedom / 2 * float(np.log(total / freedom).sum()),
+            second_moment=centring @ spread @ centring.mT + coefficients @ means.mT,
+            stiffness=identity + spread @ doubt / means.shape[-1],
+            log_evidence=log_evidence - freedom / 2 * np.log(total).sum(axis=-1),
         )
 
-    def _label_posteriors(self, features: Features) -> Floats:
-        known = features.coefficients @ features.means.T
-        scores = self.view.X @ features.coefficients.astype(np.float32).T  # Twice as fast this way.
+    def _label_posteriors(self, features: Features, proportions: Floats) -> Floats:
+        known = features.coefficients @ features.means.mT
         # Onsager: what the sample itself put into the means.
-        scores = np.subtract(
-            scores.T, (features.second_moment - known) @ self.posteriors, order="C"
-        )
-        scores -= known.diagonal()[:, None] / 2
-        return normalize(scores * self.view.weights + np.log(self.proportions)[:, None])[0]
+        scores = (known - features.second_moment) @ self.posteriors
+        scores += self.view.sum_columns(features.coefficients)
+        scores -= known.diagonal(axis1=-2, axis2=-1)[..., None] / 2
+        scores *= self.view.weights
+        scores += np.log(proportions)
+        return normalize(scores.swapaxes(0, -2))[0].swapaxes(0, -2)
 
-    def _label_cost(self) -> float:
-        """The divergence of the labels' posterior from their prior."""
-        return float(xlogy(self.posteriors, self.posteriors / self.proportions[:, None]).sum())
+    def _move_towards(self, features: Features) -> None:
+        self.means += _DAMPING * np.linalg.inv(features.stiffness) @ (features.means - self.means)
+        n_included = features.inclusion.sum(axis=-1)
+        self.rho = np.minimum((n_included + 0.5) / (self.means.shape[-1] + 1), 0.99)
+        self.slab = features.second_moment / np.maximum(n_included, 1e-9)[..., None, None]
 
 
-def _weigh(log_factors: Floats, rho: float) -> tuple[Floats, float]:
+def _weigh(log_factors: Floats, rho: Floats) -> tuple[Floats, Floats]:
     """Inclusion probabilities (p,) and the log evidence, from log Bayes factors (p,) and the prior."""
-    log_odds = np.maximum(log_factors + logit(rho), _LEAST_LOG_ODDS)
-    inclusion = expit(log_odds)
-    return inclusion, float((log_odds - np.log(inclusion)).sum() + len(log_odds) * np.log1p(-rho))
-
-
-def _solve(matrix: Floats, right: Floats) -> tuple[Floats, float]:
-    """`inv(matrix) @ right` and log |det matrix|. At K by K, numpy's checks cost more than the work."""
-    factors, _, solution, _ = dgesv(matrix, right)
-    return solution, float(np.log(np.abs(factors.diagonal())).sum())
+    log_odds = np.maximum(log_factors + logit(rho)[..., None], _LEAST_LOG_ODDS)
+    inclusion = 1 / (1 + np.exp(-np.minimum(log_odds, -_LEAST_LOG_ODDS)))
+    gains = (log_odds - np.log(inclusion)).sum(axis=-1)
+    return inclusion, gains + log_odds.shape[-1] * np.log1p(-rho)

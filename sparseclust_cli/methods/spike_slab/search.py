@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 from sparseclust_cli.methods.spike_slab.messages import Messages
 from sparseclust_cli.methods.spike_slab.spectrum import Spectrum
 from sparseclust_cli.methods.spike_slab.views import View
-from sparseclust_cli.numerics.arrays import Floats, Ints, canonical_labels, cluster_means
+from sparseclust_cli.numerics.arrays import Floats, Ints, batches, canonical_labels, cluster_means
 from sparseclust_cli.numerics.em import normalize
 from sparseclust_cli.numerics.kmeans import kmeans
 
@@ -18,6 +18,8 @@ from sparseclust_cli.numerics.kmeans import kmeans
 _PILOT_ITERATIONS = 12
 #: A start needs no more rows than this.
 _START_ROWS = 2000
+#: Starts run side by side while their means and posteriors take no more than this.
+_STACK_BYTES = 2**22
 
 
 @dataclass(frozen=True)
@@ -73,14 +75,19 @@ class Search:
 
     def _best_start(self, cap: float, n_clusters: int) -> Found:
         def standing(run: Messages) -> tuple[int, bool, float]:
-            return len(np.unique(run.labels)), self._evidence(run, cap) > 0, run.free_energy
+            return len(np.unique(run.labels)), self._evidence(run, cap) > 0, float(run.free_energy)
 
         pilot = min(_PILOT_ITERATIONS, self._max_iter)
         scores = islice(self._start_scores(cap, n_clusters - 1), self._n_starts)
         starts = (self._partition(part, n_clusters, index) for index, part in enumerate(scores))
-        distinct = {labels.tobytes(): labels for labels in starts}.values()
-        runs = (Messages(self.view(cap), labels, n_clusters) for labels in distinct)
-        leader = max((run.advance(pilot, self._tol) for run in runs), key=standing)
+        distinct = np.array([*{labels.tobytes(): labels for labels in starts}.values()])
+        stacks = (
+            Messages.start(self.view(cap), distinct[part], n_clusters).advance(pilot, self._tol)
+            for part in batches(
+                len(distinct), 8 * n_clusters * sum(self.spectrum.X.shape), _STACK_BYTES
+            )
+        )
+        leader = max((run for stack in stacks for run in stack.runs()), key=standing)
         return Found(leader, self._evidence(leader.advance(self._max_iter, self._tol), cap))
 
     def _partition(self, scores: Floats, n_clusters: int, index: int) -> Ints:
@@ -114,7 +121,7 @@ class Search:
         if self.spectrum.hides_factors(cap):
             # BIC's charge for the proportions, rho and the slab's covariance.
             n_parameters = n_clusters + n_clusters * (n_clusters - 1) / 2
-            return run.free_energy - n_parameters / 2 * np.log(n_samples)
+            return float(run.free_energy) - n_parameters / 2 * np.log(n_samples)
         # Where features are correlated, the free energy rises even for clusters that only cut up a
         # Gaussian factor. The fair rival is then one Gaussian, at Hannan and Quinn's charge.
         scores = self.spectrum.clean_scores
