@@ -4,7 +4,8 @@ description: >
   Four clusters differ in 20 of 220 features, or in model 3 in 50 of 550, and each of those features
   separates only some pairs of clusters. Model 2 correlates ten pairs of features, and in model 4
   half the features are uniform. The clusters have 20 samples each and variance 1 (high_snr) or 4
-  (low_snr), or 20, 20, 200 and 200 samples (unbalanced). GIC chooses K and lambda.
+  (low_snr), or 20, 20, 200 and 200 samples (unbalanced). GIC chooses K and lambda;
+  spike_slab chooses among the same K by its own evidence.
 seed: 2016
 replicates: 100
 
@@ -29,6 +30,7 @@ methods:
     standardize: false
   apfp: {method: apfp, label: APFP, n_clusters: *counts, lambdas: *lambdas, criterion: gic, standardize: false}
   apl1: {method: apl1, label: APL1, n_clusters: *counts, lambdas: *lambdas, criterion: gic, standardize: false}
+  spike_slab: {method: spike_slab, n_clusters: *counts, ours: true}
 metrics: [misclustering_pct, k_selected, info_pct, noninfo_pct, pairwise_noninfo_pct]
 published: [wang_table_3_1, wang_table_3_2]
 

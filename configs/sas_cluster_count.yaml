@@ -3,8 +3,7 @@ paper: Pu (2017)
 description: >
   Each cluster's centre is drawn from N(0, 0.4) on 50 of 500 features, and the noise has unit
   variance. The thesis does not say how SAS was tuned here. We use the golden-section search, and up
-  to 4 clusters the slower grid search too. To save time every gap statistic gets 10 permuted copies,
-  where the thesis has 25.
+  to 4 clusters the slower grid search too.
 seed: 2017
 replicates: 50
 
@@ -15,9 +14,9 @@ grid:
 cases:
   - {where: {method: sas_gs, n_clusters: [5, 6, 7, 8, 9, 10]}, skip: true}
 methods:
-  sas_gss: {method: sas, search: golden, n_permutations: 10}
-  sas_gs: {method: sas, search: grid, n_permutations: 10}
-  sparse_kmeans: {method: sparse_kmeans, n_permutations: 10}
+  sas_gss: {method: sas, search: golden}
+  sas_gs: {method: sas, search: grid}
+  sparse_kmeans: {method: sparse_kmeans}
   if_pca: {method: if_pca, n_null: 100_000}
   spike_slab: {method: spike_slab, ours: true}
 metrics: [rand, adjusted_rand]
