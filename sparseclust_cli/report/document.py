@@ -1,5 +1,6 @@
 """A report before it has a format. Every string here is plain text, which each format escapes."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -73,4 +74,6 @@ def one_line(text: str) -> str:
 
 
 def paragraphs(text: str) -> list[Block]:
-    return [Paragraph(" ".join(part.split())) for part in text.split("\n\n") if part.strip()]
+    # YAML's folded style leaves one line break of a blank line, so one between sentences counts too.
+    parts = re.split(r"\n\n|(?<=\.)\n(?=[A-Z])", text)
+    return [Paragraph(" ".join(part.split())) for part in parts if part.strip()]
