@@ -1,7 +1,8 @@
 import os
 
-for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-    os.environ[variable] = "1"
+from sparseclust_cli.threads import ONE_THREAD
+
+os.environ.update(ONE_THREAD)
 
 import numpy as np
 import pytest

@@ -10,8 +10,9 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-    os.environ[variable] = "1"
+from sparseclust_cli.threads import ONE_THREAD
+
+os.environ.update(ONE_THREAD)
 
 
 def print_peers(names: list[str]) -> None:

@@ -53,8 +53,12 @@ def comparisons() -> Iterator[Comparison]:
             return wall, runs[1].fits["seconds"].sum() - runs[0].fits["seconds"].sum()
 
         cells = {"separation": 0.7, "method": ["sas_gs", "sas_gss", "sparse_kmeans", "spike_slab"]}
-        one, two = (added("sas_grid", 20, only=cells, jobs=jobs)[0] for jobs in (1, 2))
-        yield Comparison("320 more fits of `sas_grid`, two workers", two, "one worker", one, 1.8)
+        # A shared machine's speed drifts, so the two alternate, and the middle pair is shown.
+        pairs = [
+            [added("sas_grid", 15, only=cells, jobs=jobs)[0] for jobs in (1, 2)] for _ in range(3)
+        ]
+        one, two = sorted(pairs, key=lambda pair: pair[0] / pair[1])[1]
+        yield Comparison("240 more fits of `sas_grid`, two workers", two, "one worker", one, 1.8)
         wall, fitting = added(busy, 2000, jobs=1)
         yield Comparison(
             "2,000 more fits of 10 ms, one worker", wall, "the fits alone", fitting, 0.91

@@ -12,6 +12,7 @@ from typer import Argument, Option
 
 from sparseclust_cli import __version__
 from sparseclust_cli.errors import InputError, RunError
+from sparseclust_cli.threads import ONE_THREAD
 
 app = typer.Typer(
     help="Sparse and semiparametric clustering: cluster your own table, or redo five papers' studies.",
@@ -281,9 +282,7 @@ def fetch(
 
 
 def main() -> None:
-    # Threads change the last digits, and a study's workers use the cores better.
-    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ[name] = "1"
+    os.environ.update(ONE_THREAD)
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # Its own pool hoards memory.
     for stop in (signal.SIGINT, signal.SIGTERM):  # The second is how batch systems ask.
         signal.signal(stop, signal.default_int_handler)

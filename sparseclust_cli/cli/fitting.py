@@ -40,9 +40,11 @@ def fit_file(
 ) -> None:
     call, counts = _method(method, params, clusters)
     outputs.check_folder(out, [file, Path(reading["truth"] or file)])
-    categorical = getattr(build(call, 2, seed), "categorical", False)
+    estimator = build(call, 2, seed)
+    categorical = getattr(estimator, "categorical", False)
     table = read_table(file, **reading | {"categorical": categorical})
-    table.notes.extend(_cautions(table.X, categorical, scale or method == "spike_slab"))
+    standardized = scale or getattr(estimator, "standardize", False)
+    table.notes.extend(_cautions(table.X, categorical, standardized))
     for line in (what_was_read(table), *table.notes):
         console.say(line)
     with warnings.catch_warnings(action="ignore"):

@@ -16,9 +16,10 @@ from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 from sparseclust_cli.results.log import FitRecord
 from sparseclust_cli.runner.batch import GRACE_SECONDS, Batch, run_batch, timed_out
 from sparseclust_cli.runner.lifetime import die_with
+from sparseclust_cli.threads import ONE_THREAD
 
 _ENVIRONMENT = {
-    **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
+    **ONE_THREAD,
     # Solvers free and retake arrays of a few megabytes all the time. By default glibc returns them
     # to the system, and every reuse then pays for page faults.
     "MALLOC_MMAP_THRESHOLD_": str(2**25),

@@ -98,3 +98,13 @@ def test_awkward_tables_give_clusters_or_a_refusal(name, rng):
         assert np.isfinite(getattr(model, "feature_scores_", 0)).all(), kind
         if kind in ("far from the origin", "tiny", "huge"):
             assert (labels == plain).mean() > 0.9, kind
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in sorted(method_paths()) if make(name).standardize]
+)
+def test_a_method_that_standardizes_is_not_led_by_a_huge_noise_column(name, rng):
+    model = make(name)
+    X = table_for(model, rng)
+    stretched = X * np.r_[np.ones(5), 2.0**20]
+    np.testing.assert_array_equal(clone(model).fit_predict(stretched), model.fit_predict(X))

@@ -30,6 +30,8 @@ class IFPCA(Selector):
     tuning_ : Higher criticism against the number of features kept.
     """
 
+    standardize = True
+
     def __init__(
         self,
         n_clusters: Count = 2,

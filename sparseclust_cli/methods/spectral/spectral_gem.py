@@ -15,6 +15,8 @@ class SpectralGem(Clusterer):
     This is the form in which Jin and Wang (2016) compare SpectralGem (Lee, Luca and Roeder 2010).
     """
 
+    standardize = True
+
     def __init__(
         self, n_clusters: Count = 2, *, n_starts: Count = 30, random_state: Seed = None
     ) -> None:
