@@ -59,18 +59,15 @@ def _row_space(X: Floats, width: int) -> Floats:
 
 def refine_eigenpairs(matrix: Floats, guess: Floats, depth: int) -> tuple[Floats, Floats]:
     """Like `top_eigenpairs`, from the vectors (m, count) of a nearby matrix, by block Lanczos."""
-    size, count = guess.shape
-    basis = np.empty((size, (depth + 1) * count), dtype=matrix.dtype, order="F")
-    images, block = np.empty_like(basis), guess
-    for end in range(count, basis.shape[1] + 1, count):
-        for _ in range(
-            2 * (end > count)
-        ):  # Once is not enough when a vector has already converged.
-            earlier = basis[:, : end - count]
-            block = _orthonormal(block - earlier @ (earlier.T @ block))
-        basis[:, end - count : end] = block
-        images[:, end - count : end] = block = (block.T @ matrix).T
-    values, vectors = top_eigenpairs(basis.T @ images, count)
+    blocks, images = [guess], [(guess.T @ matrix).T]  # For few columns this is the faster order.
+    for _ in range(depth):
+        block, basis = images[-1], np.hstack(blocks)
+        for _ in range(2):  # Once is not enough when a vector has already converged.
+            block = _orthonormal(block - basis @ (basis.T @ block))
+        blocks.append(block)
+        images.append((block.T @ matrix).T)
+    basis = np.hstack(blocks)
+    values, vectors = top_eigenpairs(basis.T @ np.hstack(images), guess.shape[1])
     return values, basis @ vectors
 
 

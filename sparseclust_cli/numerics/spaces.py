@@ -14,7 +14,7 @@ from sparseclust_cli.numerics.arrays import Floats, Ints
 
 #: Above this many points, storing all distances costs more than it saves.
 MAX_STORED_POINTS = 600
-#: In entries.
+#: A table with fewer entries than this is cheaper to copy than to visit in a Python loop.
 _SMALL_TABLE = 5000
 
 

@@ -152,7 +152,8 @@ class GaussianMixture(Mixture):
         _, means, covariances = self._parameters
         self.means_ = self._columns.restore(means[components])
         fitted = covariances.whitening.covariances()
-        wide = self._columns.widen(fitted[components if len(fitted) > 1 else 0 * components])
+        fitted = np.broadcast_to(fitted, (len(means), *fitted.shape[1:]))  # One may serve all.
+        wide = self._columns.widen(fitted[components])
         self.covariances_ = wide if wide.ndim == 2 else self._columns.widen(wide.mT)
 
     def _log_joint(self, X: Floats) -> Floats:

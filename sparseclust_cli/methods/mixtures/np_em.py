@@ -29,9 +29,8 @@ class KernelModel(Model[Floats]):
     def __init__(
         self, sample: Floats, blocks: Ints, bandwidths: Floats, queries: Floats | None = None
     ) -> None:
-        self._n_samples = len(sample)
-        self._n_queries = 0 if queries is None else len(queries)
         rows = sample if queries is None else np.vstack([sample, queries])
+        self._n_rows, self._first_wanted = len(rows), 0 if queries is None else len(sample)
         self._sums = KernelSums(rows / bandwidths, blocks)
         self._log_scale = np.log(bandwidths * np.bincount(blocks)[blocks]).sum()
 
@@ -40,9 +39,9 @@ class KernelModel(Model[Floats]):
 
     def log_joint(self, parameters: Floats) -> Floats:
         counts = np.maximum(parameters.sum(axis=1), MIN_COUNT)
-        weights = np.zeros((self._n_samples + self._n_queries, len(counts)))
-        weights[: self._n_samples] = parameters.T / counts
-        densities = self._sums(weights)[-self._n_queries :]
+        weights = np.zeros((self._n_rows, len(counts)))  # Queries carry no kernels.
+        weights[: parameters.shape[1]] = parameters.T / counts
+        densities = self._sums(weights)[self._first_wanted :]
         logs = np.log(np.maximum(densities, _FAR, out=densities), out=densities)
         sums = np.ones(logs.shape[1]) @ logs
         log_weights = np.log(counts / counts.sum()) - self._log_scale
