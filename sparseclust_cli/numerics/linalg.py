@@ -59,7 +59,8 @@ def _row_space(X: Floats, width: int) -> Floats:
 
 def refine_eigenpairs(matrix: Floats, guess: Floats, depth: int) -> tuple[Floats, Floats]:
     """Like `top_eigenpairs`, from the vectors (m, count) of a nearby matrix, by block Lanczos."""
-    blocks, images = [guess], [(guess.T @ matrix).T]  # For few columns this is the faster order.
+    blocks = [guess]
+    images: list[Floats] = [(guess.T @ matrix).T]  # For few columns this is the faster order.
     for _ in range(depth):
         block, basis = images[-1], np.hstack(blocks)
         for _ in range(2):  # Once is not enough when a vector has already converged.
