@@ -29,12 +29,21 @@ figures:
 
 claims:
   - {text: SAS beats IF-PCA., metric: rand, method: sas_gss, beats: if_pca}
-  - {text: With a grid search SAS does at least as well as sparse k-means., metric: rand, method: sas_gs, not_worse_than: sparse_kmeans}
+  - text: With a grid search SAS does at least as well as sparse k-means.
+    metric: rand
+    method: sas_gs
+    not_worse_than: sparse_kmeans
+    reason: It is a little behind with 2 or 3 clusters.
   - text: With a golden-section search SAS does at least as well as sparse k-means.
     metric: rand
     method: sas_gss
     not_worse_than: sparse_kmeans
     reason: It is behind with few clusters, where there are few samples. The thesis may have used the grid.
   - {text: Each of the thesis's three methods improves as clusters are added., metric: rand, method: [sas_gss, sparse_kmeans, if_pca], rises_with: n_clusters}
+
+notes:
+  - >
+    The claim for the grid search is on the edge. On average it is behind sparse k-means by nearly
+    three standard errors, so another seed may well fail it.
 
 quick: {only: {cluster_size: 20, n_clusters: [3, 6]}}

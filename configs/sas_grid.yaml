@@ -56,4 +56,11 @@ claims:
     where: {separation: [0.8, 0.9, 1.0]}
     not_worse_than: sas_gs
 
+departures:
+  - where: {separation: 0.6, n_features: 1000, method: sas_gss, metric: rand}
+    reason: >
+      The gap is real: 400 more replicates, at seed 1, average 0.654 (se 0.003). No cause is known. The
+      thesis has the golden-section search ahead of its own grid search here (0.701 against 0.674), and
+      we find the two level.
+
 quick: {only: {separation: [0.6, 0.9], n_features: [100, 1000]}}

@@ -3,12 +3,15 @@
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from experiments.benchmarks.harness import Comparison, median_seconds
 from sparseclust_cli import run_study
+from sparseclust_cli.runner.fitting import draw, fit, score
+from sparseclust_cli.study.study import load_study
 
 BUSY = """
 import time
@@ -60,6 +63,18 @@ def comparisons() -> Iterator[Comparison]:
         one, two = sorted(pairs, key=lambda pair: pair[0] / pair[1])[1]
         yield Comparison("240 more fits of `sas_grid`, two workers", two, "one worker", one, 1.8)
         wall, fitting = added(busy, 2000, jobs=1)
-        yield Comparison(
-            "2,000 more fits of 10 ms, one worker", wall, "the fits alone", fitting, 0.91
-        )
+        task = "2,000 more fits of 10 ms, one worker"
+        yield Comparison(task, wall, "the fits alone", fitting)
+        yield Comparison(task, wall, "a loop that draws, fits and scores", _loop(busy, 2000), 0.91)
+
+
+def _loop(config: Path, replicates: int) -> float:
+    """The seconds that a study's work takes with nothing scheduled or stored."""
+    study = load_study(config)
+    study.plugins.activate()
+    [unit] = study.units
+    started = time.perf_counter()
+    for replicate in range(replicates):
+        data = draw(unit.source, unit.seed, replicate)
+        score(unit, data, fit(unit, replicate, data))
+    return time.perf_counter() - started
