@@ -39,6 +39,10 @@ class Columns:
         wide[..., self.varying] = values
         return wide
 
+    def widen_matrices(self, matrices: Floats) -> Floats:
+        """The same along both axes of symmetric matrices (..., q, q)."""
+        return self.widen(self.widen(matrices).mT)
+
     def restore(self, means: Floats) -> Floats:
         """Fitted means (K, q) in the data's own columns and units (K, p)."""
         return self.centre + self.widen(means * self.scale)

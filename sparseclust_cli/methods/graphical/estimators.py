@@ -92,15 +92,12 @@ class SparsePrecisionMixture(Mixture):
         return Scored(best.result, best.chosen.score, best.chosen.problem)
 
     def _set_components(self, X: Floats, order: np.ndarray) -> None:
-        def widen(matrices: Floats) -> Floats:
-            return self._columns.widen(self._columns.widen(matrices).mT)
-
         inner, sd = self._parameters.estimate.precisions[order], self._columns.scale
         with np.errstate(over="ignore"):  # At extreme scales only the correlations fit a float.
-            self.precisions_ = widen(inner / sd / sd[:, None])
+            self.precisions_ = self._columns.widen_matrices(inner / sd / sd[:, None])
         roots = np.sqrt(np.einsum("kii->ki", inner))
         scaled = inner / roots[:, None] / roots[:, :, None]
-        self.partial_correlations_ = widen(2 * np.eye(len(sd)) - scaled)
+        self.partial_correlations_ = self._columns.widen_matrices(2 * np.eye(len(sd)) - scaled)
         self.means_ = self._columns.restore(self._parameters.means[order])
         self.log_likelihood_ -= len(X) * float(np.log(sd).sum())
 

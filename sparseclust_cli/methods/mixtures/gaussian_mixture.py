@@ -153,8 +153,8 @@ class GaussianMixture(Mixture):
         self.means_ = self._columns.restore(means[components])
         fitted = covariances.whitening.covariances()
         fitted = np.broadcast_to(fitted, (len(means), *fitted.shape[1:]))  # One may serve all.
-        wide = self._columns.widen(fitted[components])
-        self.covariances_ = wide if wide.ndim == 2 else self._columns.widen(wide.mT)
+        widen = self._columns.widen if fitted.ndim == 2 else self._columns.widen_matrices
+        self.covariances_ = widen(fitted[components])
 
     def _log_joint(self, X: Floats) -> Floats:
         return self._parameters.log_joint(self._columns.reduce(X))
