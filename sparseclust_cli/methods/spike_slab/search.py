@@ -93,13 +93,13 @@ class Search:
     def _partition(self, scores: Floats, n_clusters: int, index: int) -> Ints:
         """The first starts are the likeliest to win, so they get the most care."""
         n_starts = 10 if index < 2 else 2
-        if len(scores) <= max(_START_ROWS, 10 * n_clusters):
-            return canonical_labels(kmeans(scores, n_clusters, self._rng, n_starts).labels)
-        some = self._rng.choice(scores, max(_START_ROWS, 10 * n_clusters), replace=False)
-        centres = cluster_means(
-            some, kmeans(some, n_clusters, self._rng, n_starts).labels, n_clusters
-        )
-        return canonical_labels(cdist(scores, centres, "sqeuclidean").argmin(axis=1))
+        size = max(_START_ROWS, 10 * n_clusters)
+        some = scores if len(scores) <= size else self._rng.choice(scores, size, replace=False)
+        labels = kmeans(some, n_clusters, self._rng, n_starts).labels
+        if len(some) < len(scores):
+            centres = cluster_means(some, labels, n_clusters)
+            labels = cdist(scores, centres, "sqeuclidean").argmin(axis=1)
+        return canonical_labels(labels)
 
     def _start_scores(self, cap: float, width: int) -> Iterator[Floats]:
         """Coordinates to run k-means on: principal scores, the sparsest factors, random blends."""
