@@ -8,6 +8,7 @@ import numpy as np
 from sparseclust_cli import InputError
 from sparseclust_cli.data.generators.sparse_means import sparse_gaussian
 from sparseclust_cli.methods.registry import method_paths
+from sparseclust_cli.runner.fitting import build
 from sparseclust_cli.study.units import Call
 
 WIDE, NARROW = (100, 200), (400, 4)
@@ -28,8 +29,7 @@ def measure(call: Call, n_samples: int, n_features: int) -> tuple[float, float] 
         n_informative=n_informative,
         separation=5 / np.sqrt(n_informative),
     ).X
-    model = call(n_clusters=2)
-    model.set_params(**{"random_state": 0} if "random_state" in model.get_params() else {})
+    model = build(call, n_clusters=2, seed=0)
     X = X.round() if getattr(model, "categorical", False) else X
     try:
         tracemalloc.start()  # Tracing slows the fit, so this one also serves as the warm-up.
