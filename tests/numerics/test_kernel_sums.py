@@ -17,6 +17,12 @@ def test_the_sums_are_those_of_the_kernel_matrix(rng, spread):
     np.testing.assert_allclose(KernelSums(values, groups)(weights), expected, rtol=3e-9, atol=1e-8)
 
 
+def test_each_entry_of_the_kernel_matrix_is_right_to_nine_digits(rng):
+    values = np.r_[4 * rng.normal(size=200), 0, 0, 1e5, 1e5 + 1, -1e30]
+    found = KernelSums(values[:, None], np.zeros(1, dtype=int))(np.eye(len(values)))[:, 0]
+    np.testing.assert_allclose(found, norm.pdf(values[:, None] - values), rtol=0, atol=1e-9)
+
+
 def test_outliers_beside_a_crowd_take_little_memory(rng):
     values = np.r_[rng.normal(size=5000), 1e6 * rng.normal(size=5000)][:, None]
     tracemalloc.start()
