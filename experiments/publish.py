@@ -8,7 +8,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from sparseclust_cli import load_results, resources, write_report
+from sparseclust_cli import load_results, write_report
+from sparseclust_cli.common import resources
 
 
 def publish(results: Path, target: Path) -> None:

@@ -4,15 +4,20 @@ Every estimator is importable from here, as are `run_study` and `load_results`. 
 use, so that the command line starts without numpy.
 """
 
+import sys
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.1.0"
+from sparseclust_cli._moved import FormerNames
+
+__version__ = "0.2.0"
+
+sys.meta_path.insert(0, FormerNames())
 
 _EXPORTS = {
     "Curve": "sparseclust_cli.metrics.base",
     "Dataset": "sparseclust_cli.data.dataset",
-    "InputError": "sparseclust_cli.errors",
+    "InputError": "sparseclust_cli.common.errors",
     "load_results": "sparseclust_cli.api",
     "metric": "sparseclust_cli.metrics.base",
     "read_table": "sparseclust_cli.data.reading.table",

@@ -6,7 +6,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from sparseclust_cli.errors import InputError
+from sparseclust_cli.common.errors import InputError
 from sparseclust_cli.report.summary import Results
 from sparseclust_cli.results.stored import read_stored, study_folders
 from sparseclust_cli.runner.backends import open_backend

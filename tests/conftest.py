@@ -1,6 +1,6 @@
 import os
 
-from sparseclust_cli.threads import ONE_THREAD
+from sparseclust_cli.common.threads import ONE_THREAD
 
 os.environ.update(ONE_THREAD)
 

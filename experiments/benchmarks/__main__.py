@@ -10,7 +10,7 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-from sparseclust_cli.threads import ONE_THREAD
+from sparseclust_cli.common.threads import ONE_THREAD
 
 os.environ.update(ONE_THREAD)
 

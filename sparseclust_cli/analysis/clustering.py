@@ -7,8 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from sparseclust_cli.common.errors import InputError, RunError, count, describe
+from sparseclust_cli.common.parameters import chooses_cluster_count, parameters_of
+from sparseclust_cli.components.call import Call
+from sparseclust_cli.components.estimators import build, fit_estimator, seed_globals
 from sparseclust_cli.data.dataset import as_mask
-from sparseclust_cli.errors import InputError, RunError, count, describe
 from sparseclust_cli.methods.base import Tuning, candidates
 from sparseclust_cli.methods.baselines.cluster_count import by_silhouette
 from sparseclust_cli.numerics.arrays import (
@@ -19,9 +22,6 @@ from sparseclust_cli.numerics.arrays import (
     count_distinct_rows,
     standardize,
 )
-from sparseclust_cli.parameters import chooses_cluster_count, parameters_of
-from sparseclust_cli.runner.fitting import build, fit_estimator, seed_globals
-from sparseclust_cli.study.units import Call
 
 
 @dataclass(frozen=True)

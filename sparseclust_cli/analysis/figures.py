@@ -7,12 +7,11 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from sparseclust_cli.analysis.clustering import Clustering
-from sparseclust_cli.errors import shorten
+from sparseclust_cli.common.errors import shorten
 from sparseclust_cli.numerics.arrays import Ints
 from sparseclust_cli.numerics.linalg import principal_scores
-from sparseclust_cli.report.document import one_line
-from sparseclust_cli.report.figures.panels import histogram
-from sparseclust_cli.report.figures.style import COLOURS, DIVERGING, drawing, look
+from sparseclust_cli.rendering.document import one_line
+from sparseclust_cli.rendering.style import COLOURS, DIVERGING, drawing, histogram, look
 
 _MAX_FEATURES, _MAX_SAMPLES, _MAX_POINTS, _MAX_NODES = 40, 600, 5000, 30
 

@@ -6,11 +6,11 @@ import pandas as pd
 
 from sparseclust_cli.analysis.clustering import Clustering
 from sparseclust_cli.analysis.page import Analysis
+from sparseclust_cli.common.disk import write_text
+from sparseclust_cli.common.errors import InputError
+from sparseclust_cli.common.spreadsheet import csv_text
 from sparseclust_cli.data.reading.table import Table
-from sparseclust_cli.disk import write_text
-from sparseclust_cli.errors import InputError
-from sparseclust_cli.report.formats import markdown
-from sparseclust_cli.spreadsheet import csv_text
+from sparseclust_cli.rendering.formats import markdown
 
 LABELS, FEATURES, STABILITY, REPORT = "labels.csv", "features.csv", "stability.csv", "report.md"
 

@@ -9,10 +9,10 @@ import numpy as np
 from sparseclust_cli.analysis.clustering import Clustering
 from sparseclust_cli.analysis.figures import FIGURES
 from sparseclust_cli.analysis.stability import SHARE, Stability
+from sparseclust_cli.common.errors import count, listing
 from sparseclust_cli.data.reading.table import Table
-from sparseclust_cli.errors import count, listing
 from sparseclust_cli.numerics.matching import contingency, count_mismatches, rand_indices
-from sparseclust_cli.report.document import (
+from sparseclust_cli.rendering.document import (
     Block,
     Bullets,
     Command,

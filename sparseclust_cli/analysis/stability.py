@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from sparseclust_cli.analysis.clustering import Clustering, cluster
-from sparseclust_cli.errors import InputError, RunError
+from sparseclust_cli.common.errors import InputError, RunError
+from sparseclust_cli.components.call import Call
 from sparseclust_cli.numerics.arrays import Floats, one_hot
 from sparseclust_cli.numerics.matching import rand_indices
-from sparseclust_cli.study.units import Call
 
 SHARE = 0.8
 

@@ -11,8 +11,8 @@ import typer
 from typer import Argument, Option
 
 from sparseclust_cli import __version__
-from sparseclust_cli.errors import InputError, RunError
-from sparseclust_cli.threads import ONE_THREAD
+from sparseclust_cli.common.errors import InputError, RunError
+from sparseclust_cli.common.threads import ONE_THREAD
 
 app = typer.Typer(
     help="Sparse and semiparametric clustering: cluster your own table, or redo five papers' studies.",

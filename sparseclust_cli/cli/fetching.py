@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from sparseclust_cli.cli import console
+from sparseclust_cli.common.errors import InputError, RunError, unknown
 from sparseclust_cli.data.fetch import PUBLISHER, downloadable, fetch
 from sparseclust_cli.data.named import DATASETS, default_folder
-from sparseclust_cli.errors import InputError, RunError, unknown
 
 
 def fetch_all(names: list[str], folder: Path | None, mirror: str | None) -> int:

@@ -14,14 +14,14 @@ from sparseclust_cli.analysis import outputs, stability
 from sparseclust_cli.analysis.clustering import cluster, needs_count
 from sparseclust_cli.analysis.page import Analysis, what_was_read
 from sparseclust_cli.cli import console
+from sparseclust_cli.common.errors import InputError
+from sparseclust_cli.common.parameters import parameters_of
+from sparseclust_cli.components.call import Call
+from sparseclust_cli.components.estimators import build
+from sparseclust_cli.components.lookup import Components
 from sparseclust_cli.data.reading.table import read_table
-from sparseclust_cli.errors import InputError
 from sparseclust_cli.numerics.arrays import Floats, standardize
 from sparseclust_cli.numerics.samples import standard_deviations
-from sparseclust_cli.parameters import parameters_of
-from sparseclust_cli.runner.fitting import build
-from sparseclust_cli.study.components import Components
-from sparseclust_cli.study.units import Call
 
 _MAX_CLUSTERS = 1000
 

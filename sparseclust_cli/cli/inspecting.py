@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sparseclust_cli import resources
 from sparseclust_cli.cli import console
+from sparseclust_cli.common import resources
+from sparseclust_cli.common.disk import write_text
+from sparseclust_cli.common.errors import InputError, count, describe, listing, unknown
+from sparseclust_cli.common.spreadsheet import csv_text
+from sparseclust_cli.components.lookup import Components, built_in
 from sparseclust_cli.data.dataset import Dataset
-from sparseclust_cli.disk import write_text
-from sparseclust_cli.errors import InputError, count, describe, listing, unknown
 from sparseclust_cli.results.stored import write_frame
 from sparseclust_cli.runner.fitting import draw
-from sparseclust_cli.spreadsheet import csv_text
-from sparseclust_cli.study.components import Components, built_in
 from sparseclust_cli.study.levels import Where, describe_levels
 from sparseclust_cli.study.sources import Sources
 from sparseclust_cli.study.study import load_study

@@ -4,14 +4,14 @@ import inspect
 import json
 from typing import Any
 
-from sparseclust_cli import resources
 from sparseclust_cli.cli import console
+from sparseclust_cli.common import resources
+from sparseclust_cli.common.errors import InputError, unknown
+from sparseclust_cli.common.parameters import choices_of, parameters_of
+from sparseclust_cli.components.call import Call
+from sparseclust_cli.components.lookup import FILLED, Kind, built_in
 from sparseclust_cli.data.named import DATASETS, default_folder
-from sparseclust_cli.errors import InputError, unknown
-from sparseclust_cli.parameters import choices_of, parameters_of
-from sparseclust_cli.study.components import FILLED, Kind, built_in
 from sparseclust_cli.study.config import read_config
-from sparseclust_cli.study.units import Call
 
 _KINDS: dict[str, Kind] = {"methods": "method", "generators": "generator", "metrics": "metric"}
 _SECTIONS = ("studies", *_KINDS, "datasets")

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sparseclust_cli.errors import InputError
+from sparseclust_cli.common.errors import InputError
 from sparseclust_cli.study.config import parse_value
 
 

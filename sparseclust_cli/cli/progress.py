@@ -12,7 +12,7 @@ from rich.progress import (
 )
 
 from sparseclust_cli.cli import console
-from sparseclust_cli.errors import RunError, count
+from sparseclust_cli.common.errors import RunError, count
 from sparseclust_cli.runner.batch import Fit
 from sparseclust_cli.runner.run import Watcher
 from sparseclust_cli.study.levels import describe_levels

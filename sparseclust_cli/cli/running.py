@@ -10,7 +10,7 @@ from functools import cache
 
 from sparseclust_cli.cli import console
 from sparseclust_cli.cli.progress import Display
-from sparseclust_cli.errors import InputError, count
+from sparseclust_cli.common.errors import InputError, count
 from sparseclust_cli.report import tables
 from sparseclust_cli.report.findings import Findings
 from sparseclust_cli.report.summary import Results

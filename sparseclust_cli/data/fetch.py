@@ -7,9 +7,9 @@ import urllib.request
 from http.client import HTTPException
 from pathlib import Path
 
+from sparseclust_cli.common.disk import replacing
+from sparseclust_cli.common.errors import InputError, RunError, describe
 from sparseclust_cli.data.named import DATASETS, SHIPPED, load_named
-from sparseclust_cli.disk import replacing
-from sparseclust_cli.errors import InputError, RunError, describe
 
 PUBLISHER = "https://raw.githubusercontent.com/"
 _SECONDS = 60

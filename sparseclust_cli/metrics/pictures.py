@@ -5,12 +5,12 @@ from typing import Any, Literal
 
 import numpy as np
 
+from sparseclust_cli.common.parameters import Count
 from sparseclust_cli.data.dataset import Dataset
 from sparseclust_cli.metrics.base import Curve, metric
 from sparseclust_cli.numerics.arrays import Ints, Mask
 from sparseclust_cli.numerics.linalg import principal_scores
 from sparseclust_cli.numerics.matching import best_matching, rand_indices
-from sparseclust_cli.parameters import Count
 
 __all__ = ["feature_scores", "projection", "rand_by_round", "symdiff_by_round", "tuning_curve"]
 

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from sparseclust_cli.common.parameters import Count
 from sparseclust_cli.data.dataset import Dataset
 from sparseclust_cli.metrics.base import metric
 from sparseclust_cli.metrics.partition import error_rate
 from sparseclust_cli.numerics.arrays import Floats
 from sparseclust_cli.numerics.radial import RadialLaw, Unbounded
 from sparseclust_cli.numerics.samples import distance_to_uniform
-from sparseclust_cli.parameters import Count
 
 __all__ = [
     "excess_error",

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from sparseclust_cli.common.parameters import Count
 from sparseclust_cli.data.dataset import Dataset
 from sparseclust_cli.metrics.base import Curve, metric
 from sparseclust_cli.numerics.arrays import Floats
-from sparseclust_cli.parameters import Count
 
 __all__ = [
     "density_error",

@@ -6,13 +6,13 @@ from typing import Annotated, Any
 import numpy as np
 from annotated_types import MinLen
 
+from sparseclust_cli.common.errors import InputError, unknown
+from sparseclust_cli.common.parameters import Count, CountOrZero
 from sparseclust_cli.data.dataset import Dataset
-from sparseclust_cli.errors import InputError, unknown
 from sparseclust_cli.metrics.base import Curve, metric
 from sparseclust_cli.metrics.features import selection
 from sparseclust_cli.numerics.arrays import Floats, Ints
 from sparseclust_cli.numerics.matching import best_matching
-from sparseclust_cli.parameters import Count, CountOrZero
 
 __all__ = ["clustered_table", "group_overlap", "pairwise_map", "points_by_outcome"]
 

@@ -12,7 +12,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from sparseclust_cli.errors import count
+from sparseclust_cli.common.errors import count
 from sparseclust_cli.report.contrasts import means, overall, paired, values_where
 from sparseclust_cli.report.summary import Results, is_exact
 from sparseclust_cli.report.verdicts import chance_limit, surprise

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from sparseclust_cli.errors import count
+from sparseclust_cli.common.errors import count
 from sparseclust_cli.report.claims import Tested, assess_claim
 from sparseclust_cli.report.contrasts import overall, values_where
 from sparseclust_cli.report.summary import Results

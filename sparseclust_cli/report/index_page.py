@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from sparseclust_cli.errors import count
+from sparseclust_cli.common.errors import count
+from sparseclust_cli.rendering.document import Block, Bullets, Grid, Heading, Paragraph, Span, Text
 from sparseclust_cli.report.claims import Status, Tested
-from sparseclust_cli.report.document import Block, Bullets, Grid, Heading, Paragraph, Span, Text
 from sparseclust_cli.report.findings import Findings, describe_cells, describe_claims
 from sparseclust_cli.report.study_page import duration
 from sparseclust_cli.report.tables import cells_of

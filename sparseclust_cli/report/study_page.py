@@ -5,9 +5,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from sparseclust_cli.errors import count
-from sparseclust_cli.report import tables
-from sparseclust_cli.report.document import (
+from sparseclust_cli.common.errors import count
+from sparseclust_cli.rendering.document import (
     Block,
     Bullets,
     Command,
@@ -19,8 +18,9 @@ from sparseclust_cli.report.document import (
     Text,
     paragraphs,
 )
+from sparseclust_cli.rendering.style import Look
+from sparseclust_cli.report import tables
 from sparseclust_cli.report.figures.study import declared_figures, draw_figure
-from sparseclust_cli.report.figures.style import Look
 from sparseclust_cli.report.findings import Findings, describe_cells
 from sparseclust_cli.report.summary import Results
 from sparseclust_cli.study.levels import describe_levels, replay_command

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from sparseclust_cli.rendering.document import BREAK, Grid, Span, Text
 from sparseclust_cli.report.contrasts import means, paired
-from sparseclust_cli.report.document import BREAK, Grid, Span, Text
 from sparseclust_cli.report.summary import Results, rows_where
 from sparseclust_cli.report.verdicts import DEPARTURES
 from sparseclust_cli.study.schema import Exhibit, Table

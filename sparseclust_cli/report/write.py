@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from sparseclust_cli.disk import write_text
-from sparseclust_cli.errors import InputError, unknown
-from sparseclust_cli.report.document import Block, Picture
-from sparseclust_cli.report.figures.style import assign_looks
+from sparseclust_cli.common.disk import write_text
+from sparseclust_cli.common.errors import InputError, unknown
+from sparseclust_cli.rendering.document import Block, Picture
+from sparseclust_cli.rendering.formats import html, latex, markdown
+from sparseclust_cli.rendering.style import assign_looks
 from sparseclust_cli.report.findings import Findings
-from sparseclust_cli.report.formats import html, latex, markdown
 from sparseclust_cli.report.index_page import index_page
 from sparseclust_cli.report.study_page import study_page
 from sparseclust_cli.report.summary import Results

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from sparseclust_cli.disk import replacing
+from sparseclust_cli.common.disk import replacing
 from sparseclust_cli.results.parquet import Damaged, read_parquet, to_bytes
 
 

@@ -6,8 +6,8 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ValidationError
 
-from sparseclust_cli.disk import write_text
-from sparseclust_cli.errors import InputError
+from sparseclust_cli.common.disk import write_text
+from sparseclust_cli.common.errors import InputError
 from sparseclust_cli.results.parquet import Damaged
 from sparseclust_cli.study.levels import Level
 from sparseclust_cli.study.schema import Config

@@ -5,8 +5,8 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from sparseclust_cli.disk import replacing
-from sparseclust_cli.errors import InputError
+from sparseclust_cli.common.disk import replacing
+from sparseclust_cli.common.errors import InputError
 
 
 class Damaged(InputError):

@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sparseclust_cli.errors import InputError
+from sparseclust_cli.common.errors import InputError
 from sparseclust_cli.results.log import FitLog
 from sparseclust_cli.results.manifest import FILE_NAME, Manifest
 from sparseclust_cli.results.parquet import Damaged, read_parquet, write_parquet

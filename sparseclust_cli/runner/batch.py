@@ -15,11 +15,11 @@ from typing import NamedTuple, TextIO
 
 from threadpoolctl import ThreadpoolController
 
+from sparseclust_cli.common.errors import describe
+from sparseclust_cli.components.plugins import Plugins
 from sparseclust_cli.data.dataset import Dataset
-from sparseclust_cli.errors import describe
 from sparseclust_cli.results.log import FitRecord, Score
 from sparseclust_cli.runner import fitting
-from sparseclust_cli.study.plugins import Plugins
 from sparseclust_cli.study.units import Unit
 
 #: A worker hands back what it has after this long, so that a kill loses little.

@@ -12,7 +12,7 @@ from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any
 
-from sparseclust_cli.errors import InputError, RunError, describe
+from sparseclust_cli.common.errors import InputError, RunError, describe
 from sparseclust_cli.runner.batch import Batch
 from sparseclust_cli.runner.environment import computing_identity
 from sparseclust_cli.runner.lane import Lanes, Outcome

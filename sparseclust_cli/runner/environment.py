@@ -10,7 +10,7 @@ from typing import Any
 import psutil
 
 from sparseclust_cli import __version__
-from sparseclust_cli.study.imports import sources_of
+from sparseclust_cli.components.imports import sources_of
 from sparseclust_cli.study.resolve import numerical_libraries
 from sparseclust_cli.study.units import digest
 

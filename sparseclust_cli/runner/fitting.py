@@ -3,20 +3,19 @@
 This file's source is part of every result's identity, so keep here only what shapes values.
 """
 
-import random
-import time
 from collections.abc import Iterator, Mapping
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from sparseclust_cli.components.call import Call
+from sparseclust_cli.components.estimators import build, fit_estimator, seed_globals
 from sparseclust_cli.data.dataset import Dataset
 from sparseclust_cli.metrics.base import Curve
 from sparseclust_cli.numerics.arrays import Floats, standardize
-from sparseclust_cli.parameters import parameters_of
 from sparseclust_cli.results.log import Score
-from sparseclust_cli.study.units import Call, Source, Unit
+from sparseclust_cli.study.units import Source, Unit
 
 
 def draw(source: Source, base_seed: int, replicate: int) -> Dataset:
@@ -45,48 +44,14 @@ def fit(unit: Unit, replicate: int, data: Dataset) -> Any:
     return fit_estimator(build(unit.estimator, data.n_clusters, seed), X)
 
 
-def build(call: Call, n_clusters: Any, seed: int) -> Any:
-    offered = {"n_clusters": n_clusters, "random_state": seed}
-    known = parameters_of(call.target)
-    return call(**{key: v for key, v in offered.items() if key in known and v is not None})
-
-
-def fit_estimator(estimator: Any, X: Floats) -> Any:
-    started = time.perf_counter()
-    if hasattr(estimator, "fit_predict"):
-        labels = estimator.fit_predict(X)
-    else:
-        estimator.fit(X)
-        labels = estimator.labels_ if hasattr(estimator, "labels_") else estimator.predict(X)
-    seconds = time.perf_counter() - started
-    vars(estimator).update(labels_=_checked_labels(labels, len(X)), fit_seconds_=seconds)
-    return estimator
-
-
 def score(unit: Unit, data: Dataset, fitted: Any) -> list[Score]:
     return [s for name, call in unit.metrics.items() for s in _scores(name, call, data, fitted)]
-
-
-def seed_globals(seed: int) -> None:
-    """A plug-in that draws from the global generators is reproducible too."""
-    random.seed(seed)
-    np.random.seed(seed)  # noqa: NPY002
 
 
 def _prepared(X: Floats, preprocess: str | None) -> Floats:
     if preprocess == "standardize":
         return standardize(X)
     return X - X.mean(axis=0) if preprocess == "center" else X.copy()
-
-
-def _checked_labels(labels: Any, n_samples: int) -> Any:
-    labels = np.asarray(labels)
-    if labels.shape != (n_samples,):
-        raise ValueError(f"expected {n_samples} labels, but the method gave shape {labels.shape}")
-    whole = labels.dtype.kind == "f" and np.isfinite(labels).all() and (labels % 1 == 0).all()
-    if not (whole or labels.dtype.kind in "iub"):
-        raise ValueError(f"labels must be whole numbers, not values such as {labels[:3].tolist()}")
-    return labels.astype(np.intp)
 
 
 def _scores(name: str, call: Call, data: Dataset, fitted: Any) -> Iterator[Score]:

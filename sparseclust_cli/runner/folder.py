@@ -8,8 +8,8 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from sparseclust_cli.disk import remove_unfinished
-from sparseclust_cli.errors import InputError, count, listing
+from sparseclust_cli.common.disk import remove_unfinished
+from sparseclust_cli.common.errors import InputError, count, listing
 from sparseclust_cli.results.log import FitLog
 from sparseclust_cli.results.manifest import FILE_NAME, Manifest
 from sparseclust_cli.results.parquet import Damaged, read_parquet

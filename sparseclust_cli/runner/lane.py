@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 
+from sparseclust_cli.common.threads import ONE_THREAD
 from sparseclust_cli.results.log import FitRecord
 from sparseclust_cli.runner.batch import GRACE_SECONDS, Batch, run_batch, timed_out
 from sparseclust_cli.runner.lifetime import die_with
-from sparseclust_cli.threads import ONE_THREAD
 
 _ENVIRONMENT = {
     **ONE_THREAD,

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sparseclust_cli.errors import InputError
+from sparseclust_cli.common.errors import InputError
 from sparseclust_cli.report.summary import Results
 from sparseclust_cli.results.log import FitLog, FitRecord
 from sparseclust_cli.results.manifest import Manifest, MetricEntry, UnitEntry

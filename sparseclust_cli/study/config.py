@@ -8,9 +8,9 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from sparseclust_cli import resources
-from sparseclust_cli.decoding import decode
-from sparseclust_cli.errors import InputError, shorten, unknown
+from sparseclust_cli.common import resources
+from sparseclust_cli.common.decoding import decode
+from sparseclust_cli.common.errors import InputError, shorten, unknown
 from sparseclust_cli.study import strict_yaml
 from sparseclust_cli.study.limits import MAX_CONFIG_BYTES
 from sparseclust_cli.study.schema import Config

@@ -6,9 +6,9 @@ from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any
 
-from sparseclust_cli import resources
-from sparseclust_cli.decoding import decode
-from sparseclust_cli.errors import InputError, listing, unknown
+from sparseclust_cli.common import resources
+from sparseclust_cli.common.decoding import decode
+from sparseclust_cli.common.errors import InputError, listing, unknown
 from sparseclust_cli.study.levels import selected
 from sparseclust_cli.study.schema import Published
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from sparseclust_cli.errors import InputError, unknown
+from sparseclust_cli.common.errors import InputError, unknown
 from sparseclust_cli.study.levels import Where, as_level, spelling
 from sparseclust_cli.study.schema import Config
 from sparseclust_cli.study.strict_yaml import Document, Place

@@ -13,7 +13,7 @@ from typing import Any
 
 import yaml
 
-from sparseclust_cli.errors import InputError, shorten
+from sparseclust_cli.common.errors import InputError, shorten
 from sparseclust_cli.study.limits import MAX_DEPTH, MAX_NODES
 
 Place = tuple[str | int, ...]

@@ -8,9 +8,9 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import numpy as np
 import pytest
 
+from sparseclust_cli.common.errors import RunError
 from sparseclust_cli.data import fetch as fetching
 from sparseclust_cli.data.named import DATASETS, load_named
-from sparseclust_cli.errors import RunError
 from tests.support import sparseclust
 
 

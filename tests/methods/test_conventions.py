@@ -11,7 +11,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import check_estimator
 
 import sparseclust_cli
-from sparseclust_cli.errors import InputError
+from sparseclust_cli.common.errors import InputError
 from sparseclust_cli.methods.registry import method_paths
 
 #: Smaller searches, so that some fifty fits of each method stay quick.

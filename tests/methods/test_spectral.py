@@ -9,7 +9,7 @@ from sklearn import cluster, datasets
 from sklearn.metrics import adjusted_rand_score
 
 import sparseclust_cli as sc
-from sparseclust_cli import memory
+from sparseclust_cli.common import memory
 from sparseclust_cli.data.generators.correlated import rare_weak
 from sparseclust_cli.data.generators.sparse_means import sparse_spike
 from sparseclust_cli.methods.spectral.if_pca import higher_criticism, ks_scores

@@ -7,10 +7,10 @@ import pytest
 from markdown_it import MarkdownIt
 
 from sparseclust_cli import InputError, load_results, run_study, write_report
+from sparseclust_cli.rendering.formats import markdown
+from sparseclust_cli.rendering.style import assign_looks
 from sparseclust_cli.report.claims import assess_claim
-from sparseclust_cli.report.figures.style import assign_looks
 from sparseclust_cli.report.findings import Findings
-from sparseclust_cli.report.formats import markdown
 from sparseclust_cli.report.summary import Results
 from sparseclust_cli.results.stored import Stored
 from sparseclust_cli.study.schema import Claim

@@ -4,7 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sparseclust_cli import InputError, resources
+from sparseclust_cli import InputError
+from sparseclust_cli.common import resources
 from sparseclust_cli.study.strict_yaml import parse
 from sparseclust_cli.study.study import load_study
 from tests.support import write

@@ -5,9 +5,9 @@ from typing import Annotated
 import numpy as np
 from annotated_types import Ge, Gt, Lt
 
+from sparseclust_cli.common.parameters import Count, CountOrZero, NonNegative, Share
 from sparseclust_cli.data.dataset import Dataset, shuffled_labels
 from sparseclust_cli.data.generators.sparse_means import sparse_gaussian
-from sparseclust_cli.parameters import Count, CountOrZero, NonNegative, Share
 
 __all__ = ["correlated_partners", "hidden_factors", "rare_weak"]
 

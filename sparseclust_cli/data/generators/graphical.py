@@ -5,11 +5,11 @@ from typing import Literal
 import numpy as np
 from scipy.spatial.distance import pdist
 
+from sparseclust_cli.common.errors import InputError
+from sparseclust_cli.common.parameters import Count, NonNegative
 from sparseclust_cli.data.dataset import Dataset
 from sparseclust_cli.data.generators.sparse_means import random_features
-from sparseclust_cli.errors import InputError
 from sparseclust_cli.numerics.arrays import Floats, Ints
-from sparseclust_cli.parameters import Count, NonNegative
 
 __all__ = ["chain_precision", "scattered_clusters"]
 

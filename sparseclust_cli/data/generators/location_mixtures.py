@@ -7,11 +7,11 @@ from typing import Annotated, Literal
 import numpy as np
 from annotated_types import Ge, MinLen
 
+from sparseclust_cli.common.errors import InputError
+from sparseclust_cli.common.parameters import Positive
 from sparseclust_cli.data.dataset import Dataset
-from sparseclust_cli.errors import InputError
 from sparseclust_cli.numerics.arrays import Floats, Mask
 from sparseclust_cli.numerics.em import normalize
-from sparseclust_cli.parameters import Positive
 
 __all__ = ["univariate_mixture"]
 

@@ -7,9 +7,9 @@ import numpy as np
 from annotated_types import Ge, Le, Len
 from scipy.special import stdtrit
 
+from sparseclust_cli.common.parameters import Count, NonNegative, Positive
 from sparseclust_cli.data.dataset import Dataset, as_mask, shuffled_labels
 from sparseclust_cli.numerics.arrays import Floats
-from sparseclust_cli.parameters import Count, NonNegative, Positive
 
 __all__ = ["noisy_iris", "nonparanormal"]
 

@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 import numpy as np
 from annotated_types import Len
 
+from sparseclust_cli.common.parameters import Count, Positive
 from sparseclust_cli.data.dataset import Dataset, shuffled_labels
-from sparseclust_cli.parameters import Count, Positive
 
 __all__ = ["pairwise_means"]
 

@@ -10,8 +10,9 @@ from typing import Annotated, Literal
 import numpy as np
 from annotated_types import Ge, Gt
 
+from sparseclust_cli.common.errors import InputError
+from sparseclust_cli.common.parameters import Count, NonNegative
 from sparseclust_cli.data.dataset import Dataset, shuffled_labels
-from sparseclust_cli.errors import InputError
 from sparseclust_cli.numerics.radial import (
     Compact,
     ExponentialPower,
@@ -20,7 +21,6 @@ from sparseclust_cli.numerics.radial import (
     SquareLog,
     sphere_points,
 )
-from sparseclust_cli.parameters import Count, NonNegative
 
 __all__ = ["radial_magnitudes", "radial_mixture", "rival_magnitudes"]
 

@@ -5,10 +5,10 @@ from typing import Annotated, Literal
 import numpy as np
 from annotated_types import Ge
 
+from sparseclust_cli.common.errors import InputError
+from sparseclust_cli.common.parameters import Count, CountOrZero, NonNegative, Share
 from sparseclust_cli.data.dataset import Dataset, as_mask, shuffled_labels
-from sparseclust_cli.errors import InputError
 from sparseclust_cli.numerics.arrays import Floats, Ints
-from sparseclust_cli.parameters import Count, CountOrZero, NonNegative, Share
 
 __all__ = ["random_centres", "sparse_bernoulli", "sparse_gaussian", "sparse_spike"]
 

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sparseclust_cli.common.decoding import GUESSED, decode
+from sparseclust_cli.common.errors import InputError, shorten
 from sparseclust_cli.data.reading.cells import Records
 from sparseclust_cli.data.reading.numbers import sniff
 from sparseclust_cli.data.reading.options import ReadOptions
-from sparseclust_cli.decoding import GUESSED, decode
-from sparseclust_cli.errors import InputError, shorten
 
 SPACE = " "
 #: For a file of one column. Decoding has made sure that no text holds it.

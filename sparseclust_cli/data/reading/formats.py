@@ -9,12 +9,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any
 
+from sparseclust_cli.common.errors import InputError, describe, listing
+from sparseclust_cli.common.memory import require_memory
 from sparseclust_cli.data.reading import binary
 from sparseclust_cli.data.reading.cells import Records
 from sparseclust_cli.data.reading.delimited import read_text
 from sparseclust_cli.data.reading.options import ReadOptions
-from sparseclust_cli.errors import InputError, describe, listing
-from sparseclust_cli.memory import require_memory
 
 _ZIP = b"PK\x03\x04"
 _COMPRESSED: dict[bytes, Callable[..., Any]] = {

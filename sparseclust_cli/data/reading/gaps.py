@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from sparseclust_cli.common.errors import InputError, count, listing, shorten
 from sparseclust_cli.data.reading.options import ReadOptions
 from sparseclust_cli.data.reading.sheet import Sheet
-from sparseclust_cli.errors import InputError, count, listing, shorten
 from sparseclust_cli.numerics.arrays import Floats, Mask
 
 _SHOWN = 3

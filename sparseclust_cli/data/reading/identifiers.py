@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from sparseclust_cli.common.errors import InputError, listing, shorten
 from sparseclust_cli.data.reading.names import is_identifier, says_id
 from sparseclust_cli.data.reading.sheet import Sheet
-from sparseclust_cli.errors import InputError, listing, shorten
 from sparseclust_cli.numerics.arrays import Mask
 
 #: In fewer rows, distinct or rising whole numbers happen by chance.

@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from sparseclust_cli.common.errors import InputError
 from sparseclust_cli.data.reading.cells import Cells
-from sparseclust_cli.errors import InputError
 from sparseclust_cli.numerics.arrays import Floats, Mask
 
 _MISSING = (

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from sparseclust_cli.parameters import CountOrZero
+from sparseclust_cli.common.parameters import CountOrZero
 
 #: A column's name, or its position counted from 1.
 Column = str | int

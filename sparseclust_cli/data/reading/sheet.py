@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from sparseclust_cli.common.errors import InputError, shorten, unknown
 from sparseclust_cli.data.reading.cells import Cells
 from sparseclust_cli.data.reading.numbers import Numbers
 from sparseclust_cli.data.reading.options import Column
-from sparseclust_cli.errors import InputError, shorten, unknown
 from sparseclust_cli.numerics.arrays import Ints, Mask
 
 

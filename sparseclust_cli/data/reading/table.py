@@ -9,6 +9,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from sparseclust_cli.common.decoding import decode
+from sparseclust_cli.common.errors import InputError, count, listing, unknown
+from sparseclust_cli.common.parameters import check_arguments
 from sparseclust_cli.data.reading import names as hints
 from sparseclust_cli.data.reading.formats import read_records
 from sparseclust_cli.data.reading.gaps import settle_gaps
@@ -17,10 +20,7 @@ from sparseclust_cli.data.reading.layout import Layout, find_layout
 from sparseclust_cli.data.reading.numbers import decimal_mark, parse
 from sparseclust_cli.data.reading.options import Column, ReadOptions
 from sparseclust_cli.data.reading.sheet import Sheet
-from sparseclust_cli.decoding import decode
-from sparseclust_cli.errors import InputError, count, listing, unknown
 from sparseclust_cli.numerics.arrays import Floats, Mask
-from sparseclust_cli.parameters import check_arguments
 
 _ADVICE = {
     "an identifier": "; --keep uses one as a feature",

@@ -5,12 +5,12 @@ from typing import Literal
 import numpy as np
 from sklearn import cluster
 
+from sparseclust_cli.common.parameters import ClusterCounts, Count, Seed
 from sparseclust_cli.methods.base import NearestCentre, Tuning, candidates, draw_seed
 from sparseclust_cli.methods.baselines.cluster_count import by_gap, by_silhouette
 from sparseclust_cli.numerics.arrays import Floats, Ints
 from sparseclust_cli.numerics.kmeans import kmeans, kmeans_stack
 from sparseclust_cli.numerics.spaces import space_of
-from sparseclust_cli.parameters import ClusterCounts, Count, Seed
 
 
 class KMeans(NearestCentre):

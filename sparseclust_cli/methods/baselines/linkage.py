@@ -5,10 +5,10 @@ from typing import Literal
 import numpy as np
 from scipy.cluster import hierarchy
 
+from sparseclust_cli.common.parameters import ClusterCounts, Count, Seed
 from sparseclust_cli.methods.base import Clusterer, Tuning, candidates
 from sparseclust_cli.methods.baselines.cluster_count import by_gap, by_silhouette
 from sparseclust_cli.numerics.arrays import Floats, Ints, canonical_labels
-from sparseclust_cli.parameters import ClusterCounts, Count, Seed
 
 
 class Linkage(Clusterer):

@@ -6,12 +6,12 @@ import numpy as np
 from scipy.sparse.csgraph import laplacian
 from sklearn.neighbors import kneighbors_graph
 
+from sparseclust_cli.common.parameters import ClusterCounts, Count, Seed
 from sparseclust_cli.methods.base import Clusterer, Tuning, candidates
 from sparseclust_cli.methods.baselines.cluster_count import by_silhouette, count_tuning
 from sparseclust_cli.numerics.arrays import Floats, Ints, canonical_labels
 from sparseclust_cli.numerics.kmeans import kmeans
 from sparseclust_cli.numerics.linalg import top_eigenpairs
-from sparseclust_cli.parameters import ClusterCounts, Count, Seed
 
 
 class Spectral(Clusterer):

@@ -7,13 +7,13 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, DensityMixin
 from sklearn.utils.validation import check_is_fitted
 
-from sparseclust_cli.errors import InputError
+from sparseclust_cli.common.errors import InputError
+from sparseclust_cli.common.parameters import Seed, check_arguments
 from sparseclust_cli.methods.base import generator
 from sparseclust_cli.numerics.arrays import Floats
 from sparseclust_cli.numerics.em import Collapsed
 from sparseclust_cli.numerics.log_concave import log_concave_mle
 from sparseclust_cli.numerics.log_linear import LogLinear
-from sparseclust_cli.parameters import Seed, check_arguments
 
 
 class LogConcaveDensity(DensityMixin, BaseEstimator):

@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+from sparseclust_cli.common.parameters import Count, NonNegative, Seed
 from sparseclust_cli.methods.logconcave.base import UnivariateMixture
 from sparseclust_cli.methods.logconcave.mixture import LOG_ROOT_TWO_PI, Mixture, Normal
 from sparseclust_cli.numerics.arrays import Floats, Ints, standardize
@@ -21,7 +22,6 @@ from sparseclust_cli.numerics.em import (
 )
 from sparseclust_cli.numerics.kmeans import kmeans
 from sparseclust_cli.numerics.samples import standard_deviations
-from sparseclust_cli.parameters import Count, NonNegative, Seed
 
 Start = Literal["auto", "quantile", "kmeans", "random"]
 #: Each component's weight, mean and variance. For so few numbers, floats beat arrays.

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sparseclust_cli.common.parameters import Count, NonNegative, Seed
 from sparseclust_cli.methods.logconcave.base import UnivariateMixture
 from sparseclust_cli.methods.logconcave.gmm import Start, fit_normals
 from sparseclust_cli.methods.logconcave.mixture import Mixture, MixtureModel
@@ -9,7 +10,6 @@ from sparseclust_cli.numerics.arrays import Floats
 from sparseclust_cli.numerics.em import small_change
 from sparseclust_cli.numerics.log_concave import log_concave_mle
 from sparseclust_cli.numerics.log_linear import LogLinear
-from sparseclust_cli.parameters import Count, NonNegative, Seed
 
 
 class LCM(UnivariateMixture):

@@ -4,13 +4,13 @@ from typing import Literal
 
 import numpy as np
 
+from sparseclust_cli.common.parameters import Count, NonNegative
 from sparseclust_cli.methods.logconcave.base import UnivariateMixture
 from sparseclust_cli.methods.logconcave.mixture import Mixture, MixtureModel, Normal, Symmetric
 from sparseclust_cli.methods.logconcave.sp import SP, fit_by_symmetry
 from sparseclust_cli.numerics.arrays import Floats
 from sparseclust_cli.numerics.em import small_change
 from sparseclust_cli.numerics.log_concave import log_concave_mle
-from sparseclust_cli.parameters import Count, NonNegative
 
 
 class SLC(UnivariateMixture):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sparseclust_cli.common.parameters import Count, NonNegative, Positive, Seed
 from sparseclust_cli.methods.logconcave.base import UnivariateMixture
 from sparseclust_cli.methods.logconcave.gmm import kmeans_labels
 from sparseclust_cli.methods.logconcave.mixture import Mixture, MixtureModel, Symmetric
@@ -10,7 +11,6 @@ from sparseclust_cli.numerics.em import Collapsed, Step
 from sparseclust_cli.numerics.log_concave import carrying_weight
 from sparseclust_cli.numerics.log_linear import LogLinear, split_weights
 from sparseclust_cli.numerics.samples import silverman_bandwidth
-from sparseclust_cli.parameters import Count, NonNegative, Positive, Seed
 
 #: With this many bins to a bandwidth, binning changes the density by a few parts in 10,000.
 _BINS_PER_BANDWIDTH = 32

@@ -8,6 +8,7 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 from annotated_types import MinLen
 
+from sparseclust_cli.common.parameters import ClusterCounts, Count, Positive, Seed
 from sparseclust_cli.methods.base import candidates
 from sparseclust_cli.methods.columns import Columns
 from sparseclust_cli.methods.mixtures.base import Mixture
@@ -24,7 +25,6 @@ from sparseclust_cli.numerics.arrays import Floats, Ints, one_hot, standardize
 from sparseclust_cli.numerics.em import Collapsed, EMFit, Model, run_em, small_change
 from sparseclust_cli.numerics.gaussian import log_densities, weighted_means
 from sparseclust_cli.numerics.kmeans import kmeans
-from sparseclust_cli.parameters import ClusterCounts, Count, Positive, Seed
 
 #: The hierarchy takes n by n memory, so like mclust it uses a random subset of at most this size.
 _MAX_MERGED_ROWS = 2000

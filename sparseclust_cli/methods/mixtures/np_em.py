@@ -5,7 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from sparseclust_cli.errors import InputError
+from sparseclust_cli.common.errors import InputError
+from sparseclust_cli.common.parameters import Count, CountOrZero, Positive, Seed
 from sparseclust_cli.methods.columns import Columns
 from sparseclust_cli.methods.mixtures.base import Mixture
 from sparseclust_cli.numerics.arrays import Floats, Ints, one_hot
@@ -14,7 +15,6 @@ from sparseclust_cli.numerics.gaussian import MIN_COUNT
 from sparseclust_cli.numerics.kernel_sums import TILE_NODES, KernelSums
 from sparseclust_cli.numerics.kmeans import kmeans
 from sparseclust_cli.numerics.samples import silverman_bandwidth
-from sparseclust_cli.parameters import Count, CountOrZero, Positive, Seed
 
 #: The density, per bandwidth, of a value that no kernel reaches. They are cut off at about this.
 _FAR = 1e-20

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 from annotated_types import Gt, Lt
 
+from sparseclust_cli.common.parameters import ClusterCounts, Count, CountOrZero, Positive, Seed
 from sparseclust_cli.methods.base import candidates
 from sparseclust_cli.methods.columns import Columns
 from sparseclust_cli.methods.mixtures.base import Mixture
@@ -22,7 +23,6 @@ from sparseclust_cli.numerics.gaussian import (
     weighted_means,
 )
 from sparseclust_cli.numerics.kmeans import kmeans
-from sparseclust_cli.parameters import ClusterCounts, Count, CountOrZero, Positive, Seed
 
 #: The latent values are standardised, and a variance below this counts as none.
 _RIDGE = 1e-10

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from sparseclust_cli.common.parameters import ClusterCounts, Positive, Seed, Share
 from sparseclust_cli.methods.overfitted.base import (
     UP_TO_FIFTEEN,
     CountFinder,
@@ -18,7 +19,6 @@ from sparseclust_cli.methods.overfitted.base import (
 from sparseclust_cli.methods.overfitted.pruning import Gaussians, PruningMixture
 from sparseclust_cli.numerics.arrays import Floats
 from sparseclust_cli.numerics.em import Step, normalize
-from sparseclust_cli.parameters import ClusterCounts, Positive, Seed, Share
 
 _STEPS = 5
 _FLOOR = 1e-30

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sparseclust_cli.common.parameters import ClusterCounts, Count, Positive, Seed
 from sparseclust_cli.methods.overfitted.base import (
     UP_TO_FIFTEEN,
     CountFinder,
@@ -12,7 +13,6 @@ from sparseclust_cli.methods.overfitted.base import (
 )
 from sparseclust_cli.methods.overfitted.pruning import PruningMixture
 from sparseclust_cli.numerics.arrays import Floats
-from sparseclust_cli.parameters import ClusterCounts, Count, Positive, Seed
 
 
 class EMBIC(CountFinder):

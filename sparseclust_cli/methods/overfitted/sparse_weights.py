@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sparseclust_cli.common.parameters import ClusterCounts, Positive, Seed
 from sparseclust_cli.methods.overfitted.base import (
     UP_TO_FIFTEEN,
     CountFinder,
@@ -15,7 +16,6 @@ from sparseclust_cli.methods.overfitted.base import (
 from sparseclust_cli.methods.overfitted.pruning import Gaussians, PruningMixture
 from sparseclust_cli.numerics.arrays import Floats
 from sparseclust_cli.numerics.em import Step, exponentiate, normalize
-from sparseclust_cli.parameters import ClusterCounts, Positive, Seed
 
 _FISTA_STEPS = 20
 _LEAST_WEIGHT = 1e-8

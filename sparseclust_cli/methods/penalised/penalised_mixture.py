@@ -7,6 +7,7 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from annotated_types import MinLen
 
+from sparseclust_cli.common.parameters import ClusterCounts, Count, NonNegative, Positive, Seed
 from sparseclust_cli.methods.base import Selector, candidates
 from sparseclust_cli.methods.columns import Columns
 from sparseclust_cli.methods.mixtures.base import Mixture
@@ -16,7 +17,6 @@ from sparseclust_cli.methods.penalised.penalty import EQUAL, Penalty, between_sq
 from sparseclust_cli.numerics.arrays import Floats, Ints
 from sparseclust_cli.numerics.em import EMFit, Step
 from sparseclust_cli.numerics.kmeans import kmeans
-from sparseclust_cli.parameters import ClusterCounts, Count, NonNegative, Positive, Seed
 
 Criterion = Literal["auto", "gic", "bic"]
 

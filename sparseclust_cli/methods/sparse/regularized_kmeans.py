@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sparseclust_cli.common.parameters import Count, Seed, Share
 from sparseclust_cli.methods.base import Selector, Tuning
 from sparseclust_cli.numerics.arrays import Floats, Ints, canonical_order, one_hot
 from sparseclust_cli.numerics.kmeans import kmeans
 from sparseclust_cli.numerics.matching import rand_indices
-from sparseclust_cli.parameters import Count, Seed, Share
 
 _PENALTIES = np.geomspace(0.01, 0.7, 8)
 _NEWTON_STEPS = 30

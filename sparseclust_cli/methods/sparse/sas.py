@@ -5,7 +5,8 @@ from typing import Literal
 import numpy as np
 from sklearn.base import ClusterMixin
 
-from sparseclust_cli.errors import InputError
+from sparseclust_cli.common.errors import InputError
+from sparseclust_cli.common.parameters import Count, CountOrZero, Seed
 from sparseclust_cli.methods.base import Tuning
 from sparseclust_cli.methods.sparse.sas_climb import Climb, Climber
 from sparseclust_cli.methods.sparse.solvers import (
@@ -18,7 +19,6 @@ from sparseclust_cli.methods.sparse.table_selector import TableSelector
 from sparseclust_cli.methods.sparse.tables import PermutedCopies, Tables
 from sparseclust_cli.numerics.arrays import Floats, Ints, canonical_labels
 from sparseclust_cli.numerics.gap import gap_statistic, golden_section
-from sparseclust_cli.parameters import Count, CountOrZero, Seed
 
 
 class SAS(TableSelector):

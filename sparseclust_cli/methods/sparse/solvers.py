@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 from sklearn.base import clone
 
-from sparseclust_cli.errors import InputError
+from sparseclust_cli.common.errors import InputError
 from sparseclust_cli.methods.base import draw_seed
 from sparseclust_cli.numerics.arrays import Floats, Ints, one_hot
 from sparseclust_cli.numerics.kmeans import Partition, hartigan, kmeans_stack

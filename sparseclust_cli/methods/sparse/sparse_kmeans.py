@@ -6,13 +6,13 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from annotated_types import Gt, MinLen
 
+from sparseclust_cli.common.parameters import Count, Seed
 from sparseclust_cli.methods.base import Tuning
 from sparseclust_cli.methods.sparse.solvers import Solver
 from sparseclust_cli.methods.sparse.table_selector import TableSelector
 from sparseclust_cli.methods.sparse.tables import PermutedCopies, Tables
 from sparseclust_cli.numerics.arrays import Floats, Ints, Mask
 from sparseclust_cli.numerics.gap import gap_statistic
-from sparseclust_cli.parameters import Count, Seed
 
 Bound = Annotated[float, Gt(1)]
 Bounds = Bound | Annotated[Sequence[Bound], MinLen(1)] | None

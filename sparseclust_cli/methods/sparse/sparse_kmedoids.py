@@ -4,9 +4,9 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
+from sparseclust_cli.common.parameters import Count, Seed
 from sparseclust_cli.methods.sparse.solvers import MedoidSolver, Solver
 from sparseclust_cli.methods.sparse.sparse_kmeans import Bounds, SparseKMeans
-from sparseclust_cli.parameters import Count, Seed
 
 
 class SparseKMedoids(SparseKMeans):

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.utils.metaestimators import available_if
 
-from sparseclust_cli.memory import require_memory
+from sparseclust_cli.common.memory import require_memory
 from sparseclust_cli.methods.base import NearestCentre, Selector
 from sparseclust_cli.methods.sparse.solvers import KMeansSolver, Solver
 from sparseclust_cli.methods.sparse.tables import Tables, level_codes

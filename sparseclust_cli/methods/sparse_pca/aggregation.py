@@ -5,10 +5,10 @@ from itertools import combinations, islice
 
 import numpy as np
 
-from sparseclust_cli.errors import InputError
+from sparseclust_cli.common.errors import InputError
+from sparseclust_cli.common.parameters import Count, Seed
 from sparseclust_cli.methods.sparse_pca.base import SparseDirection, covariance
 from sparseclust_cli.numerics.arrays import Floats
-from sparseclust_cli.parameters import Count, Seed
 
 _ENTRIES_A_BATCH = 200_000
 

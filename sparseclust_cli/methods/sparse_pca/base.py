@@ -5,7 +5,8 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sparseclust_cli.errors import InputError
+from sparseclust_cli.common.errors import InputError
+from sparseclust_cli.common.parameters import Count, Seed
 from sparseclust_cli.methods.base import Selector
 from sparseclust_cli.numerics.arrays import (
     Floats,
@@ -17,7 +18,6 @@ from sparseclust_cli.numerics.arrays import (
 )
 from sparseclust_cli.numerics.kmeans import kmeans
 from sparseclust_cli.numerics.linalg import top_eigenpairs
-from sparseclust_cli.parameters import Count, Seed
 
 
 class SparseDirection(Selector):

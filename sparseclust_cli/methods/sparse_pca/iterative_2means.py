@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from sparseclust_cli.common.parameters import Count, Seed
 from sparseclust_cli.methods.sparse_pca.base import SparseDirection
 from sparseclust_cli.numerics.arrays import Floats, Mask, largest
-from sparseclust_cli.parameters import Count, Seed
 
 _MAX_LLOYD_STEPS = 100
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from sparseclust_cli.common.parameters import Count, Positive, Seed
 from sparseclust_cli.methods.sparse_pca.base import SparseDirection, covariance
 from sparseclust_cli.numerics.arrays import Floats
 from sparseclust_cli.numerics.sdp import sparse_pca_sdp
-from sparseclust_cli.parameters import Count, Positive, Seed
 
 
 class SDP(SparseDirection):

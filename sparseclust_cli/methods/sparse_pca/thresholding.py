@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from sparseclust_cli.common.parameters import Count, NonNegative, Seed
 from sparseclust_cli.methods.sparse_pca.base import SparseDirection, covariance, top_eigenvector
 from sparseclust_cli.numerics.arrays import Floats, largest
 from sparseclust_cli.numerics.linalg import left_singular_pairs
-from sparseclust_cli.parameters import Count, NonNegative, Seed
 
 
 class DiagonalThresholding(SparseDirection):

@@ -5,11 +5,11 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtr
 
+from sparseclust_cli.common.parameters import Count, Seed
 from sparseclust_cli.methods.base import Selector, Tuning
 from sparseclust_cli.methods.spectral.spectral_gem import singular_vector_labels
 from sparseclust_cli.numerics.arrays import Floats, batches, largest, standardize
 from sparseclust_cli.numerics.samples import distance_to_uniform
-from sparseclust_cli.parameters import Count, Seed
 
 #: The scaled distance has all but reached its limit law here, and step 4 rescales what is left.
 _MAX_NULL_SAMPLES = 500

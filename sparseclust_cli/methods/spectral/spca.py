@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from sparseclust_cli.common.parameters import Count, NonNegative, Seed
 from sparseclust_cli.methods.base import Selector
 from sparseclust_cli.numerics.arrays import Floats, Mask, canonical_labels, largest, unit_noise
 from sparseclust_cli.numerics.kmeans import kmeans
 from sparseclust_cli.numerics.linalg import left_singular_pairs
-from sparseclust_cli.parameters import Count, NonNegative, Seed
 
 
 class SPCA(Selector):

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from sparseclust_cli.common.parameters import Count, Seed
 from sparseclust_cli.methods.base import Clusterer
 from sparseclust_cli.numerics.arrays import Floats, Ints, canonical_labels, standardize
 from sparseclust_cli.numerics.kmeans import kmeans
 from sparseclust_cli.numerics.linalg import left_singular_pairs
-from sparseclust_cli.parameters import Count, Seed
 
 
 class SpectralGem(Clusterer):

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import softmax
 
+from sparseclust_cli.common.parameters import ClusterCounts, Count, Positive, Seed
 from sparseclust_cli.methods.base import Selector, Tuning, candidates
 from sparseclust_cli.methods.columns import Columns
 from sparseclust_cli.methods.spike_slab.inclusion import inclusion_probabilities, z_scores
@@ -11,7 +12,6 @@ from sparseclust_cli.methods.spike_slab.messages import Messages
 from sparseclust_cli.methods.spike_slab.search import Search
 from sparseclust_cli.methods.spike_slab.views import View
 from sparseclust_cli.numerics.arrays import Floats, Ints, canonical_order, standardize
-from sparseclust_cli.parameters import ClusterCounts, Count, Positive, Seed
 
 #: Above this many cells the search is shorter, and only the chosen fit iterates beyond `_BRIEF`.
 _LARGE, _BRIEF = 1_000_000, 30

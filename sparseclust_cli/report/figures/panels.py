@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from sparseclust_cli.report.figures.style import DIVERGING, Look, wrap
+from sparseclust_cli.rendering.style import DIVERGING, Look, histogram, wrap
 from sparseclust_cli.study.schema import Figure
 
 _DASHES = ("-", "--", ":", "-.")
@@ -132,11 +132,6 @@ def heatmap(panel: Panel) -> None:
     few = len(order) <= 30
     panel.axes.set_yticks(range(len(order) * few), [wrap(name) for name in order] * few)
     panel.axes.set_xticks([])
-
-
-def histogram(axes: Axes, values: np.ndarray) -> None:
-    bins = int(np.clip(1.4 * np.sqrt(len(values)), 8, 60))
-    axes.hist(values, bins, density=True, color="0.86", edgecolor="white")
 
 
 def _centres(rows: pd.DataFrame, x: str, spread: str) -> pd.DataFrame:

@@ -12,7 +12,7 @@ import numpy as np
 from annotated_types import Ge, Gt, Le, MinLen
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
-from sparseclust_cli.errors import InputError, shorten, unknown
+from sparseclust_cli.common.errors import InputError, shorten, unknown
 
 Count = Annotated[int, Ge(1)]
 CountOrZero = Annotated[int, Ge(0)]

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from sparseclust_cli.errors import InputError
+from sparseclust_cli.common.errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

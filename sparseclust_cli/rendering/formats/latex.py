@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
-from sparseclust_cli.report import document as doc
+from sparseclust_cli.rendering import document as doc
 
 SUFFIX = ".tex"
 _PREAMBLE = r"""\documentclass{article}

@@ -6,12 +6,12 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, Literal
 
-from sparseclust_cli.discovery import offered
-from sparseclust_cli.errors import InputError, describe, shorten, unknown
+from sparseclust_cli.common.discovery import offered
+from sparseclust_cli.common.errors import InputError, describe, shorten, unknown
+from sparseclust_cli.common.parameters import ParameterError, check_arguments, parameters_of
+from sparseclust_cli.components.call import Call, canonical
+from sparseclust_cli.components.plugins import Plugins
 from sparseclust_cli.methods.registry import method_paths
-from sparseclust_cli.parameters import ParameterError, check_arguments, parameters_of
-from sparseclust_cli.study.plugins import Plugins
-from sparseclust_cli.study.units import Call, canonical
 
 Kind = Literal["method", "generator", "metric"]
 #: Leading parameters that the runner fills: a generator's `rng`, a metric's data and fit.

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import psutil
 
-from sparseclust_cli.errors import InputError
+from sparseclust_cli.common.errors import InputError
 
 _ALWAYS_FITS = 2**27
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")

@@ -8,10 +8,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sparseclust_cli.disk import replacing
-from sparseclust_cli.report.document import one_line
+from sparseclust_cli.common.disk import replacing
+from sparseclust_cli.rendering.document import one_line
 
 #: Okabe and Ito's palette without its yellow, then some of Paul Tol's. Both are made for
 #: colour-blind readers, and markers repeat the distinction.
@@ -68,3 +70,8 @@ def drawing(path: Path, width: float, height: float) -> Iterator[Figure]:
 
 def wrap(text: object, width: int = 34) -> str:
     return textwrap.fill(one_line(str(text)), width, max_lines=3, placeholder="...")
+
+
+def histogram(axes: Axes, values: np.ndarray) -> None:
+    bins = int(np.clip(1.4 * np.sqrt(len(values)), 8, 60))
+    axes.hist(values, bins, density=True, color="0.86", edgecolor="white")

@@ -11,8 +11,8 @@ from importlib.util import spec_from_loader
 from pathlib import Path
 from typing import Any
 
-from sparseclust_cli.errors import InputError
-from sparseclust_cli.study.imports import imported_names, module_file
+from sparseclust_cli.common.errors import InputError
+from sparseclust_cli.components.imports import imported_names, module_file
 
 
 @dataclass

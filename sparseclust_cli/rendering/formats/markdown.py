@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from urllib.parse import quote
 
-from sparseclust_cli.report import document as doc
+from sparseclust_cli.rendering import document as doc
 
 SUFFIX = ".md"
 _ENTITIES = {"<": "&lt;", ">": "&gt;", "&": "&amp;"}

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from html import escape
 from pathlib import Path
 
-from sparseclust_cli.report import document as doc
+from sparseclust_cli.rendering import document as doc
 
 SUFFIX = ".html"
 _STYLE = """

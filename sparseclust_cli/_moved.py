@@ -1,0 +1,41 @@
+"""Modules keep answering to the names that they had in earlier releases."""
+
+import sys
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+#: Each former name within the package, and the present one.
+MOVED = {
+    "decoding": "common.decoding",
+    "discovery": "common.discovery",
+    "disk": "common.disk",
+    "errors": "common.errors",
+    "memory": "common.memory",
+    "parameters": "common.parameters",
+    "resources": "common.resources",
+    "spreadsheet": "common.spreadsheet",
+    "threads": "common.threads",
+    "report.document": "rendering.document",
+    "report.formats": "rendering.formats",
+    "report.figures.style": "rendering.style",
+    "study.components": "components.lookup",
+    "study.plugins": "components.plugins",
+    "study.imports": "components.imports",
+    "report.formats.html": "rendering.formats.html",
+    "report.formats.latex": "rendering.formats.latex",
+    "report.formats.markdown": "rendering.formats.markdown",
+}
+
+
+class FormerNames(MetaPathFinder, Loader):
+    def find_spec(self, fullname: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        package, _, name = fullname.partition(".")
+        return ModuleSpec(fullname, self) if package == __package__ and name in MOVED else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        # An import returns whatever stands in sys.modules afterwards, so both names share a module.
+        present = MOVED[module.__name__.partition(".")[2]]
+        sys.modules[module.__name__] = import_module(f"{__package__}.{present}")

@@ -1,0 +1,1 @@
+"""What every layer needs: errors, legal parameter values, files and memory."""

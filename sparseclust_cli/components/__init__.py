@@ -1,0 +1,1 @@
+"""Find a method, generator or metric by name, build it and fit it."""

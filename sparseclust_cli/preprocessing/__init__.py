@@ -1,0 +1,1 @@
+"""Transforms and feature filters, as scikit-learn transformers."""

@@ -1,0 +1,1 @@
+"""Pages as plain blocks, the formats that escape them, and the look of figures."""
