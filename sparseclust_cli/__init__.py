@@ -18,6 +18,7 @@ _EXPORTS = {
     "Curve": "sparseclust_cli.metrics.base",
     "Dataset": "sparseclust_cli.data.dataset",
     "InputError": "sparseclust_cli.common.errors",
+    "Prepare": "sparseclust_cli.preprocessing.transforms",
     "load_results": "sparseclust_cli.api",
     "metric": "sparseclust_cli.metrics.base",
     "read_table": "sparseclust_cli.data.reading.table",

@@ -8,7 +8,7 @@ from pathlib import Path
 
 _OURS = Path(__file__).parents[1]
 #: Whatever a plug-in takes from the package lives in these.
-_COMPUTING = ("data", "methods", "metrics", "numerics")
+_COMPUTING = ("data", "methods", "metrics", "numerics", "preprocessing")
 
 
 def module_file(module: str, root: Path) -> Path | None:

@@ -14,6 +14,7 @@ from sparseclust_cli.components.estimators import build, fit_estimator, seed_glo
 from sparseclust_cli.data.dataset import Dataset
 from sparseclust_cli.metrics.base import Curve
 from sparseclust_cli.numerics.arrays import Floats, standardize
+from sparseclust_cli.preprocessing.transforms import Prepare
 from sparseclust_cli.results.log import Score
 from sparseclust_cli.study.units import Source, Unit
 
@@ -48,10 +49,12 @@ def score(unit: Unit, data: Dataset, fitted: Any) -> list[Score]:
     return [s for name, call in unit.metrics.items() for s in _scores(name, call, data, fitted)]
 
 
-def _prepared(X: Floats, preprocess: str | None) -> Floats:
+def _prepared(X: Floats, preprocess: Any) -> Floats:
     if preprocess == "standardize":
         return standardize(X)
-    return X - X.mean(axis=0) if preprocess == "center" else X.copy()
+    if preprocess == "center":
+        return X - X.mean(axis=0)
+    return np.array(Prepare(preprocess).fit_transform(X) if preprocess else X)
 
 
 def _scores(name: str, call: Call, data: Dataset, fitted: Any) -> Iterator[Score]:

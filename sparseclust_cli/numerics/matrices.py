@@ -1,0 +1,114 @@
+"""The few operations that treat dense and sparse tables alike. Nothing else needs to tell them apart."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from sparseclust_cli.numerics.arrays import Floats, Ints, batches, one_hot
+
+#: A dense array (n, p), or a `scipy.sparse.csr_array`.
+Matrix = Any
+
+
+def as_matrix(X: Matrix) -> Matrix:
+    """Sparse input as a `csr_array` that stores no cell twice; dense input as it is."""
+    if not sparse.issparse(X):
+        return X
+    X = sparse.csr_array(X)
+    if not X.has_canonical_format:
+        X = X.copy()
+        X.sum_duplicates()
+    return X
+
+
+def stored_values(X: Matrix) -> Floats:
+    """All the values of a dense table, or those that a sparse one stores, in one flat view."""
+    return X.data if sparse.issparse(X) else X.reshape(-1)
+
+
+def with_values(X: Matrix, values: Floats) -> Matrix:
+    """A table like X in which `values` take the place of `stored_values(X)`."""
+    if sparse.issparse(X):
+        return sparse.csr_array((values, X.indices, X.indptr), X.shape)
+    return values.reshape(X.shape)
+
+
+def map_rows(X: Matrix, factors: Floats, function: Callable[[Floats], Floats]) -> Matrix:
+    """`function` of each value times its row's factor (n,). It must take 0 to 0."""
+    factors = factors.astype(X.dtype)
+    if not sparse.issparse(X):
+        return function(X * factors[:, None])
+    values = np.repeat(factors, np.diff(X.indptr))
+    for part in batches(len(values), values.itemsize, 2**20):  # Temporaries stay in the cache.
+        values[part] = function(values[part] * X.data[part])
+    return with_values(X, values)
+
+
+def block(X: Matrix, rows: Ints | slice = slice(None), columns: Ints | None = None) -> Floats:
+    """Some rows and columns, as a dense array in double precision."""
+    part = X if isinstance(rows, slice) and rows == slice(None) else X[rows]
+    part = part if columns is None else part[:, columns]
+    return np.asarray(part.toarray() if sparse.issparse(part) else part, np.float64, order="C")
+
+
+def row_totals(X: Matrix) -> Floats:
+    return np.asarray(X.sum(axis=1), dtype=np.float64)
+
+
+def nonzero_shares(X: Matrix) -> Floats:
+    """The share (n,) of each row's values that are not zero."""
+    counts = np.diff(X.indptr) if sparse.issparse(X) else np.count_nonzero(X, axis=1)
+    return counts / X.shape[1]
+
+
+def column_moments(X: Matrix) -> tuple[Floats, Floats]:
+    """Each column's mean and variance (p,)."""
+    means, variances = group_moments(X, np.zeros(X.shape[0], dtype=np.intp), 1)
+    return means[0], variances[0]
+
+
+def group_moments(X: Matrix, labels: Ints, n_groups: int) -> tuple[Floats, Floats]:
+    """Each column's mean and variance (K, p) within each group of rows."""
+    members = one_hot(labels, n_groups)
+    sizes = np.maximum(members.sum(axis=1, keepdims=True), 1)
+    if not sparse.issparse(X):
+        # Deviations from one row are exactly zero in a constant column, as a mean need not be.
+        shifted = X - X[0]
+        means = members @ shifted / sizes
+        shifted -= means[labels]
+        return means + X[0], members @ np.square(shifted, out=shifted) / sizes
+    sums, squares = np.zeros((2, n_groups * X.shape[1]))
+    for part in batches(X.shape[0], 8 * X.nnz / X.shape[0], 2**23):
+        ends = X.indptr[part.start : part.stop + 1]
+        values = X.data[ends[0] : ends[-1]].astype(np.float64)
+        cells = np.repeat(labels[part] * X.shape[1], np.diff(ends)) + X.indices[ends[0] : ends[-1]]
+        sums += np.bincount(cells, values, len(sums))
+        squares += np.bincount(cells, values * values, len(sums))
+    means, squares = sums.reshape(n_groups, -1) / sizes, squares.reshape(n_groups, -1) / sizes
+    # With many zeros the two terms differ widely, so little cancels.
+    variances = squares - means**2
+    return means, np.where(variances > 1e-12 * squares, variances, 0)
+
+
+def content_order(X: Matrix) -> tuple[Ints, Ints]:
+    """Orders of the rows (n,) and columns (p,) that depend on their values and not their places.
+
+    Whatever is computed in these orders, random draws included, is the same for any shuffle of the
+    table. Each key is a weighted sum, with weights from the ranks of the other side's keys.
+    """
+    rows = np.ones(X.shape[0])
+    for _ in range(2):
+        columns = _ranks(X.T @ np.sqrt(2 + rows))
+        rows = _ranks(X @ np.sqrt(2 + columns))
+    return np.argsort(rows, kind="stable"), np.argsort(columns, kind="stable")
+
+
+def _ranks(keys: Floats) -> Floats:
+    """Ranks in which keys that differ only by the rounding of their sums are tied."""
+    order = np.argsort(keys)
+    steps = np.diff(keys[order]) > 1e-12 * np.abs(keys).max()
+    ranks = np.empty(len(keys))
+    ranks[order] = np.concatenate([[0], steps.cumsum()])
+    return ranks

@@ -1,0 +1,214 @@
+"""Bring measurements to a scale on which noise is about as large at every level.
+
+Each transform is a scikit-learn transformer. All but `Standardize` take zero to zero, so a sparse
+table stays sparse. What a transform learns is a few plain numbers, which a saved model keeps.
+"""
+
+from typing import Any, ClassVar, Literal, Self
+
+import numpy as np
+from scipy import sparse
+from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from sparseclust_cli.common.errors import InputError, unknown
+from sparseclust_cli.numerics.arrays import Floats
+from sparseclust_cli.numerics.matrices import (
+    Matrix,
+    as_matrix,
+    block,
+    column_moments,
+    map_rows,
+    row_totals,
+    stored_values,
+    with_values,
+)
+from sparseclust_cli.numerics.samples import standard_deviations
+from sparseclust_cli.preprocessing.kinds import added_constant, recognise, typical_rows
+
+TransformName = Literal["auto", "none", "counts", "tpm", "intensities", "proportions", "standardize"]
+#: Counts are stabilised as negative binomial with this dispersion, which suits unlike samples.
+_DISPERSION = 0.5
+
+
+class Transform(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
+    """Leaves the values as they are. The others fill in `_learn` and `_apply`."""
+
+    #: What was done, to complete "so ...".
+    action: ClassVar[str] = "they were left as they are"
+    #: The values that the transform can take.
+    limits: ClassVar[tuple[float, float]] = (-np.inf, np.inf)
+
+    def fit(self, X: Any, y: object = None) -> Self:
+        self._learn(self._read(X, reset=True))
+        return self
+
+    def transform(self, X: Any) -> Matrix:
+        """Rows (m, p) on the new scale."""
+        check_is_fitted(self)
+        return self._apply(self._read(X, reset=False))
+
+    def _learn(self, X: Matrix) -> None:
+        pass
+
+    def _apply(self, X: Matrix) -> Matrix:
+        return X
+
+    def _read(self, X: Any, reset: bool) -> Matrix:
+        types = [np.float64, np.float32] if sparse.issparse(X) else np.float64
+        X = as_matrix(validate_data(self, X, reset=reset, accept_sparse="csr", dtype=types))
+        (low, high), values = self.limits, stored_values(X)
+        if low > -np.inf and (least := values.min(initial=0)) < low:
+            raise InputError(f"Negative values in data, such as {least:g}, do not suit {self._name}")
+        if high < np.inf and (most := values.max(initial=0)) > high:
+            raise InputError(f"values above {high:g}, such as {most:g}, do not suit {self._name}")
+        return X
+
+    @property
+    def _name(self) -> str:
+        name = next(name for name, kind in TRANSFORMS.items() if kind is type(self))
+        return f"the transform '{name}'"
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse, tags.input_tags.positive_only = True, self.limits[0] == 0
+        return tags
+
+
+class Counts(Transform):
+    """Scale each sample to the median total, then take arcsinh(sqrt(x / 2)).
+
+    That is the variance-stabilising transform of negative binomial counts (Anscombe 1948): a square
+    root for small counts, whose noise is Poisson, and a logarithm for large ones.
+    """
+
+    action = "each sample was scaled to the median total, and the variance was stabilised by arcsinh(sqrt(x/2))"
+    limits = (0, np.inf)
+
+    def _learn(self, X: Matrix) -> None:
+        self.offset_ = added_constant(X)
+        self.total_ = _positive_quantile(row_totals(self.counts(X)), 0.5)
+
+    def counts(self, X: Matrix) -> Matrix:
+        """The table without any constant that was added to it."""
+        return with_values(X, (stored_values(X) - self.offset_).clip(0)) if self.offset_ else X
+
+    def _apply(self, X: Matrix) -> Matrix:
+        X = self.counts(X)
+        return map_rows(X, _DISPERSION * _factors(row_totals(X), self.total_), _log_like)
+
+
+class Abundances(Transform):
+    """The same for TPM, FPKM or shares, whose unit is unknown: their lower quartile serves as 1."""
+
+    action = "each sample was scaled to the same total, and put on a log-like scale by arcsinh(sqrt(x))"
+    limits = (0, np.inf)
+
+    def _learn(self, X: Matrix) -> None:
+        rows = typical_rows(X)
+        shares = rows * _factors(rows.sum(axis=1), 1)[:, None]
+        self.total_ = 1 / _positive_quantile(shares, 0.25)
+
+    def _apply(self, X: Matrix) -> Matrix:
+        return map_rows(X, _DISPERSION * _factors(row_totals(X), self.total_), _log_like)
+
+
+class Intensities(Transform):
+    """Scale each sample to the same mean size, then take arcsinh(x / median).
+
+    It is a logarithm above the median and straight below it, where background noise would swamp a
+    logarithm, and it takes negative values (Huber and others 2002).
+    """
+
+    action = "each sample was scaled to the same mean, and put on a log-like scale by arcsinh(x/median)"
+
+    def _learn(self, X: Matrix) -> None:
+        rows = typical_rows(X)
+        shares = rows * _factors(np.abs(rows).sum(axis=1), 1)[:, None]
+        self.total_ = 1 / _positive_quantile(shares, 0.5)
+
+    def _apply(self, X: Matrix) -> Matrix:
+        return map_rows(X, _factors(row_totals(abs(X)), self.total_), np.arcsinh)
+
+
+class Proportions(Transform):
+    """arcsin(sqrt(x)), which stabilises the variance of fractions such as methylation levels."""
+
+    action = "their variance was stabilised by arcsin(sqrt(x))"
+    limits = (0, 1)
+
+    def _apply(self, X: Matrix) -> Matrix:
+        return with_values(X, np.arcsin(np.sqrt(stored_values(X))))
+
+
+class Standardize(Transform):
+    """Give each column unit variance, and unless the table is sparse, mean zero."""
+
+    action = "each column was standardised"
+
+    def _learn(self, X: Matrix) -> None:
+        if sparse.issparse(X):
+            self.centre_, spreads = np.zeros(X.shape[1]), np.sqrt(column_moments(X)[1])
+        else:
+            self.centre_, spreads = X.mean(axis=0), standard_deviations(X, ddof=int(len(X) > 1))
+        self.scale_ = np.where(spreads > 0, spreads, 1)
+
+    def _apply(self, X: Matrix) -> Matrix:
+        if sparse.issparse(X) and not self.centre_.any():
+            return with_values(X, X.data / self.scale_[X.indices].astype(X.dtype))
+        return (block(X) - self.centre_) / self.scale_
+
+
+TRANSFORMS: dict[str, type[Transform]] = {
+    "none": Transform,
+    "counts": Counts,
+    "tpm": Abundances,
+    "intensities": Intensities,
+    "proportions": Proportions,
+    "standardize": Standardize,
+}
+
+
+class Prepare(Transform):
+    """Recognise what kind of values a table holds, and apply the transform that suits it.
+
+    Parameters
+    ----------
+    kind : The name of a transform, which overrules the recognition.
+
+    Attributes
+    ----------
+    name_, step_ : The transform that was chosen, and the fitted transformer.
+    description_ : One sentence on what was done and why.
+    """
+
+    def __init__(self, kind: TransformName = "auto") -> None:
+        self.kind = kind
+
+    def _learn(self, X: Matrix) -> None:
+        if self.kind == "auto":
+            self.name_, reason = recognise(X)
+            why = f"The values look like {reason}"
+        elif self.kind in TRANSFORMS:
+            self.name_, why = self.kind, f"The values were to have the transform '{self.kind}'"
+        else:
+            raise InputError(unknown("transform", self.kind, ["auto", *TRANSFORMS]))
+        self.step_ = TRANSFORMS[self.name_]().fit(X)
+        self.description_ = f"{why}, so {self.step_.action}."
+
+    def _apply(self, X: Matrix) -> Matrix:
+        return self.step_.transform(X)
+
+
+def _log_like(values: Floats) -> Floats:
+    return np.arcsinh(np.sqrt(values))
+
+
+def _factors(totals: Floats, wanted: float) -> Floats:
+    """What brings each total (n,) to the wanted one. An empty sample stays empty."""
+    return wanted / np.where(totals > 0, totals, np.inf)
+
+
+def _positive_quantile(values: Floats, level: float) -> float:
+    positive = values[values > 0]
+    return float(np.quantile(positive, level)) if positive.size else 1.0
