@@ -3,16 +3,20 @@
 from pathlib import Path
 
 from sparseclust_cli.cli import console
+from sparseclust_cli.common import resources
 from sparseclust_cli.common.errors import InputError, RunError, unknown
 from sparseclust_cli.data.fetch import PUBLISHER, downloadable, fetch
 from sparseclust_cli.data.named import DATASETS, default_folder
+from sparseclust_cli.study.config import find_config, read_config
+from sparseclust_cli.study.grid import Grid
 
 
 def fetch_all(names: list[str], folder: Path | None, mirror: str | None) -> int:
-    for name in set(names) - set(DATASETS):
-        raise InputError(unknown("data set", name, DATASETS))
+    wanted = dict.fromkeys(found for name in names for found in _data_sets(name))
+    if mirror and "://" not in mirror and not Path(mirror).expanduser().is_dir():
+        raise InputError(f"--mirror {mirror}: neither a folder nor a URL such as https://HOST/PATH")
     folder, status = folder or default_folder(), 0
-    for name in names or downloadable():
+    for name in wanted or downloadable():
         try:
             state = "downloaded" if fetch(name, folder, mirror or PUBLISHER) else "already here"
         except RunError as error:
@@ -22,3 +26,20 @@ def fetch_all(names: list[str], folder: Path | None, mirror: str | None) -> int:
             console.say(f"{name}: {state}. Credit: {DATASETS[name].credit}.")
     console.say(f"Data folder: {folder}")
     return status
+
+
+def _data_sets(name: str) -> list[str]:
+    """The data set of that name, or else those that the study of that name or path uses."""
+    if name in DATASETS:
+        return [name]
+    if name not in resources.study_names() and not Path(name).is_file():
+        raise InputError(unknown("data set or study", name, [*DATASETS, *resources.study_names()]))
+    config, document, _ = read_config(find_config(name), {})
+    blocks = (draft.data for draft in Grid(config, document).drafts())
+    settings = [block["dataset"] for block in blocks if "dataset" in block]
+    if not settings:
+        raise InputError(f"the study {name} uses no public data, so there is nothing to fetch")
+    for setting in settings:
+        if str(setting.value) not in DATASETS:
+            raise document.error(setting.place, unknown("dataset", setting.value, DATASETS))
+    return [setting.value for setting in settings]

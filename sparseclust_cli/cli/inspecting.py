@@ -13,6 +13,7 @@ from sparseclust_cli.common.errors import InputError, count, describe, listing, 
 from sparseclust_cli.common.spreadsheet import csv_text
 from sparseclust_cli.components.lookup import Components, built_in
 from sparseclust_cli.data.dataset import Dataset
+from sparseclust_cli.data.named import DATASETS
 from sparseclust_cli.results.stored import write_frame
 from sparseclust_cli.runner.fitting import draw
 from sparseclust_cli.study.levels import Where, describe_levels
@@ -60,13 +61,14 @@ def generate_file(
         source, seed = unit.source, study.config.seed
         if unit.levels:
             console.say(f"Cell: {describe_levels(unit.levels)}. Choose another with --only.")
-    elif ":" in name or name in built_in("generator"):
+    elif ":" in name or name in built_in("generator") or name in DATASETS:
         seed = changes.get("seed", 0)
         settings = {key.removeprefix("data."): v for key, v in changes.items() if key != "seed"}
-        source, _ = Sources(Components(Path()), data_dir).build({"generator": name, **settings})
+        kind = "dataset" if name in DATASETS else "generator"
+        source, _ = Sources(Components(Path()), data_dir).build({kind: name, **settings})
     else:
-        names = [*built_in("generator"), *resources.study_names()]
-        raise InputError(unknown("generator or study", name, names))
+        names = [*built_in("generator"), *resources.study_names(), *DATASETS]
+        raise InputError(unknown("generator, study or data set", name, names))
     if source.absent:
         raise InputError(source.absent)
     try:
@@ -74,6 +76,8 @@ def generate_file(
     except Exception as error:
         raise InputError(f"{name} could not generate data: {describe(error)}") from error
     _write(data, out)
+    if name in DATASETS:
+        console.say(f"Credit: {DATASETS[name].credit}.")
 
 
 def _write(data: Dataset, out: Path) -> None:
@@ -82,7 +86,7 @@ def _write(data: Dataset, out: Path) -> None:
     frame = pd.DataFrame(data.X, columns=names)
     if data.labels is not None:
         frame.insert(0, "label", data.labels)
-    frame.insert(0, "sample", [f"s{i + 1}" for i in range(n_samples)])
+    frame.insert(0, "sample", data.truth.get("samples") or [f"s{i + 1}" for i in range(n_samples)])
     if out.suffix == ".parquet":
         write_frame(out, frame)
     else:

@@ -15,6 +15,7 @@ from sparseclust_cli.study.config import read_config
 
 _KINDS: dict[str, Kind] = {"methods": "method", "generators": "generator", "metrics": "metric"}
 _SECTIONS = ("studies", *_KINDS, "datasets")
+_DATASET_COLUMNS = ["data set", "kind", "samples by features", "state", "credit"]
 
 
 def show(what: str | None) -> None:
@@ -25,7 +26,7 @@ def show(what: str | None) -> None:
         if section == "studies":
             header, rows = ["study", "title"], _studies()
         elif section == "datasets":
-            header, rows = ["data set", "samples by features", "state", "credit"], _datasets()
+            header, rows = _DATASET_COLUMNS, _datasets()
         else:
             header, rows = (
                 [_KINDS[section], "what it is", "parameters"],
@@ -46,7 +47,7 @@ def _datasets() -> list[list[str]]:
     for name, entry in DATASETS.items():
         present = all(path.is_file() for path in entry.locate(default_folder()))
         state = "present" if present else "not fetched"
-        rows.append([name, "{:,} by {:,}".format(*entry.shape), state, entry.credit])
+        rows.append([name, entry.kind, "{:,} by {:,}".format(*entry.shape), state, entry.credit])
     return rows
 
 

@@ -1,7 +1,6 @@
 """Download the public data sets from their publishers."""
 
 import hashlib
-import json
 import shutil
 import urllib.request
 from http.client import HTTPException
@@ -9,7 +8,7 @@ from pathlib import Path
 
 from sparseclust_cli.common.disk import replacing
 from sparseclust_cli.common.errors import InputError, RunError, describe
-from sparseclust_cli.data.named import DATASETS, SHIPPED, load_named
+from sparseclust_cli.data.named import DATASETS, load_named
 
 PUBLISHER = "https://raw.githubusercontent.com/"
 _SECONDS = 60
@@ -20,14 +19,17 @@ def downloadable() -> list[str]:
 
 
 def checksums() -> dict[str, str]:
-    return dict(json.loads((SHIPPED / "sha256.json").read_text()))
+    return {name: sha for entry in DATASETS.values() for name, sha in entry.checksums.items()}
 
 
 def fetch(name: str, folder: Path, base_url: str = PUBLISHER) -> bool:
     """Make a data set present and sound. Returns whether anything had to be downloaded.
 
     A file with a known checksum must match it. A set with none must read with the right shape.
+    `base_url` is a server or a local folder that has the publishers' paths.
     """
+    if DATASETS[name].edition(folder) is not DATASETS[name] and _is_sound(name, folder):
+        return False
     files = {local: remote for local, remote in DATASETS[name].files.items() if remote}
     known = checksums()
     unchecked = [local for local in files if local not in known]
@@ -56,14 +58,20 @@ def fetch(name: str, folder: Path, base_url: str = PUBLISHER) -> bool:
 
 def _download(url: str, path: Path, checksum: str | None) -> None:
     try:
-        with urllib.request.urlopen(url, timeout=_SECONDS) as response:
-            content = response.read()
+        content = _read(url)
     except (OSError, ValueError, HTTPException) as error:
         raise RunError(f"could not download {url} ({describe(error)})") from None
     if checksum and hashlib.sha256(content).hexdigest() != checksum:
         raise RunError(f"{url} does not match its checksum")
     with replacing(path) as file:
         file.write(content)
+
+
+def _read(url: str) -> bytes:
+    if "://" not in url:
+        return Path(url).expanduser().read_bytes()
+    with urllib.request.urlopen(url, timeout=_SECONDS) as response:
+        return bytes(response.read())
 
 
 def _digest(path: Path) -> str | None:

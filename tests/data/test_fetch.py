@@ -8,10 +8,11 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import numpy as np
 import pytest
 
-from sparseclust_cli.common.errors import RunError
+from sparseclust_cli.cli.fetching import fetch_all
+from sparseclust_cli.common.errors import InputError, RunError
 from sparseclust_cli.data import fetch as fetching
 from sparseclust_cli.data.named import DATASETS, load_named
-from tests.support import sparseclust
+from tests.support import sparseclust, write
 
 
 @pytest.fixture
@@ -50,15 +51,15 @@ def test_checksums_admit_the_right_file_and_mend_a_damaged_one(tmp_path, server,
 
 
 def test_without_a_checksum_the_shape_decides(tmp_path, server):
-    serve(tmp_path, "prostate", (102, 50))
-    with pytest.raises(RunError, match="not 102 samples by 6,033 features"):
-        fetching.fetch("prostate", tmp_path / "cache", server)
+    serve(tmp_path, "su_cancer", (174, 50))
+    with pytest.raises(RunError, match="not 174 samples by 7,909 features"):
+        fetching.fetch("su_cancer", tmp_path / "cache", server)
     assert not list((tmp_path / "cache").rglob("*.txt"))
-    serve(tmp_path, "prostate", (102, 6033))
+    serve(tmp_path, "su_cancer", (174, 7909))
     said = sparseclust(
         "fetch",
         "brain",
-        "prostate",
+        "su_cancer",
         "--mirror",
         server,
         "--data-dir",
@@ -67,5 +68,25 @@ def test_without_a_checksum_the_shape_decides(tmp_path, server):
         expect=1,
     )
     assert "404" in said
-    assert "prostate: downloaded" in said
-    assert load_named("prostate", tmp_path / "cache").X.shape == (102, 6033)
+    assert "su_cancer: downloaded" in said
+    assert load_named("su_cancer", tmp_path / "cache").X.shape == (174, 7909)
+
+
+def test_a_study_names_its_sets_and_a_folder_serves_as_the_mirror(tmp_path, monkeypatch):
+    sums, cache = serve(tmp_path, "colon", (62, 2000)), tmp_path / "cache"
+    monkeypatch.setattr(fetching, "checksums", lambda: sums)
+    study = "grid: {data.dataset: [colon, faithful]}\nmethods: {kmeans: kmeans}\nmetrics: rand"
+    mirror = str(tmp_path / "served")
+    assert fetch_all([str(write(tmp_path / "mine.yaml", study))], cache, mirror) == 0
+    assert sorted(path.name for path in cache.rglob("*.txt")) == ["colon.x.txt", "colon.y.txt"]
+    with pytest.raises(InputError, match="uses no public data"):
+        fetch_all(["sas_grid"], cache, mirror)
+    with pytest.raises(InputError, match="neither a folder nor a URL"):
+        fetch_all(["colon"], cache, str(tmp_path / "absent"))
+
+
+def test_sound_files_of_an_earlier_release_are_not_fetched_again(tmp_path):
+    (tmp_path / "microarray").mkdir()
+    np.savetxt(tmp_path / "microarray/prostate.x.txt", np.ones((6033, 102)), "%d")
+    np.savetxt(tmp_path / "microarray/prostate.y.txt", np.arange(102) % 2, "%d")
+    assert not fetching.fetch("prostate", tmp_path, str(tmp_path))
