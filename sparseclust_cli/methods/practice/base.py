@@ -1,0 +1,38 @@
+"""The first step of every recipe, and the geometry that several share."""
+
+import numpy as np
+
+from sparseclust_cli.common.errors import InputError, count
+from sparseclust_cli.methods.base import Clusterer, candidates
+from sparseclust_cli.numerics.arrays import Floats, Ints, canonical_labels, count_distinct_rows
+from sparseclust_cli.preprocessing.filters import MostVariable
+
+
+class OnVariableFeatures(Clusterer):
+    """A method that sees only the `n_features` most variable features. A subclass writes `_labels`."""
+
+    n_features: int
+
+    def _fit(self, X: Floats, rng: np.random.Generator) -> None:
+        kept = X[:, MostVariable(self.n_features).fit(X).get_support()]
+        fewest = candidates(self.n_clusters)[0]
+        if (distinct := count_distinct_rows(kept, fewest)) < fewest:
+            raise InputError(
+                f"cannot form {fewest} clusters from the {count(distinct, 'distinct row')} that "
+                "the most variable features leave; raise n_features"
+            )
+        self.labels_ = canonical_labels(self._labels(kept - kept.mean(axis=0), rng))
+
+    def _labels(self, X: Floats, rng: np.random.Generator) -> Ints:
+        """Cluster the rows of the kept and centred columns (n, m)."""
+        raise NotImplementedError
+
+
+def correlation_rows(X: Floats) -> Floats:
+    """The rows of X (n, p), centred and of length 1, so that their products are correlations.
+
+    Rows of one or two values are not centred, since that would leave only a sign.
+    """
+    rows = X - X.mean(axis=1, keepdims=True) if X.shape[1] > 2 else X
+    lengths = np.linalg.norm(rows, axis=1, keepdims=True)
+    return rows / np.where(lengths > 0, lengths, 1)
