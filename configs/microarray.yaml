@@ -32,6 +32,7 @@ published:
   - {table: pu_table_4_6, tolerance: 0.033}
   - {table: cai_zhang_table_2, tolerance: 0.033, rename: {lung_cancer_1: lung}}
 reference: spike_slab
+benchmark: {metric: error_rate}
 
 tables:
   - name: Table 4.6

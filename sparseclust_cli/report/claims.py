@@ -65,13 +65,14 @@ _STEPS = "the step before"
 def _leads(results: Results, claim: Claim) -> Iterator[_Leads]:
     where = {**claim.where, "method": claim.method}
     axes = [*results.factors, "method"]
+    unit = results.config.benchmark.over if results.config.benchmark else "replicate"
     sign = -1 if results.manifest.metrics[claim.metric].better == "lower" else 1
 
     def leads(
         over: str, rows: pd.DataFrame, scale: int, needs: Literal["lead", "side", "nothing"]
     ) -> _Leads:
         rows = rows.assign(value=scale * rows["value"])
-        return _Leads(over, means(rows, axes), overall(rows), needs)
+        return _Leads(over, means(rows, axes), overall(rows, unit), needs)
 
     for rival in claim.beats:
         yield leads(_name(rival), paired(results, claim.metric, where, rival), sign, "lead")

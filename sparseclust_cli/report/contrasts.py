@@ -35,10 +35,11 @@ def means(rows: pd.DataFrame, axes: list[str]) -> pd.DataFrame:
     return cells.assign(se=(cells["sd"] / np.sqrt(cells["n"])).fillna(0.0)).reset_index()
 
 
-def overall(rows: pd.DataFrame) -> pd.DataFrame:
+def overall(rows: pd.DataFrame, unit: str = "replicate") -> pd.DataFrame:
     """The same for each method over all its cells.
 
-    Cells can share their data, so each replicate is averaged first and counts once.
+    Cells can share their data, so each replicate is averaged first and counts once. In a
+    benchmark that `unit` is the data set.
     """
-    by_replicate = rows.groupby(["method", "replicate"], sort=False)["value"].mean().reset_index()
-    return means(by_replicate, ["method"])
+    by_unit = rows.groupby(["method", unit], sort=False)["value"].mean().reset_index()
+    return means(by_unit, ["method"])

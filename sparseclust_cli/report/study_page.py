@@ -20,6 +20,7 @@ from sparseclust_cli.rendering.document import (
 )
 from sparseclust_cli.rendering.style import Look
 from sparseclust_cli.report import tables
+from sparseclust_cli.report.benchmark_page import benchmark_sections, credits_section
 from sparseclust_cli.report.figures.study import declared_figures, draw_figure
 from sparseclust_cli.report.findings import Findings, describe_cells
 from sparseclust_cli.report.summary import Results
@@ -36,6 +37,7 @@ def study_page(findings: Findings, looks: dict[str, Look]) -> list[Block]:
         Heading(config.title or manifest.study, 1, anchor=results.folder.name),
         Bullets(findings.sentences() or [f"{count(len(results.fits), 'fit')} finished."]),
         *paragraphs(config.description),
+        *benchmark_sections(results, looks),
         *_tables(results),
         *_figures(results, looks),
         *_claims(findings),
@@ -43,6 +45,7 @@ def study_page(findings: Findings, looks: dict[str, Look]) -> list[Block]:
         *_notes(results),
         *_paired(findings),
         *_timing(results),
+        *credits_section(results),
         *_failures(findings),
         *_provenance(results),
     ]
@@ -115,7 +118,7 @@ def _timing(results: Results) -> Iterator[Block]:
 
 def _paired(findings: Findings) -> Iterator[Block]:
     results, metric = findings.results, findings.main_metric
-    if metric is None:
+    if metric is None or results.config.benchmark:
         return
     ran = set(
         results.cells["method"][(results.cells["metric"] == metric) & (results.cells["n"] > 0)]
@@ -126,9 +129,19 @@ def _paired(findings: Findings) -> Iterator[Block]:
         yield Paragraph(
             f"{results.label('metric', metric)} of each method less that of "
             f"{results.method_label(str(reference))} on the same data: mean (standard error). "
-            "Bold marks a difference beyond three standard errors."
+            + _what_bold_means(results)
         )
         yield grid
+
+
+def _what_bold_means(results: Results) -> str:
+    fixed = {unit.has_fixed_data for unit in results.manifest.units if not unit.absent}
+    drawn = "Bold marks a difference beyond three standard errors on simulated data. "
+    seeds = (
+        "On a fixed data set the standard error is over seeds. It does not say which method would "
+        "do better on other data, so no such difference is bold."
+    )
+    return (drawn * (False in fixed) + seeds * (True in fixed)).strip()
 
 
 def _failures(findings: Findings) -> Iterator[Block]:

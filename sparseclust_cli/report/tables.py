@@ -10,6 +10,7 @@ from sparseclust_cli.rendering.document import BREAK, Grid, Span, Text
 from sparseclust_cli.report.contrasts import means, paired
 from sparseclust_cli.report.summary import Results, rows_where
 from sparseclust_cli.report.verdicts import DEPARTURES
+from sparseclust_cli.study.levels import spelling
 from sparseclust_cli.study.schema import Exhibit, Table
 
 Cell = Mapping[str, Any]
@@ -62,12 +63,17 @@ def paired_table(results: Results, metric: str, reference: str) -> Grid | None:
     cells = means(pairs, [*results.factors, "method"])
     digits = _digits(rows_where(results.cells, {"metric": [metric]}))
 
+    def place(levels: Cell) -> tuple[str, ...]:
+        return tuple(spelling(levels[factor]) for factor in results.manifest.factors)
+
+    # A standard error over seeds says nothing about which method would do better on other data.
+    fixed = {place(unit.levels) for unit in results.manifest.units if unit.has_fixed_data}
+
     def entry(cell: Cell) -> Text:
         mean = f"{round(cell['mean'], digits) + 0.0:+.{digits}f}"
         text = f"{mean} ({cell['se']:.{digits}f})" if cell["n"] > 1 else mean
-        return (
-            Span(text, "strong") if cell["n"] > 1 and abs(cell["mean"]) > 3 * cell["se"] else text
-        )
+        clear = cell["n"] > 1 and abs(cell["mean"]) > 3 * cell["se"]
+        return Span(text, "strong") if clear and place(cell) not in fixed else text
 
     wide = len(others) > 6 and len(results.factors) < 2 and len(cells) <= 10 * len(others)
     layout = (
@@ -138,11 +144,15 @@ def _heading(results: Results, axes: Sequence[str], key: tuple[Any, ...]) -> str
 
 def _digits(cells: pd.DataFrame) -> int:
     """About three significant digits for the largest mean, and no fewer than the paper prints."""
-    largest = cells["mean"].abs().max()
-    own = 3 if not 0.1 <= largest < math.inf else 3 if largest <= 1 else 2 if largest < 10 else 1
-    own = 2 - math.floor(math.log10(largest)) if 0 < largest < 0.1 else own
     printed = cells["_decimals"].median() if cells["_decimals"].notna().any() else 0
-    return min(max(own, int(printed)), 8)
+    return min(max(digits_for(cells["mean"].abs().max()), int(printed)), 8)
+
+
+def digits_for(largest: float) -> int:
+    """The decimals that give a number about three significant digits."""
+    if 0 < largest < 0.1:
+        return min(2 - math.floor(math.log10(largest)), 8)
+    return 3 if not 1 < largest < math.inf else 2 if largest < 10 else 1
 
 
 def _entry(cell: Cell, digits: int) -> Text:

@@ -23,6 +23,11 @@ class UnitEntry(BaseModel):
     depends_on: dict[str, str]
     absent: str | None = None
 
+    @property
+    def has_fixed_data(self) -> bool:
+        """Whether its replicates share one table, and differ only in the method's seed."""
+        return bool(self.depends_on.get("data file"))
+
 
 class MetricEntry(BaseModel):
     label: str

@@ -35,6 +35,10 @@ def check_references(config: Config, document: Document, axes: Axes, added: Axes
     filters: list[tuple[Place, Where, Axes]] = [(("quick", "only"), config.quick.only, runnable)]
     filters += [(("cases", i, "where"), c.where, runnable) for i, c in enumerate(config.cases)]
     filters += [(place, where, reportable) for place, where in _report_filters(config)]
+    if benchmark := config.benchmark:
+        factors = {name: levels for name, levels in runnable.items() if name != "method"}
+        filters.append((("benchmark",), {benchmark.over: list(benchmark.about)}, factors))
+        filters.append((("benchmark",), {"metric": benchmark.metric}, reportable))
     for place, where, known in filters:
         for factor, levels in where.items():
             try:
