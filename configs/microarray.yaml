@@ -63,6 +63,10 @@ claims:
     on_average: true
 
 departures:
+  - where: {method: kmeans_pp, dataset: lung}
+    reason: >
+      With a single start the error on lung varies widely with the seed. The gap is about one standard
+      error of our mean, which the fixed tolerance does not allow for.
   - where: {method: [ahp_gmm, regularized_kmeans]}
     reason: >
       Ours follow second-hand descriptions, and the thesis does not say how it tuned or scaled these
@@ -80,6 +84,7 @@ departures:
 notes:
   - >
     spike_slab has the same settings on every set, but its rule for trimming was chosen among a few by
-    its errors on these five, so they are no held-out test. The trim does not help on every one.
+    its errors on brain, colon, leukemia, lymphoma and srbct, so those are no held-out test. The trim
+    does not help on every one.
 
 quick: {only: {dataset: colon}}
