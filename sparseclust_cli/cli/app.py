@@ -58,7 +58,11 @@ def _options(
 @app.command()
 def fit(
     file: Annotated[
-        Path, Argument(help="CSV, TSV, text, parquet, npy, xlsx or R data; may be gzipped.")
+        Path,
+        Argument(
+            help="A table (CSV, xlsx, parquet, npy, R, MATLAB, ARFF), a pipeline's output (h5ad, 10x, "
+            "featureCounts, GEO, GCT, MaxQuant and others) or a folder of counts; may be gzipped."
+        ),
     ],
     clusters: Annotated[
         str | None,
@@ -85,19 +89,47 @@ def fit(
         ),
     ] = None,
     transpose: Annotated[
-        bool, Option("--transpose", help="Features, such as genes, are in rows.")
-    ] = False,
+        bool | None,
+        Option(
+            "--transpose/--no-transpose",
+            help="Features, such as genes, are in rows, or in columns. [default: as the format has them]",
+        ),
+    ] = None,
+    samples: Annotated[
+        str | None, Option(metavar="FILE", help="A sample sheet, joined by sample name.")
+    ] = None,
     truth: Annotated[
         str | None,
         Option(metavar="COLUMN", help="True classes to compare with: a column, or a file of them."),
     ] = None,
-    missing: Annotated[
-        str,
+    batch: Annotated[
+        str | None, Option(metavar="COLUMN", help="Batches, whose shifts are removed first.")
+    ] = None,
+    layer: Annotated[
+        str | None,
         Option(
-            metavar="refuse|impute|drop-rows|drop-columns",
-            help="For missing, infinite or text cells.",
+            metavar="NAME",
+            help="Which values: an h5ad layer or raw, a MaxQuant family, a STAR strand.",
         ),
+    ] = None,
+    feature_type: Annotated[
+        str | None,
+        Option(metavar="NAME", help="A type of 10x feature, or all. [default: Gene Expression]"),
+    ] = None,
+    long: Annotated[
+        bool | None, Option("--long/--no-long", help="Whether rows are (sample, feature, value).")
+    ] = None,
+    repeats: Annotated[
+        str, Option(metavar="refuse|sum|mean", help="For a pair that a long table repeats.")
     ] = "refuse",
+    missing: Annotated[
+        str | None,
+        Option(
+            metavar="RULE",
+            help="For missing, infinite or text cells: refuse, impute, lowest, drop-rows or "
+            "drop-columns. [default: refuse; lowest for MaxQuant]",
+        ),
+    ] = None,
     header: Annotated[
         bool | None, Option("--header/--no-header", help="Whether the first row is names.")
     ] = None,
@@ -132,6 +164,8 @@ def fit(
     layout = {"transpose": transpose, "header": header, "skip_rows": skip_rows, "sheet": sheet}
     columns = {"truth": truth, "id_column": id_column, "ignore": ignore or [], "keep": keep or []}
     cells = {"missing": missing, "delimiter": delimiter, "decimal": decimal, "encoding": encoding}
+    about = {"samples": samples, "batch": batch}
+    values = {"layer": layer, "feature_type": feature_type, "long": long, "repeats": repeats}
     fit_file(
         file,
         out,
@@ -141,7 +175,7 @@ def fit(
         seed=seed,
         scale=standardize,
         resamples=resamples,
-        reading={**layout, **columns, **cells},
+        reading={**layout, **columns, **cells, **about, **values},
     )
 
 

@@ -26,9 +26,6 @@ class Records:
     text: pa.Array  # every cell, row after row, trimmed
     lengths: Ints  # (m,)
     lines: Ints  # (m,), each row's line in the file
-    #: True or False if the format itself says whether the first row holds names.
-    has_header: bool | None = None
-    #: None where numbers were stored as numbers.
     delimiter: str | None = None
     notes: list[str] = field(default_factory=list)
 
@@ -49,6 +46,16 @@ class Records:
         text = pa.concat_arrays([*chunks, trimmed(pending)])
         return cls(text, np.array(lengths, int), np.array(lines, int), delimiter=delimiter)
 
+    @classmethod
+    def of_lists(cls, rows: pa.ListArray, delimiter: str) -> "Records":
+        """From the cells of every line of a file. Empty rows are dropped."""
+        text = pc.utf8_trim(rows.flatten(), BLANKS)
+        lengths = np.asarray(rows.value_lengths()).astype(int)
+        filled = pc.not_equal(text, "").to_numpy(zero_copy_only=False)
+        kept = np.logical_or.reduceat(filled, np.cumsum(lengths) - lengths)
+        text = text.filter(np.repeat(kept, lengths))
+        return cls(text, lengths[kept], np.flatnonzero(kept) + 1, delimiter)
+
     def __len__(self) -> int:
         return len(self.lengths)
 
@@ -67,6 +74,10 @@ class Records:
         """A row without its trailing empty cells, then padded to `width`."""
         cells = self.text.slice(int(self.starts[index]), int(self.extents[index])).to_pylist()
         return [*cells, *[""] * (width - len(cells))]
+
+    def leading(self) -> list[str]:
+        """The first cell of each row."""
+        return list(self.text.take(self.starts).to_pylist())
 
     def rectangle(self, rows: Ints, width: int) -> "Cells":
         """The given rows, cut or padded to one width."""

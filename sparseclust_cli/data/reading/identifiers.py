@@ -5,26 +5,24 @@ import numpy as np
 from sparseclust_cli.common.errors import InputError, listing, shorten
 from sparseclust_cli.data.reading.names import is_identifier, says_id
 from sparseclust_cli.data.reading.sheet import Sheet
-from sparseclust_cli.numerics.arrays import Mask
+from sparseclust_cli.numerics.arrays import Floats, Mask
 
 #: In fewer rows, distinct or rising whole numbers happen by chance.
 _ENOUGH_ROWS = 8
 
 
 @np.errstate(invalid="ignore", over="ignore")  # Cells may still be missing or infinite.
-def find_names(
-    sheet: Sheet, header: list[str] | None, kept: Mask, decided: bool, notes: list[str]
-) -> int | None:
+def find_names(sheet: Sheet, kept: Mask, decided: bool, by_values: bool) -> int | None:
     """Set aside the numeric identifiers, and return the best column of names.
 
     `kept` columns stay features. `decided` says that the user has settled the first column.
+    Without `by_values`, only its heading makes a column of numbers an identifier.
     """
+    header = sheet.header
     values, numeric = sheet.numbers.values, sheet.numbers.numeric_columns
     open_ = sheet.in_use & ~kept & ~sheet.numbers.missing.all(axis=0)
-    whole = numeric & ~(values % 1 > 0).any(axis=0)
-    steps = np.diff(np.sort(values[:, whole], axis=0), axis=0)
-    distinct, counting = np.zeros((2, len(whole)), dtype=bool)
-    distinct[whole], counting[whole] = (steps > 0).all(axis=0), (steps == 1).all(axis=0)
+    whole = numeric & ~(values > np.floor(values)).any(axis=0)
+    distinct, counting = _sequences(values, whole & by_values)
     titled = np.array([is_identifier(name) for name in header] if header else [False] * len(whole))
     blank = np.array([not name for name in header] if header else titled)
     first = np.arange(len(whole)) == open_.argmax()
@@ -37,15 +35,27 @@ def find_names(
     texts = open_ & ~numeric
     unique = [j for j in np.flatnonzero(texts)[:10] if len(set(sheet.text(j))) > 0.9 * len(values)]
     options = [*np.flatnonzero(texts & titled & ~blank), *unique, *np.flatnonzero(numbering)]
-    suspects = open_ & distinct & ~numbering & _stands_out(sheet, whole, open_ & numeric)
+    suspects = open_ & distinct & ~numbering
+    if suspects.any():
+        suspects &= _stands_out(sheet, whole, open_ & numeric)
     if not options and not decided and (suspects & first).any():
         return _settle_first(sheet, int(first.argmax()))
     if 0 < suspects.sum() <= 3 and not (decided and (suspects == first).all()):
         names = listing(f"'{sheet.columns[column]}'" for column in np.flatnonzero(suspects))
-        notes.append(
+        sheet.notes.append(
             f"Used as a feature, but distinct whole numbers like an identifier: {names}; see --ignore."
         )
     return int(options[0]) if options else None
+
+
+def _sequences(values: Floats, whole: Mask) -> tuple[Mask, Mask]:
+    """Of the `whole` columns (p,), those whose values are distinct, and those that count the rows."""
+    distinct, counting = whole.copy(), np.zeros_like(whole)
+    for rows in (values[:100], values):  # The first rows rule out most columns cheaply.
+        steps = np.diff(np.sort(rows[:, distinct], axis=0), axis=0)
+        counting[distinct] = (steps == 1).all(axis=0)
+        distinct[distinct] = (steps > 0).all(axis=0)
+    return distinct, counting & distinct
 
 
 def _stands_out(sheet: Sheet, whole: Mask, numeric: Mask) -> Mask:

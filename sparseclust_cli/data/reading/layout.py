@@ -26,17 +26,26 @@ class Layout:
 def find_layout(records: Records, options: ReadOptions) -> Layout:
     if not len(records):
         raise InputError("it is empty")
-    if records.has_header is None:
-        return _search(Survey(records), options)
-    rows, width = np.arange(records.has_header, len(records)), int(records.lengths[0])
-    names = records.row(0, width) if records.has_header else None
-    return Layout(names, records.rectangle(rows, width), records.lines[rows], [])
+    return _search(Survey(records), options)
+
+
+def stated_layout(records: Records, header: int, rows: Ints) -> Layout:
+    """For a format that says where its table is."""
+    names = records.row(header)
+    if not len(rows):
+        raise InputError("it has a header but no data")
+    if len(wrong := rows[records.extents[rows] > len(names)]):
+        raise InputError(
+            f"line {records.lines[wrong[0]]} has {count(records.extents[wrong[0]], 'cell')} "
+            f"under a header of {len(names)}; mend that row"
+        )
+    return Layout(names, records.rectangle(rows, len(names)), records.lines[rows], [])
 
 
 def _search(survey: Survey, options: ReadOptions) -> Layout:
     records = survey.records
     first, last = 0, len(records) - 1
-    while first < last and survey.is_title(first, options.transpose):
+    while first < last and survey.is_title(first, bool(options.transpose)):
         first += 1
     while last > first and survey.is_footnote(last):
         last -= 1
@@ -44,7 +53,7 @@ def _search(survey: Survey, options: ReadOptions) -> Layout:
     above, inside = range(first), list[int]()
     if is_header(survey, first) if options.header is None else options.header:
         names: list[str] | None = _names(survey, first)
-        inside = _extra_headers(survey, first, rows[1:], options.transpose)
+        inside = _extra_headers(survey, first, rows[1:], bool(options.transpose))
         rows = np.setdiff1d(rows[1:], inside)
     elif names := _commented_names(survey, first - 1) if first and options.header is None else None:
         above = above[:-1]

@@ -1,6 +1,9 @@
 """What column names and row names give away."""
 
 import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import takewhile
 
 _THINGS = (
     "sample|patient|subject|case|specimen|donor|participant|customer|cell|accession|mouse|animal"
@@ -21,6 +24,11 @@ _TOTAL = re.compile(r"(?i)(grand )?(total|sum|mean|average)s?:?")
 _GENE_COLUMN = re.compile(rf"(?i)({_GENES}|symbol|id_ref|ensembl).*")
 _GENE = re.compile(
     rf"(?i)({_GENES}|g)[ _.-]?\d+|ENS[A-Z]*[GT]\d+.*|\d+(_[a-z])?_at|ILMN_\d+|A_\d+_P\d+"
+)
+#: Members of large gene families, a few of which are in any long list of symbols.
+_SYMBOL = re.compile(
+    r"(?i)(M?RP[LS]|ZNF|ZFP|TMEM|CCDC|KRT|CXCL|NDUF[AB]|LINC|FAM|RAB|USP)\d+[A-Z]?|(SLC|COL|CYP)\d+[A-Z]\d+"
+    r"|ACTB|GAPDH|TP53|EGFR|MYC|BRCA[12]|PTEN|KRAS|ESR1"
 )
 _SAMPLE = re.compile(rf"(?i)({_THINGS}|GSM|SRR|s)[ _.-]?\d+|TCGA-.*")
 
@@ -48,7 +56,17 @@ def is_total(name: str) -> bool:
 
 
 def genes_in_rows(corner: str, rows: list[str], columns: list[str]) -> bool:
-    return bool(_GENE_COLUMN.fullmatch(corner)) or _mostly(_GENE, rows) or _mostly(_SAMPLE, columns)
+    families = {name[:3] for name in rows[:30_000] if _SYMBOL.fullmatch(name)}
+    return (
+        names_features(corner)
+        or len(families) >= 3
+        or _mostly(_GENE, rows)
+        or _mostly(_SAMPLE, columns)
+    )
+
+
+def names_features(heading: str) -> bool:
+    return bool(_GENE_COLUMN.fullmatch(heading))
 
 
 def samples_in_rows(corner: str, rows: list[str], columns: list[str]) -> bool:
@@ -57,6 +75,44 @@ def samples_in_rows(corner: str, rows: list[str], columns: list[str]) -> bool:
         or _mostly(_SAMPLE, rows)
         or _mostly(_GENE, columns)
     )
+
+
+def short_names(paths: list[str]) -> list[str]:
+    """Files' paths without the folders and suffixes that they all share."""
+    parts = [re.split(r"[/\\]", path) for path in paths]
+    names = [part[-1] for part in parts]
+    if len(set(names)) < len(set(paths)):
+        shared = set.intersection(*map(set, parts))
+        names = ["/".join(dict.fromkeys(p for p in part if p not in shared)) for part in parts]
+    names = [name.removesuffix(".gz") for name in names]
+    if len(names) == 1:
+        return [re.sub(r"(?<=.)[._]?(Aligned|ReadsPerGene).*|(?<=.)\.\w+$", "", names[0])]
+    endings = takewhile(lambda letters: len(set(letters)) == 1, zip(*map(reversed, names)))
+    suffix = "".join(letters[0] for letters in endings)[::-1]
+    # A suffix starts at a separator, and a number there is part of the name, as in "WT_1.bam".
+    if found := re.search(r"([._-](?![0-9])|(?<![._-])(Aligned|ReadsPerGene)).*", suffix):
+        names = [name.removesuffix(found[0]) for name in names]
+    return names if all(names) and len(set(names)) == len(set(paths)) else paths
+
+
+def unique_names(names: list[str], identifiers: Sequence[list[str]] = ()) -> list[str]:
+    """Add an identifier to each name that repeats, or failing that a number."""
+    tally = Counter(names)
+    if len(tally) == len(names):
+        return names
+    best = max(identifiers, key=lambda ids: len(set(zip(names, ids))), default=names)
+    variants = Counter(name for name, _ in set(zip(names, best)))
+    names = [
+        f"{name} ({id_})" if variants[name] > 1 and id_ else name for name, id_ in zip(names, best)
+    ]
+    tally, seen, unique = Counter(names), Counter[str](), []
+    for name in names:
+        numbered = name
+        while tally[name] > 1 and numbered in tally:
+            seen[name] += 1
+            numbered = f"{name} #{seen[name]}"
+        unique.append(numbered)
+    return unique
 
 
 def _mostly(pattern: re.Pattern[str], names: list[str]) -> bool:

@@ -1,7 +1,9 @@
 """Numbers as people write them."""
 
 import re
-from typing import NamedTuple
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -30,6 +32,9 @@ _MISSING = (
 _INFINITE = r"(?i)^[-+]?(inf|infinity)$"
 _PLAIN = r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"
 _WHOLE = r"^[-+]?[0-9]+$"
+#: No number starts with a letter, apart from infinity.
+_WORD = "^[A-HJ-Za-hj-z]"
+_SAMPLE_CELLS = 20_000
 #: Both marks could be the decimal one here.
 _AMBIGUOUS = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 #: Spellings to undo, in order: Excel's text guards, typographic minus, accounting negatives,
@@ -51,7 +56,8 @@ def _grammar(decimal: str) -> str:
     return f"^[-+]?({whole}({point}[0-9]*)?|{point}[0-9]+)([eE][-+]?[0-9]+)?$"
 
 
-class Numbers(NamedTuple):
+@dataclass(frozen=True)
+class Numbers:
     values: Floats  # (rows, columns), NaN where a cell is no number
     missing: Mask
 
@@ -59,7 +65,7 @@ class Numbers(NamedTuple):
     def is_text(self) -> Mask:
         return np.isnan(self.values) & ~self.missing
 
-    @property
+    @cached_property
     def numeric_columns(self) -> Mask:
         """Columns (p,) in which numbers are at least as common as text."""
         n_numbers = (~np.isnan(self.values)).sum(axis=0)
@@ -78,20 +84,27 @@ def parse(cells: Cells, decimal: str) -> Numbers:
     values, missing = np.full(cells.index.size, np.nan), np.zeros(cells.index.size, dtype=bool)
     done = 0
     for text in cells.blocks():
-        plain = _matches(text, _PLAIN if decimal == "." else _WHOLE)
-        values[done + np.flatnonzero(plain)] = _as_floats(text.filter(plain))
+        plain, found = _plain_numbers(text, decimal)
+        values[done + np.flatnonzero(plain)] = found
         if not plain.all():
             rest, others = done + np.flatnonzero(~plain), text.filter(~plain)
             missing[rest] = _mask(pc.is_in(pc.utf8_lower(others), pa.array(_MISSING, text.type)))
-            values[rest[~missing[rest]]] = _dressed_numbers(others.filter(~missing[rest]), decimal)
+            hopeful = ~missing[rest] & ~_matches(others, _WORD)
+            if hopeful.any():
+                values[rest[hopeful]] = _dressed_numbers(others.filter(hopeful), decimal)
         done += len(text)
     return Numbers(values.reshape(cells.index.shape), missing.reshape(cells.index.shape))
 
 
 def decimal_mark(cells: Cells, delimiter: str) -> str:
     """The mark that more cells require. If none does, and it matters, ask."""
-    marked = cells.index[_which(cells, "[.,]")]
-    sample = cells.take(marked[:: max(len(marked) // 20_000, 1)])
+    some = cells.index[:: max(cells.index.size // _SAMPLE_CELLS, 1)].ravel()
+    if _matches(cells.take(some), r"^-?(0\.[0-9]+|[0-9]+\.([0-9]{1,2}|[0-9]{4,}))$").mean() > 0.5:
+        return "."
+    marked = cells.index[
+        np.concatenate(list(map(_has_mark, cells.blocks()))).reshape(cells.index.shape)
+    ]
+    sample = cells.take(marked[:: max(len(marked) // _SAMPLE_CELLS, 1)])
     sample = pc.replace_substring_regex(_undress(sample), _PERCENT, "")
     point, comma = _matches(sample, _grammar(".")), _matches(sample, _grammar(","))
     if (point != comma).any():
@@ -108,6 +121,23 @@ def decimal_mark(cells: Cells, delimiter: str) -> str:
         f"a value such as {doubtful[0]} could have decimals or thousands; "
         "name the decimal mark with --decimal . or --decimal ,"
     )
+
+
+def _has_mark(text: pa.Array) -> Mask:
+    marked = ~_mask(pc.ascii_is_decimal(text))
+    marked[marked] = _matches(text.filter(marked), "[.,]")
+    return marked
+
+
+def _plain_numbers(text: pa.Array, decimal: str) -> tuple[Mask, Floats]:
+    """Which cells are numbers as a program writes them, and their values."""
+    if decimal == ".":  # A look at the characters is several times faster than the pattern.
+        rest = pc.ascii_ltrim(text, "0123456789+-.eE")
+        likely = _mask(pc.equal(rest, "")) & _mask(pc.not_equal(text, ""))
+        with suppress(pa.ArrowInvalid):
+            return likely, _as_floats(text.filter(likely))
+    plain = _matches(text, _PLAIN if decimal == "." else _WHOLE)
+    return plain, _as_floats(text.filter(plain))
 
 
 def _dressed_numbers(text: pa.Array, decimal: str) -> Floats:

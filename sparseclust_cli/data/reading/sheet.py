@@ -1,27 +1,57 @@
 """A table with its numbers parsed, from which columns are set aside one role at a time."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from sparseclust_cli.common.errors import InputError, shorten, unknown
-from sparseclust_cli.data.reading.cells import Cells
-from sparseclust_cli.data.reading.numbers import Numbers
-from sparseclust_cli.data.reading.options import Column
+from sparseclust_cli.data.reading.layout import Layout
+from sparseclust_cli.data.reading.numbers import Numbers, decimal_mark, parse
+from sparseclust_cli.data.reading.options import Column, ReadOptions
 from sparseclust_cli.numerics.arrays import Ints, Mask
 
 
 @dataclass
 class Sheet:
-    cells: Cells
+    #: The text of one row, column or cell, given a row and a column of which one may be a slice.
+    cells: Callable[[Any, Any], list[str]]
     numbers: Numbers
-    columns: list[str]
-    rows: list[str]
-    #: Where each row and column is in the file, as in "line 7" and "column 3".
+    #: The columns' names as the file gives them, if it does.
+    header: list[str] | None
+    #: Where each row is in the file, as in "line 7".
     row_places: list[str]
-    column_places: list[str]
-    #: Why a column is no feature, by its position.
+    format: str
+    notes: list[str] = field(default_factory=list)
+    #: The names in use, which are empty until something gives them.
+    columns: list[str] = field(default_factory=list)
+    rows: list[str] = field(default_factory=list)
+    column_places: list[str] = field(default_factory=list)
+    #: Why a column, or a row, is not data, by its position.
     aside: dict[int, str] = field(default_factory=dict)
+    rows_aside: dict[int, str] = field(default_factory=dict)
+    #: Set by a format that has features in rows: the column that names them.
+    feature_column: int | None = None
+    #: What such a format says about each column, a row for each.
+    about_columns: pd.DataFrame | None = None
+    #: The format says that its numbers are measurements, however much they look like identifiers.
+    typed: bool = False
+    zeros_are_missing: bool = False
+
+    def __post_init__(self) -> None:
+        n_rows, width = self.numbers.values.shape
+        self.columns = self.columns or list(self.header or [""] * width)
+        self.rows = self.rows or [""] * n_rows
+        self.column_places = self.column_places or [f"column {j + 1}" for j in range(width)]
+
+    @classmethod
+    def of(cls, layout: Layout, delimiter: str, format: str, options: ReadOptions) -> "Sheet":
+        decimal = options.decimal or decimal_mark(layout.body, delimiter)
+        notes = layout.notes + ["Numbers have decimal commas."] * (decimal == ",")
+        places = [f"line {line}" for line in layout.lines.tolist()]
+        return cls(layout.body.at, parse(layout.body, decimal), layout.names, places, format, notes)
 
     @property
     def in_use(self) -> Mask:
@@ -30,7 +60,7 @@ class Sheet:
         return used
 
     def text(self, column: int) -> list[str]:
-        return self.cells.at(slice(None), column)
+        return self.cells(slice(None), column)
 
     def set_aside(self, columns: Mask | Ints | list[int], reason: str) -> None:
         for column in np.arange(len(self.columns))[columns].tolist():
@@ -57,14 +87,32 @@ class Sheet:
         places = [f"{place} ('{shorten(name)}')" for place, name in pairs]
         return ", ".join(sorted(places, key=lambda place: place.startswith("column")))
 
-    def transposed(self) -> "Sheet":
-        """The columns still in use become the rows."""
+    def has_features_in_rows(self, format: str, named_by: int, annotations: list[int]) -> None:
+        """Record what a format knows: which column names the features, and which describe them."""
+        self.format, self.feature_column = format, named_by
+        self.set_aside([j for j in annotations if j != named_by], "about the features")
+
+    def turned(self, transpose: bool) -> "Sheet":
+        """With samples in rows. Only the samples still in use remain."""
+        if not (transpose or self.rows_aside):
+            return self
+        if not transpose:
+            kept = np.setdiff1d(np.arange(len(self.rows)), list(self.rows_aside))
+            return replace(
+                self,
+                cells=lambda row, column: self.cells(kept[row], column),
+                numbers=Numbers(self.numbers.values[kept], self.numbers.missing[kept]),
+                rows=[self.rows[row] for row in kept],
+                row_places=[self.row_places[row] for row in kept],
+            )
         kept = np.flatnonzero(self.in_use)
-        return Sheet(
-            Cells(self.cells.text, self.cells.index[:, kept].T),
-            Numbers(self.numbers.values[:, kept].T, self.numbers.missing[:, kept].T),
-            self.rows,
-            [self.columns[column] for column in kept],
-            [self.column_places[column] for column in kept],
-            self.row_places,
+        return replace(
+            self,
+            cells=lambda row, column: self.cells(column, kept[row]),
+            numbers=Numbers(self.numbers.values.T[kept], self.numbers.missing.T[kept]),
+            columns=self.rows,
+            rows=[self.columns[column] for column in kept],
+            row_places=[self.column_places[column] for column in kept],
+            column_places=self.row_places,
+            aside=dict(self.rows_aside),
         )

@@ -1,0 +1,210 @@
+"""Give each column of a sheet its role: names, classes, other annotation, or feature."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from sparseclust_cli.common.errors import InputError, count, shorten, unknown
+from sparseclust_cli.data.reading import names as hints
+from sparseclust_cli.data.reading.identifiers import find_names
+from sparseclust_cli.data.reading.matrix import Matrix, against_the_format
+from sparseclust_cli.data.reading.options import Column, ReadOptions, as_list
+from sparseclust_cli.data.reading.sheet import Sheet
+from sparseclust_cli.numerics.arrays import Floats, Mask
+
+_ANNOTATING = {"text", "classes", "ignored", "an identifier", "the truth", "the batch"}
+#: A table with more text columns than this is categorical data, and not a sample sheet.
+_MOST_ANNOTATIONS = 500
+
+
+def to_matrix(sheet: Sheet, options: ReadOptions) -> Matrix:
+    fixed = sheet.feature_column is not None
+    options = replace(options, transpose=fixed if options.transpose is None else options.transpose)
+    matrix = Matrix(
+        None, sheet.format, notes=sheet.notes, zeros_are_missing=sheet.zeros_are_missing
+    )
+    _name_by_position(sheet, bool(options.transpose))
+    if not options.transpose:
+        _take_roles(sheet, options, matrix)
+    corner = _take_names(sheet, options)
+    if options.transpose:
+        _choose_samples(sheet, options, matrix)
+    named = sheet.header is not None if options.transpose else corner is not None
+    sheet = sheet.turned(bool(options.transpose))
+    if options.transpose:
+        _take_roles(sheet, options, matrix)
+    _set_aside_non_features(sheet, options, strict=not options.transpose)
+    _fill(matrix, sheet, options)
+    matrix.samples = sheet.rows if named else None
+    if fixed and not options.transpose:
+        matrix.warn(against_the_format(sheet.format, False))
+    elif not fixed and not options.for_prediction:
+        _check_orientation(matrix, sheet, corner or "", bool(options.transpose))
+    return matrix
+
+
+def _name_by_position(sheet: Sheet, transpose: bool) -> None:
+    if sheet.header is None:
+        sheet.notes.append("There is no header, so columns are named by their position.")
+    row_stem, column_stem = ("x", "") if transpose else ("", "x")
+    sheet.columns = [name or f"{column_stem}{j}" for j, name in enumerate(sheet.columns, 1)]
+    sheet.rows = [name or f"{row_stem}{i}" for i, name in enumerate(sheet.rows, 1)]
+
+
+def _choose_samples(sheet: Sheet, options: ReadOptions, matrix: Matrix) -> None:
+    """With features in rows, set aside the columns that are not samples."""
+    _check_named(sheet, options)
+    _set_aside_non_features(sheet, options, strict=False)
+    if not sheet.in_use.any():
+        raise InputError("no column of numbers is left to be a sample; see --delimiter")
+    aside = [(j, why) for j, why in sorted(sheet.aside.items()) if why != "names"]
+    matrix.left_out = [(sheet.columns[j], why) for j, why in aside]
+    if len(set(sheet.rows)) < len(sheet.rows):
+        titled = [j for j, _ in aside if hints.is_identifier(sheet.columns[j])]
+        words = [j for j, _ in aside if not sheet.numbers.numeric_columns[j]]
+        matrix.identifiers = [sheet.text(j) for j in titled[:5] or words[:5]]
+    kept = np.flatnonzero(sheet.in_use)
+    if sheet.header:
+        matrix.aliases = [[sheet.header[j] for j in kept]]
+    if sheet.about_columns is not None:
+        matrix.annotations = {
+            str(k): v.to_numpy() for k, v in sheet.about_columns.iloc[kept].items()
+        }
+        if "title" in matrix.annotations:
+            matrix.aliases.append(list(matrix.annotations["title"]))
+
+
+def _fill(matrix: Matrix, sheet: Sheet, options: ReadOptions) -> None:
+    """From a sheet with samples in rows."""
+    matrix.values = _codes(sheet) if options.categorical else sheet.numbers.values
+    matrix.features, matrix.aside = sheet.columns, sheet.aside
+    matrix.feature_noun = "row" if options.transpose else "column"
+    about = [j for j, why in sorted(sheet.aside.items()) if why in _ANNOTATING]
+    about = about[:_MOST_ANNOTATIONS]
+    for j, heading in zip(about, hints.unique_names([sheet.columns[j] for j in about])):
+        matrix.annotations.setdefault(heading, sheet.text(j))
+
+    def complaint(row: int, column: int) -> str:
+        [text] = sheet.cells(row, column)
+        if np.isinf(sheet.numbers.values[row, column]):
+            problem = "is infinite"
+        else:
+            problem = (
+                "is not a number"
+                if sheet.numbers.is_text[row, column] and text != "0"
+                else "is missing"
+            )
+        return f"{sheet.where(row, column)} {problem}" + (
+            f" ('{shorten(text, 30)}')" if text else ""
+        )
+
+    matrix.complaint = complaint
+
+
+def _marked(sheet: Sheet, columns: Column | Sequence[Column], flag: str, strict: bool) -> Mask:
+    marked = np.zeros(len(sheet.columns), dtype=bool)
+    for column in as_list(columns):
+        if strict or str(column) in sheet.columns:
+            marked[sheet.find(column, flag)] = True
+    return marked
+
+
+def _check_named(sheet: Sheet, options: ReadOptions) -> None:
+    """In a transposed file a name may be a row's or a column's, but it must be one of them."""
+    known = [*sheet.columns, *sheet.rows, *(sheet.header or [])]
+    for flag, given in (("--ignore", options.ignore), ("--keep", options.keep)):
+        for name in as_list(given):
+            if str(name) not in known:
+                raise InputError(f"{flag}: {unknown('name', name, known)}")
+
+
+def _take_roles(sheet: Sheet, options: ReadOptions, matrix: Matrix) -> None:
+    """Set aside the ignored columns, and any that holds the truth or the batch."""
+    sheet.set_aside(_marked(sheet, options.ignore, "--ignore", not options.transpose), "ignored")
+    for role, given in (("truth", options.truth), ("batch", options.batch)):
+        if not isinstance(given, Column):
+            continue
+        by_position = str(given).isdecimal() and options.samples is None
+        if str(given) in sheet.columns or by_position:
+            column = sheet.find(given, f"--{role}")
+            sheet.set_aside([column], f"the {role}")
+            matrix.roles[role] = sheet.columns[column]
+            matrix.annotations[sheet.columns[column]] = sheet.text(column)
+
+
+def _take_names(sheet: Sheet, options: ReadOptions) -> str | None:
+    """Name the rows, and return the heading of the column that the names came from, if any."""
+    if options.transpose:
+        ignored = set(map(str, as_list(options.ignore)))
+        both = zip(sheet.columns, sheet.header or sheet.columns)
+        sheet.set_aside(np.array([not ignored.isdisjoint(names) for names in both]), "ignored")
+    kept = _marked(sheet, options.keep, "--keep", strict=not options.transpose)
+    none = str(options.id_column).lower() == "none" and options.id_column is not None
+    chosen = sheet.feature_column
+    if options.id_column is not None:
+        chosen = None if none else sheet.find(options.id_column, "--id-column")
+    if chosen is not None:
+        sheet.aside[chosen] = "names"
+    column = chosen
+    if sheet.feature_column is not None:
+        sheet.set_aside([sheet.feature_column], "about the features")
+    elif sheet.header or not sheet.typed:
+        kept[sheet.in_use.argmax()] |= none
+        # A few new samples say little about a column, and `predict` finds features by name.
+        by_values = not (sheet.typed or (options.for_prediction and sheet.header))
+        found = find_names(sheet, kept, options.id_column is not None, by_values)
+        column = found if options.id_column is None else chosen
+    if column is None:
+        return None
+    numeric = sheet.numbers.numeric_columns[column] and chosen is None
+    sheet.rows = [name or fallback for name, fallback in zip(sheet.text(column), sheet.rows)]
+    sheet.aside[column] = "names"
+    heading = sheet.header[column] if sheet.header else ""
+    sheet.notes.append(
+        f"{'Feature' if options.transpose else 'Sample'} names come from column {column + 1}"
+        + (f" ('{heading}')" if heading else "")
+        + ("; if it is a feature, pass --id-column none." if numeric else ".")
+    )
+    return heading
+
+
+def _set_aside_non_features(sheet: Sheet, options: ReadOptions, strict: bool) -> None:
+    numbers, kept = sheet.numbers, _marked(sheet, options.keep, "--keep", strict)
+    sheet.set_aside(np.all(numbers.missing, axis=0), "empty")
+    for column, name in enumerate(sheet.columns):
+        if options.transpose and hints.says_id(name) and not kept[column]:
+            whole = not (np.nan_to_num(numbers.values[:, column]) % 1).any()
+            sheet.set_aside([column] * whole, "an identifier")
+        if hints.is_class(name) and not kept[column] and sheet.in_use.sum() > 1:
+            few = len(set(sheet.text(column))) <= max(len(sheet.rows) // 2, 2)
+            sheet.set_aside([column] * few, "classes")
+    if not options.categorical:
+        sheet.set_aside(~numbers.numeric_columns & ~kept, "text")
+
+
+def _codes(sheet: Sheet) -> Floats:
+    """Text columns as level numbers; numeric ones as they are."""
+    values = sheet.numbers.values.copy()
+    for column in np.flatnonzero(sheet.numbers.is_text.any(axis=0) & sheet.in_use).tolist():
+        texts = np.array(sheet.text(column), dtype=object)
+        absent = sheet.numbers.missing[:, column] & ~np.isin(texts, ["none", "None", "-"])
+        values[:, column] = np.where(absent, np.nan, pd.factorize(texts, sort=True)[0])
+    return values
+
+
+def _check_orientation(matrix: Matrix, sheet: Sheet, corner: str, transpose: bool) -> None:
+    samples, features = (
+        sheet.rows,
+        [name for name, used in zip(sheet.columns, sheet.in_use) if used],
+    )
+    evidence = "" if transpose else corner, samples, features
+    tall = len(samples) >= max(500, 10 * len(features)) and len(features) >= 10
+    if (tall or hints.genes_in_rows(*evidence)) and not hints.samples_in_rows(*evidence):
+        place, remedy = ("columns", "drop") if transpose else ("rows", "pass")
+        matrix.warn(
+            f"It looks as if features, such as genes, are in {place}: the table was read as "
+            f"{count(len(samples), 'sample')} of {count(len(features), 'feature')}. "
+            f"If so, {remedy} --transpose."
+        )

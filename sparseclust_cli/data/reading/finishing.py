@@ -1,0 +1,169 @@
+"""The steps that every format shares, from a `Matrix` to the `Table` that is clustered."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from itertools import compress
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from sparseclust_cli.common.errors import InputError, count, listing, unknown
+from sparseclust_cli.data.reading import storage
+from sparseclust_cli.data.reading.gaps import settle_gaps
+from sparseclust_cli.data.reading.labels import add_sheet, annotation_frame, find_labels
+from sparseclust_cli.data.reading.matrix import Matrix, Values, require_real
+from sparseclust_cli.data.reading.names import unique_names
+from sparseclust_cli.data.reading.options import ReadOptions, as_list
+from sparseclust_cli.numerics.arrays import Mask
+
+_ADVICE = {
+    "an identifier": "; --keep uses one as a feature",
+    "classes": "; --truth compares with one, --keep uses one as a feature",
+}
+
+
+@dataclass(frozen=True)
+class Table:
+    #: (n, p), finite, with no constant column. A `csr_array` only where `sparse` allowed one.
+    X: Values
+    samples: list[str]
+    #: No two are the same.
+    features: list[str]
+    #: The true classes (n,) as text; empty where one is unknown.
+    truth: np.ndarray | None
+    #: The columns that are not features, each with the reason.
+    set_aside: list[tuple[str, str]]
+    #: What the reader assumed or changed, as sentences.
+    notes: list[str]
+    #: What the file and the sample sheet say about the samples, a row for each, indexed by name.
+    annotations: pd.DataFrame | None = None
+    #: The batches (n,) as text.
+    batch: np.ndarray | None = None
+    #: The notes that call for caution.
+    warnings: list[str] = field(default_factory=list)
+    format: str = ""
+    #: The value of each feature that was set aside as constant.
+    constant: dict[str, float] = field(default_factory=dict)
+
+
+def finish(matrix: Matrix, options: ReadOptions, folder: Path) -> Table:
+    """`folder` is where to look for a sheet that is not in the working directory."""
+    require_real(matrix.values)
+    n_samples, n_features = matrix.values.shape
+    if not (n_samples and n_features):
+        raise InputError("it holds no data")
+    matrix.values = storage.standard(matrix.values, options.sparse, matrix.borrowed)
+    samples = matrix.samples or [str(i + 1) for i in range(n_samples)]
+    features = _feature_names(matrix)
+    if (len(samples), len(features)) != (n_samples, n_features):
+        raise InputError(
+            f"it names {count(len(samples), 'sample')} and {count(len(features), 'feature')}, "
+            f"but its matrix is {n_samples:,} by {n_features:,}"
+        )
+    if options.samples is not None:
+        add_sheet(matrix, options.samples, folder)
+    truth = find_labels(matrix, "truth", options.truth, folder)
+    batch = find_labels(matrix, "batch", options.batch, folder)
+    annotations = annotation_frame(matrix.annotations, samples) if matrix.annotations else None
+
+    rows = _usable_samples(matrix, samples, features, options)
+    samples = list(compress(samples, rows))
+    _check_samples(matrix, samples, None if batch is None else batch[rows])
+    constant = (
+        {} if options.for_prediction else storage.constant_columns(matrix.values, matrix.in_use)
+    )
+    matrix.aside |= dict.fromkeys(constant, "constant")
+    set_aside = _report_set_aside(matrix, features)
+    return Table(
+        storage.keep_columns(matrix.values, matrix.in_use),
+        samples,
+        list(compress(features, matrix.in_use)),
+        None if truth is None else truth[rows],
+        set_aside,
+        matrix.notes,
+        None if annotations is None else annotations[rows],
+        None if batch is None else batch[rows],
+        matrix.warnings,
+        matrix.format,
+        {features[column]: value for column, value in constant.items()},
+    )
+
+
+def _feature_names(matrix: Matrix) -> list[str]:
+    """Made unique before any is dropped for its values, so that new samples get the same names."""
+    given = matrix.features or [""] * matrix.values.shape[1]
+    names = [name or f"x{position}" for position, name in enumerate(given, 1)]
+    unique = unique_names(names, matrix.identifiers)
+    if renamed := [
+        new
+        for j, (old, new) in enumerate(zip(names, unique))
+        if old != new and j not in matrix.aside
+    ]:
+        matrix.notes.append(f"Some feature names repeat, and are told apart as {listing(renamed)}.")
+    return unique
+
+
+def _usable_samples(
+    matrix: Matrix, samples: list[str], features: list[str], options: ReadOptions
+) -> Mask:
+    """Drop the ignored samples and settle the gaps. Returns which samples (n,) remain."""
+    rows = _ignore(matrix, samples, features, [str(name) for name in as_list(options.ignore)])
+    if not rows.all():
+        matrix.values = matrix.values[rows]
+    kept = settle_gaps(matrix, list(compress(samples, rows)), features, options)
+    rows[np.flatnonzero(rows)[~kept]] = False
+    if not kept.all():
+        matrix.values = matrix.values[kept]
+    if rows.sum() < (1 if options.for_prediction else 2):
+        raise InputError(
+            f"it has {count(int(rows.sum()), 'usable sample')}, and clustering needs more"
+        )
+    return rows
+
+
+def _ignore(matrix: Matrix, samples: list[str], features: list[str], ignored: list[str]) -> Mask:
+    rows = np.ones(len(samples), dtype=bool)
+    for name in ignored:
+        columns = [
+            j for j, both in enumerate(zip(features, matrix.features or features)) if name in both
+        ]
+        if columns:
+            matrix.aside |= dict.fromkeys(columns, "ignored")
+        elif name in (matrix.samples or ()):
+            rows &= np.array(samples) != name
+            matrix.notes.append(f"Left out sample '{name}', as --ignore asks.")
+        elif name.isdecimal() and 1 <= int(name) <= len(features):
+            matrix.aside[int(name) - 1] = "ignored"
+        elif name not in matrix.annotations:
+            raise InputError(f"--ignore: {unknown('name', name, [*features, *samples])}")
+    return rows
+
+
+def _check_samples(matrix: Matrix, samples: list[str], batch: np.ndarray | None) -> None:
+    if batch is not None and (absent := list(compress(samples, batch == ""))):
+        raise InputError(
+            f"--batch: there is no batch for {count(len(absent), 'sample')}: {listing(absent)}"
+        )
+    if repeated := [name for name, times in Counter(samples).items() if times > 1]:
+        matrix.notes.append(
+            f"Some sample names repeat, and are kept as they are: {listing(repeated)}."
+        )
+
+
+def _report_set_aside(matrix: Matrix, features: list[str]) -> list[tuple[str, str]]:
+    set_aside = [(features[j], why) for j, why in sorted(matrix.aside.items()) if why != "names"]
+    set_aside = matrix.left_out + set_aside
+    by_reason: dict[tuple[str, str], list[str]] = {}
+    for position, (name, reason) in enumerate(set_aside):
+        noun = "column" if position < len(matrix.left_out) else matrix.feature_noun
+        by_reason.setdefault((noun, reason), []).append(name)
+    sentences = [
+        f"Set aside {count(len(names), noun)} ({reason}): {listing(names)}{_ADVICE.get(reason, '')}."
+        for (noun, reason), names in by_reason.items()
+    ]
+    if not matrix.in_use.any():
+        remedy = "See --delimiter and --header; for text levels use --method sparse_kmedoids."
+        raise InputError(f"no column is left to cluster. {' '.join([*sentences, remedy])}")
+    matrix.notes += sentences
+    return set_aside

@@ -1,0 +1,1 @@
+"""The formats of sequencing, array and proteomics pipelines, a file each."""

@@ -1,0 +1,154 @@
+"""A folder with a file of counts for each sample."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from sparseclust_cli.common.errors import InputError, count, listing
+from sparseclust_cli.data.reading.delimited import read_text
+from sparseclust_cli.data.reading.formats import htseq
+from sparseclust_cli.data.reading.layout import find_layout
+from sparseclust_cli.data.reading.matrix import Matrix
+from sparseclust_cli.data.reading.names import short_names
+from sparseclust_cli.data.reading.options import ReadOptions
+from sparseclust_cli.data.reading.sheet import Sheet
+from sparseclust_cli.data.reading.unpacking import first_bytes, read_bytes
+from sparseclust_cli.numerics.arrays import Floats
+
+#: The headings of the counts of Salmon, kallisto and RSEM.
+_COUNTS = ("NumReads", "est_counts", "expected_count")
+_NOT_COUNTS = (
+    ".summary",
+    ".log",
+    ".md",
+    ".json",
+    ".html",
+    ".sam",
+    ".gtf",
+    "SJ.out.tab",
+    "Log.out",
+    "Log.final.out",
+    "Log.progress.out",
+)
+
+
+@dataclass(frozen=True)
+class _Counts:
+    features: tuple[str, ...]
+    values: Floats  # (p, 1), or (p, 3) from STAR
+    kind: str
+
+
+def read(folder: Path, options: ReadOptions) -> Matrix:
+    if any((folder / name).exists() for name in (".zgroup", "zarr.json")):
+        raise InputError(
+            "it is a Zarr store, which cannot be read; save it with AnnData's write_h5ad"
+        )
+    given = (options.samples, options.truth, options.batch)
+    sheets = {Path(name).name for name in given if isinstance(name, str | Path)}
+    for pattern in ("*", "*/*"):  # Some pipelines make a folder for each sample.
+        files = [
+            f
+            for f in sorted(folder.glob(pattern))
+            if f.is_file() and f.name[0] != "." and f.name not in sheets
+        ]
+        found = _alike({file: counts for file in files if (counts := _read_file(file, options))})
+        if len(found) > (not options.for_prediction):
+            break
+    else:
+        raise InputError(
+            "it is a folder, but holds neither a 10x matrix nor files of counts for two or more "
+            "samples; name the file to read"
+        )
+    matrix = _join(found, [file.relative_to(folder).as_posix() for file in found], options)
+    if others := [file.name for file in files if file not in found]:
+        matrix.notes.append(
+            f"Passed over {count(len(others), 'file')} without such counts: {listing(others)}."
+        )
+    return matrix.oriented(options.transpose, features_in_rows=True)
+
+
+def _read_file(file: Path, options: ReadOptions) -> _Counts | None:
+    head = first_bytes(file)
+    if (
+        file.name.endswith(_NOT_COUNTS)
+        or (b"\0" in head and not head.startswith(b"\xff\xfe"))
+        or head[:1] == b"@"
+    ):
+        return None
+    try:
+        records = read_text(read_bytes(file), options)
+        sheet = Sheet.of(find_layout(records, replace(options, transpose=True)), ",", "", options)
+    except InputError as error:
+        if re.search(rb"(?m)(^\S+(\t[0-9]+)+\r?\n){20}", head):  # It began as a file of counts.
+            raise InputError(f"{file.name}: {error}") from None
+        return None
+    columns, kind = _count_columns(sheet, options)
+    return (
+        _Counts(tuple(sheet.text(0)), sheet.numbers.values[:, columns], kind) if columns else None
+    )
+
+
+def _count_columns(sheet: Sheet, options: ReadOptions) -> tuple[list[int], str]:
+    if options.layer in sheet.columns[1:]:
+        return [sheet.columns.index(options.layer)], f"'{options.layer}' values"
+    if strands := htseq.strand_columns(sheet):
+        return strands, "STAR counts"
+    if named := [heading for heading in _COUNTS if heading in sheet.columns]:
+        return [sheet.columns.index(named[0])], f"'{named[0]}' values"
+    numeric = np.flatnonzero(sheet.numbers.numeric_columns[1:]) + 1
+    if sheet.columns[0] == "Geneid" and "Length" in sheet.columns:
+        numeric = numeric[numeric > sheet.columns.index("Length")]
+    return numeric.tolist() if len(numeric) == 1 else [], "counts"
+
+
+def _alike(found: dict[Path, _Counts]) -> dict[Path, _Counts]:
+    """The files with the usual features. One that has only some of them is a fault."""
+    sets = {file: frozenset(counts.features) - htseq.SUMMARIES for file, counts in found.items()}
+    tally = Counter(sets.values())
+    usual = max(tally, key=lambda features: tally[features] * len(features), default=frozenset())
+    for file, features in sets.items():
+        if features != usual and 2 * len(features & usual) > len(features):
+            raise InputError(
+                f"{file.name} lists {count(len(features), 'feature')} where the other files list {len(usual):,}, "
+                f"and differs in {listing(sorted(features ^ usual), 3)}; it is cut short, or was "
+                "counted against another annotation"
+            )
+    return {file: counts for file, counts in found.items() if sets[file] == usual}
+
+
+def _join(found: dict[Path, _Counts], paths: list[str], options: ReadOptions) -> Matrix:
+    first = next(iter(found.values()))
+    if len({counts.kind for counts in found.values()}) > 1:
+        raise InputError("its files come from different programs; keep one kind in the folder")
+    genes = pd.Index([name for name in first.features if name not in htseq.SUMMARIES])
+    stack = np.stack([_in_order(file, counts, genes) for file, counts in found.items()])
+    matrix = Matrix(
+        None, f"folder of {first.kind}", short_names(paths), list(genes), aliases=[paths]
+    )
+    column = 0
+    if stack.shape[2] > 1:
+        column = htseq.choose_strand(np.nansum(stack, axis=(0, 1)), options.layer, matrix.notes)
+    elif options.layer is not None and options.layer not in first.kind:
+        raise InputError(f"--layer: the files have no column '{options.layer}'")
+    matrix.values = stack[:, :, column]
+    matrix.notes.append(f"Each file is a sample: '{paths[0]}' is '{short_names(paths)[0]}'.")
+    if totals := [name for name in first.features if name in htseq.SUMMARIES]:
+        matrix.notes.append(
+            f"Set aside {count(len(totals), 'row')} ({htseq.SUMMARY}): {listing(totals)}."
+        )
+    return matrix
+
+
+def _in_order(file: Path, counts: _Counts, genes: pd.Index) -> Floats:
+    names = pd.Index(counts.features)
+    kept = ~names.isin(htseq.SUMMARIES)
+    if names[kept].equals(genes):
+        return counts.values[kept]
+    if not (names.is_unique and genes.is_unique):
+        raise InputError(f"{file.name} lists the features in another order, and some names repeat")
+    return counts.values[names.get_indexer(genes)]

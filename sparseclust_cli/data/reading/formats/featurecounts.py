@@ -1,0 +1,38 @@
+"""The table of featureCounts, whose first six columns describe each gene."""
+
+from sparseclust_cli.data.reading.names import short_names
+from sparseclust_cli.data.reading.options import ReadOptions
+from sparseclust_cli.data.reading.sheet import Sheet
+
+_POSITION = ["chr", "start", "end", "strand", "length"]
+
+
+def apply(sheet: Sheet, options: ReadOptions) -> None:
+    headings = [name.lower() for name in sheet.columns[:8]]
+    if "geneid" in headings[:2] and "length" in headings:
+        names = headings.index("geneid")
+    elif headings[1:6] == _POSITION:
+        names = 0
+    else:
+        return
+    described = [j for j, name in enumerate(headings) if name in _POSITION or j < names]
+    # --extraAttributes adds columns of text after the length.
+    described += [
+        j for j in range(names + 1, len(sheet.columns)) if not sheet.numbers.numeric_columns[j]
+    ]
+    sheet.has_features_in_rows("featureCounts", names, described)
+    shorten_samples(sheet)
+
+
+def shorten_samples(sheet: Sheet) -> None:
+    """Pipelines head each column with the path of the file that was counted."""
+    columns = [j for j, used in enumerate(sheet.in_use) if used and j != sheet.feature_column]
+    paths = [sheet.columns[j] for j in columns]
+    if not paths or not all("." in path or "/" in path for path in paths):
+        return
+    if (names := short_names(paths)) != paths:
+        for column, name in zip(columns, names):
+            sheet.columns[column] = name
+        sheet.notes.append(
+            f"Sample names lose the folders and suffixes that they share: '{paths[0]}' is '{names[0]}'."
+        )

@@ -1,0 +1,38 @@
+"""GCT 1.2 and 1.3, of GenePattern, GSEA and Morpheus."""
+
+import numpy as np
+import pandas as pd
+
+from sparseclust_cli.common.errors import InputError
+from sparseclust_cli.data.reading.cells import Records
+from sparseclust_cli.data.reading.layout import stated_layout
+from sparseclust_cli.data.reading.names import unique_names
+from sparseclust_cli.data.reading.options import ReadOptions
+from sparseclust_cli.data.reading.sheet import Sheet
+
+
+def read(records: Records, options: ReadOptions) -> Sheet | None:
+    if len(records) < 3 or records.row(0) not in (["#1.2"], ["#1.3"]):
+        return None
+    version, sizes = records.row(0)[0][1:], " ".join(records.row(1)).split()
+    if len(sizes) not in (2, 4) or not all(map(str.isdecimal, sizes)):
+        raise InputError(
+            f"line {records.lines[1]} of a GCT file should give its numbers of rows and columns"
+        )
+    n_features, n_samples, *others = map(int, sizes)
+    n_descriptions, n_annotations = others or (int(version == "1.2"), 0)
+    first, width = 3 + n_annotations, len(records.row(2))
+    found = len(records) - first, width - 1 - n_descriptions
+    if found != (n_features, n_samples):
+        raise InputError(
+            f"it declares {n_features:,} features by {n_samples:,} samples, but holds {max(found[0], 0):,} by "
+            f"{max(found[1], 0):,}; if it was edited and not cut short, mend line {records.lines[1]}"
+        )
+    layout = stated_layout(records, 2, np.arange(first, len(records)))
+    sheet = Sheet.of(layout, records.delimiter or "", "", options)
+    sheet.has_features_in_rows(f"GCT {version}", 0, list(range(1, 1 + n_descriptions)))
+    if rows := [records.row(row, width)[:width] for row in range(3, first)]:
+        # The Connectivity Map writes -666 for a missing annotation.
+        about = pd.DataFrame(dict(zip(unique_names([row[0] for row in rows]), rows)))
+        sheet.about_columns = about.replace("-666", "")
+    return sheet

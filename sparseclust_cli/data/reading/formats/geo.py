@@ -1,0 +1,59 @@
+"""The series matrix of the Gene Expression Omnibus."""
+
+import numpy as np
+import pandas as pd
+
+from sparseclust_cli.common.errors import InputError
+from sparseclust_cli.data.reading.cells import Records
+from sparseclust_cli.data.reading.layout import stated_layout
+from sparseclust_cli.data.reading.options import ReadOptions
+from sparseclust_cli.data.reading.sheet import Sheet
+
+_BEGIN, _END, _SAMPLE = "!series_matrix_table_begin", "!series_matrix_table_end", "!Sample_"
+
+
+def read(records: Records, options: ReadOptions) -> Sheet | None:
+    if not len(records) or not records.row(0)[0].startswith("!"):
+        return None
+    leading = records.leading()
+    if _BEGIN not in leading:
+        return None
+    header, end = leading.index(_BEGIN) + 1, [*leading, _END].index(_END)
+    if end <= header + 1:
+        raise InputError(
+            "this GEO series matrix describes the samples but holds no values, as is usual for "
+            "sequencing; download the table of counts from the series' supplementary files"
+        )
+    layout = stated_layout(records, header, np.arange(header + 1, end))
+    sheet = Sheet.of(layout, ",", "", options)  # GEO's numbers have decimal points.
+    sheet.has_features_in_rows("GEO series matrix", 0, [])
+    width = len(sheet.columns)
+    lines = [records.row(i, width)[:width] for i in range(header) if leading[i].startswith(_SAMPLE)]
+    sheet.about_columns = _sample_sheet(lines, width)
+    if _END not in leading:
+        _check_complete(sheet, int(records.lengths[-1]))
+    return sheet
+
+
+def _check_complete(sheet: Sheet, last_length: int) -> None:
+    """For a table without its closing line."""
+    about = {} if sheet.about_columns is None else sheet.about_columns
+    declared = max((int(n) for n in about.get("data_row_count", ()) if n.isdecimal()), default=0)
+    if len(sheet.rows) < declared or last_length < len(sheet.columns):
+        raise InputError(f"this GEO series matrix is cut short, after {len(sheet.rows):,} features")
+
+
+def _sample_sheet(lines: list[list[str]], width: int) -> pd.DataFrame:
+    """A characteristic goes by its own name, since samples may list theirs in different orders."""
+    columns: dict[str, list[str]] = {}
+    for line in lines:
+        field = line[0].removeprefix(_SAMPLE)
+        for position, cell in enumerate(line[1:], 1):
+            heading, value = field, cell
+            if field.startswith("characteristics") and ":" in cell:
+                name, _, value = map(str.strip, cell.partition(":"))
+                heading = name if field.endswith("ch1") else f"{name} ({field[-3:]})"
+            if value:
+                column = columns.setdefault(heading, [""] * width)
+                column[position] = f"{column[position]}; {value}" if column[position] else value
+    return pd.DataFrame(columns, index=range(width))

@@ -1,0 +1,147 @@
+"""Matrix Market, alone or with the lists of barcodes and features that 10x puts beside it."""
+
+import io
+import re
+from pathlib import Path
+
+import numpy as np
+
+from sparseclust_cli.common.decoding import decode
+from sparseclust_cli.common.errors import InputError, count, listing
+from sparseclust_cli.data.reading.formats.tenx import check_empty, choose_type
+from sparseclust_cli.data.reading.matrix import Matrix, Values, require_room
+from sparseclust_cli.data.reading.options import ReadOptions
+from sparseclust_cli.data.reading.unpacking import read_bytes
+
+_PACKED = r"(\.(gz|bz2|xz))?"
+_MATRIX = re.compile(rf"(?i)(.*?)[._-]?((count_)?matrix|counts)?\.mtx{_PACKED}")
+#: Where Cell Ranger puts the matrix, below a folder that a user may name.
+_PLACES = (
+    "",
+    "filtered_feature_bc_matrix/",
+    "outs/filtered_feature_bc_matrix/",
+    "filtered_gene_bc_matrices/*/",
+    "outs/filtered_gene_bc_matrices/*/",
+    "*/",
+)
+_HEADINGS = {
+    "x",
+    "barcode",
+    "barcodes",
+    "cell",
+    "gene",
+    "genes",
+    "gene_id",
+    "id",
+    "feature",
+    "features",
+}
+
+
+def recognises(raw: bytes) -> bool:
+    return raw[:14].lower() == b"%%matrixmarket"
+
+
+def find_in(folder: Path) -> Path | None:
+    """The folder's one matrix, if it has any."""
+    for place in _PLACES:
+        files = [
+            f
+            for f in sorted(folder.glob(f"{place}*"))
+            if _MATRIX.fullmatch(f.name) and f.name[0] != "."
+        ]
+        # A file may lie beside its own compressed copy.
+        distinct = {re.sub(rf"{_PACKED}$", "", str(file)): file for file in reversed(files)}
+        if len(distinct) > 1:
+            raise InputError(
+                f"it holds several matrices ({listing(f.relative_to(folder) for f in files)}); name one"
+            )
+        if distinct:
+            return files[0]
+    return next(folder.glob("*filtered*matri*.h5"), None)
+
+
+def read(raw: bytes, path: Path, options: ReadOptions) -> Matrix:
+    stored = _values(raw)
+    cells, genes = _beside(path, "barcodes|cells"), _beside(path, "features|genes|peaks")
+    n_rows, n_columns = stored.shape
+    # Some programs write cells in rows, which only the lists can show.
+    fits = all(
+        rows is None or 0 <= len(rows) - size <= 1
+        for rows, size in ((cells, n_columns), (genes, n_rows))
+    )
+    turned = not fits and all(
+        rows is None or 0 <= len(rows) - size <= 1
+        for rows, size in ((cells, n_rows), (genes, n_columns))
+    )
+    values = stored if turned else stored.T
+    matrix = Matrix(
+        values if isinstance(values, np.ndarray) else values.tocsr(),
+        "10x" if cells or genes else "Matrix Market",
+    )
+    if cells:
+        matrix.samples = [row[0] for row in _sized(cells, values.shape[0], "barcodes")]
+        check_empty(matrix)
+    if genes:
+        genes = _sized(genes, values.shape[1], "features")
+        matrix.features = [(row[1:2] or row)[0] or row[0] for row in genes]
+        matrix.identifiers = [[row[0] for row in genes]]
+        choose_type(
+            matrix, [row[2] for row in genes] if min(map(len, genes)) > 2 else None, options
+        )
+    if not (cells or genes) and options.transpose is None:
+        matrix.notes.append(
+            "No lists of barcodes and features lie beside the matrix. Its rows are taken for "
+            "features, as 10x writes them; if they are samples, pass --no-transpose."
+        )
+    elif not (cells and genes) and (cells or genes):
+        matrix.notes.append(
+            f"No list of {'features' if cells else 'barcodes'} lies beside the matrix, so they are numbered."
+        )
+    return matrix.oriented(options.transpose, features_in_rows=not turned)
+
+
+def _values(raw: bytes) -> Values:
+    from scipy.io import mminfo, mmread
+
+    n_rows, n_columns, n_stored, layout, _, symmetry = mminfo(io.BytesIO(raw))
+    least = (4 if layout == "coordinate" else 2 if symmetry == "general" else 0.5) * n_stored
+    if least > len(raw):
+        raise InputError(
+            f"it declares {n_stored:,} values but has {len(raw):,} bytes, so it is cut short or damaged"
+        )
+    require_room((n_rows, n_columns), n_stored, item_bytes=28)
+    return mmread(io.BytesIO(raw))
+
+
+def _beside(path: Path, kinds: str) -> list[list[str]] | None:
+    """The rows of a list whose name starts as the matrix's does, as in GEO's "GSM1_barcodes.tsv.gz"."""
+    named = _MATRIX.fullmatch(path.name)
+    if not named:
+        return None
+    pattern = re.compile(rf"(?i){re.escape(named[1])}[._-]?({kinds})\.(tsv|txt|csv){_PACKED}")
+    file = next(
+        (file for file in sorted(path.parent.iterdir()) if pattern.fullmatch(file.name)), None
+    )
+    if file is None:
+        return None
+    try:
+        text, _ = decode(read_bytes(file), remedy="save it as UTF-8")
+    except InputError as error:
+        raise InputError(f"{file.name}: {error}") from None
+    delimiter = "," if ".csv" in file.name.lower() else "\t"
+    return [
+        [cell.strip('" ') for cell in line.split(delimiter)]
+        for line in text.split("\n")
+        if line.strip()
+    ]
+
+
+def _sized(rows: list[list[str]], size: int, kind: str) -> list[list[str]]:
+    if len(rows) == size + 1 and not _HEADINGS.isdisjoint(cell.lower() for cell in rows[0]):
+        return rows[1:]
+    if len(rows) != size:
+        raise InputError(
+            f"the list of {kind} has {count(len(rows), 'line')}, but the matrix has {size:,} {kind}"
+        )
+    return rows

@@ -1,0 +1,23 @@
+"""Tables of OTUs or ASVs, as QIIME, biom, USEARCH and mothur write them."""
+
+import re
+
+from sparseclust_cli.data.reading.options import ReadOptions
+from sparseclust_cli.data.reading.sheet import Sheet
+
+_CORNER = re.compile(r"(?i)(#\s*|X\.)?(OTU|ASV)[ _.]?(ID|num)|#\s*(OTU|ASV|Feature[ _]?ID)")
+_TAXONOMY = re.compile(r"(?i)taxonomy|taxon|consensus[ ._]?lineage|confidence")
+
+
+def apply(sheet: Sheet, options: ReadOptions) -> None:
+    if sheet.columns[:3] == ["label", "Group", "numOtus"]:
+        sheet.format, sheet.typed = "mothur shared", True
+        sheet.set_aside([0, 2], "about the OTUs")
+    elif _CORNER.fullmatch(sheet.columns[0]) and not any(map(_names_samples, sheet.columns[1:])):
+        described = [j for j, name in enumerate(sheet.columns) if _TAXONOMY.fullmatch(name)]
+        sheet.has_features_in_rows("OTU table", 0, described)
+
+
+def _names_samples(heading: str) -> bool:
+    """As in a long table."""
+    return bool(re.fullmatch(r"(?i)sample[ _.]?(id|name)?", heading))

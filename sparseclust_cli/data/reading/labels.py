@@ -1,0 +1,155 @@
+"""What is known about the samples: their annotations, true classes and batches."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sparseclust_cli.common.decoding import decode
+from sparseclust_cli.common.errors import InputError, count, listing, unknown
+from sparseclust_cli.data.reading import names as hints
+from sparseclust_cli.data.reading.formats import cls
+from sparseclust_cli.data.reading.matrix import Matrix, as_text
+from sparseclust_cli.data.reading.options import Column, Labels
+from sparseclust_cli.data.reading.sample_sheets import Columns, align, name_columns, read_sheet
+from sparseclust_cli.data.reading.unpacking import read_bytes
+
+_ABSENT = frozenset(["", "na", "nan", "n/a", "#n/a", "<na>"])
+
+
+def add_sheet(matrix: Matrix, given: str | Path | pd.DataFrame, folder: Path) -> None:
+    """The sheet's columns take their names from any of the file's own."""
+    source = given if isinstance(given, pd.DataFrame) else _file(given, folder) or Path(given)
+    name = source.name if isinstance(source, Path) else "the sample sheet"
+    with _blaming(f"--samples {given}" if isinstance(source, Path) else "samples"):
+        columns = align(read_sheet(source, matrix.samples), matrix, name)
+    for heading, cells in columns.items():
+        if heading in matrix.annotations and as_text(matrix.annotations[heading]) != cells:
+            matrix.annotations[f"{heading} (in the data)"] = matrix.annotations[heading]
+            matrix.notes.append(f"The data and {name} differ on '{heading}'; the sheet's is used.")
+        matrix.annotations[heading] = cells
+
+
+def find_labels(matrix: Matrix, role: str, given: Labels | None, folder: Path) -> np.ndarray | None:
+    """The truth or the batch (n,) as text; empty where unknown."""
+    if given is None:
+        return None
+    with _blaming(f"--{role}"):
+        cells = _cells(matrix, role, given, folder)
+    return np.array(["" if cell.lower() in _ABSENT else cell for cell in cells])
+
+
+def _cells(matrix: Matrix, role: str, given: Labels, folder: Path) -> list[str]:
+    if isinstance(given, Column | Path):
+        heading = matrix.roles.get(role, str(given))
+        if heading in matrix.annotations:
+            return as_text(matrix.annotations[heading])
+        if file := _file(given, folder):
+            with _blaming(str(file)):
+                return _from_file(matrix, role, file)
+        if Path(heading).suffix.lower() in (".csv", ".tsv", ".txt", ".cls", ".xlsx", ".gz"):
+            raise InputError(f"there is no file or column '{heading}'")
+        raise InputError(unknown("column", heading, [*matrix.annotations] or matrix.features or []))
+    if isinstance(given, pd.Series | pd.DataFrame):
+        frame = given.to_frame(role) if isinstance(given, pd.Series) else given
+        if isinstance(given, pd.DataFrame) or not frame.index.equals(pd.RangeIndex(len(frame))):
+            frame = frame.rename_axis("sample") if isinstance(given, pd.Series) else frame
+            return _only_column(align(read_sheet(frame, None), matrix, f"the {role}"), role)
+    if np.ndim(given) != 1 or len(given) != matrix.values.shape[0]:
+        n_samples = count(matrix.values.shape[0], "sample")
+        raise InputError(f"it has shape {np.shape(given)} for {n_samples}")
+    return as_text(given)
+
+
+def _from_file(matrix: Matrix, role: str, file: Path) -> list[str]:
+    raw = read_bytes(file)
+    sheet = read_sheet(file, matrix.samples)
+    is_text = b"\0" not in raw[:2000] or raw.startswith((b"\xff\xfe", b"\xfe\xff"))
+    if is_text and not cls.recognises(raw):
+        text, _ = decode(raw, remedy="save it as UTF-8")
+        lines = [line.strip() for line in text.split("\n") if line.strip()]
+        # A class may hold a space or a comma, but lines that repeat cannot hold sample names.
+        if len(sheet) == 1 or (
+            len(set(lines)) < len(lines) and not name_columns(sheet) and role not in sheet
+        ):
+            return _one_a_line(lines, matrix.values.shape[0])
+    columns = align(sheet, matrix, file.name)
+    for heading, cells in columns.items():
+        matrix.annotations.setdefault(heading, cells)
+    return _only_column(columns, role, matrix.notes)
+
+
+def _one_a_line(classes: list[str], n_samples: int) -> list[str]:
+    if len(classes) not in (n_samples, n_samples + 1):
+        raise InputError(f"it has {len(classes):,} lines for {count(n_samples, 'sample')}")
+    if len(classes) > n_samples and classes[0] in classes[1:]:
+        raise InputError(f"it has one class too many for {count(n_samples, 'sample')}")
+    if n_samples > 3 and len(set(classes)) == len(classes):
+        raise InputError(
+            "every line differs; give one class a line, or a column of sample names and one of classes"
+        )
+    return classes[-n_samples:]
+
+
+def _only_column(columns: Columns, role: str, notes: list[str] | None = None) -> list[str]:
+    headings = list(columns)
+    if len(headings) > 1:
+        headings = [name for name in columns if name not in name_columns(columns)]
+    if len(headings) > 1:
+        headings = [
+            name
+            for name in headings
+            if name.lower() == role or (role == "truth" and hints.is_class(name))
+        ]
+    if len(headings) != 1:
+        raise InputError(
+            f"it is not clear which column holds the {role} ({listing(columns, 10) or 'there is none'}); "
+            f"pass the sheet as --samples, and the column as --{role}"
+        )
+    if notes is not None and len(columns) > 1:
+        notes.append(f"The {role} is the sheet's column '{headings[0]}'.")
+    return columns[headings[0]]
+
+
+def annotation_frame(columns: dict[str, Any], samples: list[str]) -> pd.DataFrame:
+    frame = pd.DataFrame({heading: _typed(column) for heading, column in columns.items()})
+    return frame.set_axis(pd.Index(samples, name="sample"))
+
+
+def _typed(column: Any) -> pd.Series:
+    """Numbers if all are, and otherwise text. The levels of a factor are text whatever they spell."""
+    series = pd.Series(column).reset_index(drop=True)
+    if series.dtype.kind in "fiu":
+        return series if isinstance(series.dtype, np.dtype) else series.astype(np.float64)
+    codes, levels = pd.factorize(series)
+    written = pd.Series(
+        [None if cell.lower() in _ABSENT else cell for cell in as_text(levels)], dtype=object
+    )
+    known = written.dropna()
+    if len(known) and series.dtype != "category" and not known.str.match("0[0-9]").any():
+        decimal_commas = (
+            known.str.fullmatch(r"-?[0-9]+(,[0-9]+)?").all()
+            and not known.str.fullmatch(r"-?[1-9][0-9]{0,2}(,[0-9]{3})?").all()
+        )
+        numbers = pd.to_numeric(
+            written.str.replace(",", ".") if decimal_commas else written, errors="coerce"
+        )
+        written = numbers if numbers.count() == len(known) else written
+    return written.reindex(codes).reset_index(drop=True)
+
+
+def _file(given: Column | Path, folder: Path) -> Path | None:
+    """A file by that name here, or beside the data."""
+    files = Path(str(given)), folder / str(given)
+    return next((file for file in files if len(file.name) < 200 and file.is_file()), None)
+
+
+@contextmanager
+def _blaming(source: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None

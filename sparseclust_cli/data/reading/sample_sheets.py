@@ -1,0 +1,193 @@
+"""Read a sample sheet, and put its rows in the order of the samples."""
+
+import re
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from sparseclust_cli.common.errors import InputError, count, listing, shorten
+from sparseclust_cli.data.reading import names as hints
+from sparseclust_cli.data.reading.cells import Records
+from sparseclust_cli.data.reading.detection import read_generic
+from sparseclust_cli.data.reading.formats import cls
+from sparseclust_cli.data.reading.matching import UNMATCHED, Match, match_names
+from sparseclust_cli.data.reading.matrix import Matrix, as_text
+from sparseclust_cli.data.reading.options import ReadOptions
+from sparseclust_cli.data.reading.unpacking import read_bytes
+
+#: Columns of text by their headings.
+Columns = dict[str, list[str]]
+_QIIME_HEADER = re.compile(r"(?i)#\s*sample[ _-]?(id|name)?")
+
+
+def read_sheet(source: Path | pd.DataFrame, samples: list[str] | None) -> Columns:
+    """The `samples`, where known, show whether the first row is a header."""
+    if isinstance(source, Path):
+        raw = read_bytes(source)
+        if cls.recognises(raw):
+            return cls.read(raw)
+        found, _ = read_generic(raw, ReadOptions())
+        if isinstance(found, Records):
+            return _of_records(found, set(samples or ()))
+        source = pd.DataFrame(found)
+    columns = [(str(name), as_text(column)) for name, column in source.items()]
+    if source.index.name or not source.index.equals(pd.RangeIndex(len(source))):
+        columns.insert(0, (str(source.index.name or ""), as_text(source.index.to_flat_index())))
+    return _named([name for name, _ in columns], [cells for _, cells in columns])
+
+
+def _of_records(records: Records, samples: set[str]) -> Columns:
+    rows = [(int(records.lines[i]), records.row(i)) for i in range(len(records))]
+    rows = [
+        (line, row)
+        for line, row in rows
+        if not row[0].startswith("#")
+        or _QIIME_HEADER.fullmatch(row[0])
+        or row[0] in samples
+        or row[0] == "#"
+    ]
+    if not rows:
+        raise InputError("it is empty")
+    rows = rows[_first_of_table([row for _, row in rows]) :]
+    header, body = rows[0][1], rows[1:]
+    if not samples.isdisjoint(header) or not body:
+        header, body = [], rows
+    width = max(len(row) for _, row in body)
+    if (
+        header
+        and len(header) == width - 1
+        and 2 * sum(len(row) == width for _, row in body) > len(body)
+    ):
+        header = ["", *header]  # R leaves out the name above its row names.
+    if header and (long := [line for line, row in body if len(row) > len(header)]):
+        raise InputError(f"line {long[0]} has more cells than the header's {len(header)}")
+    body = [(line, row) for line, row in body if row != header]
+    width = max(width, len(header))
+    cells = [[row[j] if j < len(row) else "" for _, row in body] for j in range(width)]
+    return _named(header or [""] * width, cells)
+
+
+def _first_of_table(rows: list[list[str]]) -> int:
+    """The first row below any title. A header may lack a name above the first column."""
+    usual = int(np.median([sum(map(bool, row)) for row in rows]))
+    for index, (row, following) in enumerate(pairwise(rows)):
+        filled = sum(map(bool, row)) + (not row[0])
+        one_short = filled == usual - 1 and (filled > 1 or " " not in row[0])
+        if filled >= usual or (
+            one_short
+            and not any(map(hints.says_id, following))
+            and not hints.is_identifier(following[0])
+        ):
+            return index
+    return 0
+
+
+def _named(headings: list[str], columns: list[list[str]]) -> Columns:
+    names = hints.unique_names([name or f"column {j}" for j, name in enumerate(headings, 1)])
+    return {
+        name: cells
+        for name, heading, cells in zip(names, headings, columns)
+        if heading or any(cells)
+    }
+
+
+def name_columns(sheet: Columns) -> list[str]:
+    """The headings of the columns that could hold sample names."""
+    return [heading for heading, cells in sheet.items() if _could_name(heading, cells)]
+
+
+def _could_name(heading: str, cells: list[str]) -> bool:
+    if hints.is_identifier(heading):
+        return True
+    measured = any(re.fullmatch(r"-?[0-9]*\.[0-9]+", cell) for cell in cells[:20])
+    return len(set(cells)) > max(0.9 * len(cells), 2) and not measured and not _counts_rows(cells)
+
+
+def _counts_rows(cells: list[str]) -> bool:
+    return any(cells == [str(i + start) for i in range(len(cells))] for start in (0, 1))
+
+
+def align(sheet: Columns, matrix: Matrix, source: str) -> Columns:
+    """The sheet's columns with a cell for each sample, less the one that names them."""
+    n_samples = matrix.values.shape[0]
+    samples = matrix.samples or [str(i + 1) for i in range(n_samples)]
+    key, match = _best_key(sheet, samples, matrix)
+    if key is None:
+        return _by_position(sheet, matrix, source)
+    keys = sheet[key]
+    _check_repeats(sheet, key, match)
+    matrix.notes.append(
+        f"Joined {source} by the names in its column '{shorten(key)}': "
+        f"{match.size:,} of {count(n_samples, 'sample')} matched."
+    )
+    if match.respelled:
+        pairs = listing((f"'{samples[i]}' to '{keys[match.rows[i]]}'" for i in match.respelled), 3)
+        matrix.notes.append(
+            f"Matched {count(len(match.respelled), 'name')} written in another way: {pairs}."
+        )
+    if absent := [name for name, row in zip(samples, match.rows) if row == UNMATCHED]:
+        matrix.warn(
+            f"No row of {source} matches {count(len(absent), 'sample')}: {listing(absent, 10)}."
+        )
+    taken = {keys[row] for row in match.rows if row != UNMATCHED}
+    if spare := [name for name in keys if name and name not in taken]:
+        say = matrix.warn if absent else matrix.notes.append
+        say(f"No sample matches {count(len(spare), 'row')} of {source}: {listing(spare, 10)}.")
+    return {
+        heading: ["" if row == UNMATCHED else cells[row] for row in match.rows.tolist()]
+        for heading, cells in sheet.items()
+        if heading != key and not (heading.startswith("column ") and _counts_rows(cells))
+    }
+
+
+def _best_key(sheet: Columns, samples: list[str], matrix: Matrix) -> tuple[str | None, Match]:
+    """The column that matches most samples. Among equals, one whose heading says that it names them."""
+    best, found, rank = None, Match(np.full(len(samples), UNMATCHED), []), (0, False, False)
+    candidates = name_columns(sheet)
+    for heading, cells in sheet.items():
+        titled, counts = hints.is_identifier(heading), _counts_rows(cells)
+        if matrix.samples is None and not (titled and "1" in cells and "0" not in cells):
+            continue
+        if not titled and (
+            2 * len(set(cells)) <= len(cells) or (counts and candidates) or len(sheet) == 1
+        ):
+            continue
+        match = match_names(samples, matrix.aliases, cells)
+        enough = heading in candidates or 2 * match.size > len(samples)
+        if match.size and enough and (own := (match.size, not counts, titled)) > rank:
+            best, found, rank = heading, match, own
+    return best, found
+
+
+def _check_repeats(sheet: Columns, key: str, match: Match) -> None:
+    used = {sheet[key][row] for row in match.rows if row != UNMATCHED}
+    seen: dict[str, tuple[str, ...]] = {}
+    for name, row in zip(sheet[key], zip(*sheet.values())):
+        if name in used and seen.setdefault(name, row) != row:
+            raise InputError(f"sample '{shorten(name)}' has two rows that differ; keep one")
+
+
+def _by_position(sheet: Columns, matrix: Matrix, source: str) -> Columns:
+    n_samples, n_rows = matrix.values.shape[0], len(next(iter(sheet.values()), []))
+    naming = name_columns(sheet)
+    if matrix.samples is not None and naming:
+        raise InputError(
+            f"none of its names matches a sample. Its column '{shorten(naming[0])}' has "
+            f"{listing(sheet[naming[0]], 3)}, and the samples are {listing(matrix.samples, 3)}. "
+            "Mend the names, or see --transpose and --id-column"
+        )
+    if n_rows != n_samples:
+        raise InputError(
+            f"it has {count(n_rows, 'row')} for {count(n_samples, 'sample')}, and "
+            "only names on both sides could say which is which"
+        )
+    side = "the samples have" if matrix.samples is None else "it has"
+    say = matrix.warn if naming else matrix.notes.append
+    say(f"The rows of {source} are taken in the order of the samples, since {side} no names.")
+    return {
+        name: cells
+        for name, cells in sheet.items()
+        if not (name.startswith("column ") and _counts_rows(cells))
+    }
