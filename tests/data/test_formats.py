@@ -331,3 +331,10 @@ def test_genes_in_rows_draw_a_warning():
 def test_one_new_sample_keeps_every_feature(tmp_path):
     table = read_table(write(tmp_path / "a", BY_GENE.T[:1].to_csv()), for_prediction=True)
     assert (table.X.tolist(), table.features) == ([COUNTS[0].tolist()], GENES)
+
+
+def test_results_in_a_folder_of_counts_are_no_sample(tmp_path):
+    for name in SAMPLES:
+        write(tmp_path / f"{name}.txt", tabs(BY_GENE[name], header=False))
+    write(tmp_path / "stability.csv", BY_GENE["wt0"].rename("share").to_csv(index_label="feature"))
+    assert_counts(read_table(tmp_path))

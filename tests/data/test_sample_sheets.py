@@ -94,3 +94,15 @@ def test_annotations_follow_dropped_samples():
     table = table_from(data, samples=SHUFFLED, batch="site", missing="drop-rows")
     assert table.batch.tolist() == list("xxyxy")
     assert table.annotations["age"].tolist() == [50.5, 47, 39, 58, 70]
+
+
+def test_a_series_follows_a_frame_whose_numbered_rows_were_shuffled():
+    data, truth, order = DATA.reset_index(drop=True), pd.Series(KINDS), [3, 0, 5, 1, 4, 2]
+    assert table_from(data.iloc[order], truth=truth).truth.tolist() == truth[order].tolist()
+    assert table_from(data, truth=truth[order]).truth.tolist() == KINDS
+
+
+def test_levels_that_differ_only_in_spelling():
+    table = table_from(DATA, truth=["\xe9", "e\u0301", "wt", "WT", "wt", "wt"])
+    assert table.truth[0] == table.truth[1]
+    assert "'WT' and 'wt'" in table.warnings[0]

@@ -1,5 +1,7 @@
 """What is known about the samples: their annotations, true classes and batches."""
 
+import re
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,8 +13,10 @@ import pandas as pd
 from sparseclust_cli.common.decoding import decode
 from sparseclust_cli.common.errors import InputError, count, listing, unknown
 from sparseclust_cli.data.reading import names as hints
+from sparseclust_cli.data.reading.cells import Cells, trimmed
 from sparseclust_cli.data.reading.formats import cls
 from sparseclust_cli.data.reading.matrix import Matrix, as_text
+from sparseclust_cli.data.reading.numbers import decimal_mark, parse
 from sparseclust_cli.data.reading.options import Column, Labels
 from sparseclust_cli.data.reading.sample_sheets import Columns, align, name_columns, read_sheet
 from sparseclust_cli.data.reading.unpacking import read_bytes
@@ -39,7 +43,18 @@ def find_labels(matrix: Matrix, role: str, given: Labels | None, folder: Path) -
         return None
     with _blaming(f"--{role}"):
         cells = _cells(matrix, role, given, folder)
-    return np.array(["" if cell.lower() in _ABSENT else cell for cell in cells])
+    spelled = {
+        cell: "" if cell.lower() in _ABSENT else unicodedata.normalize("NFKC", cell)
+        for cell in set(cells)
+    }
+    alike: dict[str, list[str]] = {}
+    for level in sorted(set(spelled.values())):
+        alike.setdefault(level.casefold().rstrip("."), []).append(f"'{level}'")
+    if twins := [" and ".join(levels) for levels in alike.values() if len(levels) > 1]:
+        matrix.warn(
+            f"In the {role}, levels that are spelled almost alike count as different: {listing(twins)}."
+        )
+    return np.array([spelled[cell] for cell in cells])
 
 
 def _cells(matrix: Matrix, role: str, given: Labels, folder: Path) -> list[str]:
@@ -53,15 +68,26 @@ def _cells(matrix: Matrix, role: str, given: Labels, folder: Path) -> list[str]:
         if Path(heading).suffix.lower() in (".csv", ".tsv", ".txt", ".cls", ".xlsx", ".gz"):
             raise InputError(f"there is no file or column '{heading}'")
         raise InputError(unknown("column", heading, [*matrix.annotations] or matrix.features or []))
-    if isinstance(given, pd.Series | pd.DataFrame):
-        frame = given.to_frame(role) if isinstance(given, pd.Series) else given
-        if isinstance(given, pd.DataFrame) or not frame.index.equals(pd.RangeIndex(len(frame))):
-            frame = frame.rename_axis("sample") if isinstance(given, pd.Series) else frame
-            return _only_column(align(read_sheet(frame, None), matrix, f"the {role}"), role)
+    if isinstance(given, pd.Series):
+        given = _by_index(given, matrix, role)
+    if isinstance(given, pd.DataFrame):
+        return _only_column(align(read_sheet(given, None), matrix, f"the {role}"), role)
     if np.ndim(given) != 1 or len(given) != matrix.values.shape[0]:
         n_samples = count(matrix.values.shape[0], "sample")
         raise InputError(f"it has shape {np.shape(given)} for {n_samples}")
     return as_text(given)
+
+
+def _by_index(series: pd.Series, matrix: Matrix, role: str) -> pd.Series | pd.DataFrame:
+    """A sheet if both sides have names, and otherwise the values in the samples' order."""
+    positions = pd.RangeIndex(len(series))
+    if matrix.samples is None:
+        # A DataFrame's default index still says which row is which.
+        is_numbered = matrix.format == "DataFrame" and set(series.index) == set(positions)
+        return series.sort_index() if is_numbered else series
+    if series.index.equals(positions) and not set(matrix.samples) <= set(map(str, positions)):
+        return series
+    return pd.DataFrame({"sample": as_text(series.index.to_flat_index()), role: as_text(series)})
 
 
 def _from_file(matrix: Matrix, role: str, file: Path) -> list[str]:
@@ -126,19 +152,34 @@ def _typed(column: Any) -> pd.Series:
         return series if isinstance(series.dtype, np.dtype) else series.astype(np.float64)
     codes, levels = pd.factorize(series)
     written = pd.Series(
-        [None if cell.lower() in _ABSENT else cell for cell in as_text(levels)], dtype=object
+        [
+            None if cell.lower() in _ABSENT else unicodedata.normalize("NFC", cell)
+            for cell in as_text(levels)
+        ],
+        dtype=object,
     )
-    known = written.dropna()
-    if len(known) and series.dtype != "category" and not known.str.match("0[0-9]").any():
-        decimal_commas = (
-            known.str.fullmatch(r"-?[0-9]+(,[0-9]+)?").all()
-            and not known.str.fullmatch(r"-?[1-9][0-9]{0,2}(,[0-9]{3})?").all()
-        )
-        numbers = pd.to_numeric(
-            written.str.replace(",", ".") if decimal_commas else written, errors="coerce"
-        )
-        written = numbers if numbers.count() == len(known) else written
+    if (
+        series.dtype != "category"
+        and (numbers := _as_numbers(written.fillna("").tolist())) is not None
+    ):
+        written = pd.Series(numbers)
     return written.reindex(codes).reset_index(drop=True)
+
+
+def _as_numbers(texts: list[str]) -> np.ndarray | None:
+    """None if any is a word or a zero-padded code, or if the decimal mark is in doubt."""
+    if not any(texts) or any(re.match("0[0-9]|[A-HJ-Za-hj-z]", text) for text in texts[:100]):
+        return None
+    cells = Cells(trimmed(texts), np.arange(len(texts))[:, None])
+    try:
+        numbers = parse(cells, decimal_mark(cells, ""))
+    except InputError:
+        return None
+    values = numbers.values.ravel()
+    if numbers.is_text.any() or numbers.missing.all():
+        return None
+    whole = ((values == np.floor(values)) & (np.abs(values) < 2**53)).all()
+    return values.astype(np.int64) if whole else values
 
 
 def _file(given: Column | Path, folder: Path) -> Path | None:

@@ -1,6 +1,7 @@
 """Find each sample's row in a sample sheet, by name."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -68,7 +69,7 @@ def _as_r_writes(name: str) -> str:
 
 def _as_excel_writes(name: str) -> str:
     """Excel drops a number's leading zeros and turns SEPT2 into 2-Sep; people change the case."""
-    name = _as_r_writes(name).lower()
+    name = _as_r_writes(unicodedata.normalize("NFKC", name)).lower()
     name = re.sub(r"^0*([0-9]+?)(\.0)?$", r"\1", name)
     name = re.sub(rf"^0?([0-9]{{1,2}})\.({_MONTHS})$", r"\2\1", name)
     return re.sub(rf"^({_MONTHS})(?:t|ch)?\.?0?([0-9]{{1,2}})$", r"\1\2", name)

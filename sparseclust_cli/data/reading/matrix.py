@@ -96,6 +96,8 @@ def as_text(column: Any) -> list[str]:
 
 
 def _written(value: Any) -> str:
+    if isinstance(value, str):
+        return value.strip()
     if isinstance(value, bytes):
         return value.decode(errors="replace").strip()
     if isinstance(value, float | np.floating):

@@ -1,4 +1,4 @@
-"""What a user can say about a file. Each field is a flag of `fit` and a key of a study's `data`."""
+"""What a user can say about a file. A field is a flag of `fit` and a key of a study's `data`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -28,7 +28,11 @@ def read_sheet(source: Path | pd.DataFrame, samples: list[str] | None) -> Column
         raw = read_bytes(source)
         if cls.recognises(raw):
             return cls.read(raw)
-        found, _ = read_generic(raw, ReadOptions())
+        try:
+            found, _ = read_generic(raw, ReadOptions())
+        except InputError as error:  # The flags that the reader advises apply only to the data.
+            advice = "name its encoding with --encoding|choose one with --sheet"
+            raise InputError(re.sub(advice, "save the sheet as CSV in UTF-8", str(error))) from None
         if isinstance(found, Records):
             return _of_records(found, set(samples or ()))
         source = pd.DataFrame(found)
@@ -52,7 +56,9 @@ def _of_records(records: Records, samples: set[str]) -> Columns:
         raise InputError("it is empty")
     rows = rows[_first_of_table([row for _, row in rows]) :]
     header, body = rows[0][1], rows[1:]
-    if not samples.isdisjoint(header) or not body:
+    if not body and samples.isdisjoint(header):
+        raise InputError("it has only one line")
+    if not samples.isdisjoint(header):
         header, body = [], rows
     width = max(len(row) for _, row in body)
     if (

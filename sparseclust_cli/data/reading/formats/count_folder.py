@@ -41,6 +41,8 @@ class _Counts:
     features: tuple[str, ...]
     values: Floats  # (p, 1), or (p, 3) from STAR
     kind: str
+    #: The number of columns, and whether they have a header. One program's files agree in these.
+    form: tuple[int, bool]
 
 
 def read(folder: Path, options: ReadOptions) -> Matrix:
@@ -66,9 +68,14 @@ def read(folder: Path, options: ReadOptions) -> Matrix:
         )
     matrix = _join(found, [file.relative_to(folder).as_posix() for file in found], options)
     if others := [file.name for file in files if file not in found]:
-        matrix.notes.append(
-            f"Passed over {count(len(others), 'file')} without such counts: {listing(others)}."
+        # Among files that are named like the samples', one that cannot be used may be a lost sample.
+        suffixes = {file.suffix for file in found}
+        say = (
+            matrix.warn
+            if any(Path(name).suffix in suffixes for name in others)
+            else matrix.notes.append
         )
+        say(f"Passed over {count(len(others), 'file')} without such counts: {listing(others)}.")
     return matrix.oriented(options.transpose, features_in_rows=True)
 
 
@@ -88,8 +95,11 @@ def _read_file(file: Path, options: ReadOptions) -> _Counts | None:
             raise InputError(f"{file.name}: {error}") from None
         return None
     columns, kind = _count_columns(sheet, options)
+    form = len(sheet.columns), sheet.header is not None
     return (
-        _Counts(tuple(sheet.text(0)), sheet.numbers.values[:, columns], kind) if columns else None
+        _Counts(tuple(sheet.text(0)), sheet.numbers.values[:, columns], kind, form)
+        if columns
+        else None
     )
 
 
@@ -108,6 +118,12 @@ def _count_columns(sheet: Sheet, options: ReadOptions) -> tuple[list[int], str]:
 
 def _alike(found: dict[Path, _Counts]) -> dict[Path, _Counts]:
     """The files with the usual features. One that has only some of them is a fault."""
+    forms = Counter[tuple[int, bool]]()
+    for counts in found.values():
+        forms[counts.form] += len(counts.features)
+    found = {
+        file: counts for file, counts in found.items() if forms[counts.form] == max(forms.values())
+    }
     sets = {file: frozenset(counts.features) - htseq.SUMMARIES for file, counts in found.items()}
     tally = Counter(sets.values())
     usual = max(tally, key=lambda features: tally[features] * len(features), default=frozenset())

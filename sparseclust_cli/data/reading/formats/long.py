@@ -48,7 +48,8 @@ def read(sheet: Sheet, options: ReadOptions) -> Matrix | None:
             row = int(np.argmax(codes[key] == names[key].index("")))
             raise InputError(f"{sheet.row_places[row]} has no name in {_heading(sheet, key)}")
     matrix = Matrix(None, "long table", names[sample], names[feature], notes=sheet.notes)
-    matrix.notes.append(
+    say = matrix.warn if "--transpose" in advice else matrix.notes.append  # The roles are a guess.
+    say(
         f"Read as a long table, with samples in {_heading(sheet, sample)}, features in "
         f"{_heading(sheet, feature)} and values in {_heading(sheet, value)}; {advice}."
     )
@@ -75,7 +76,8 @@ def _may_be_long(sheet: Sheet, options: ReadOptions) -> bool:
         if isinstance(name, str | int)
     }
     unnamed = sum(not name for name in sheet.columns[:1]) if sheet.header else 0
-    return not claimed and given.isdisjoint(sheet.columns) and len(sheet.columns) == 3 + unnamed
+    one_value = sheet.numbers.numeric_columns[unnamed:].sum() == 1
+    return bool(one_value and not claimed and given.isdisjoint(sheet.columns))
 
 
 def _titled(sheet: Sheet, pattern: re.Pattern[str]) -> list[int]:
@@ -93,6 +95,8 @@ def _keys(sheet: Sheet, codes: list[Ints], forced: bool) -> tuple[int, int] | No
     best, rank = None, (0, 0)
     for a, b in combinations(possible, 2):
         sizes = int(codes[a].max()) + 1, int(codes[b].max()) + 1
+        if sizes[0] * sizes[1] < 0.3 * n_rows and not forced:
+            continue
         n_pairs, n_titled = len(pd.unique(codes[a] * sizes[1] + codes[b])), len({a, b} & titled)
         if n_titled == 2:
             n_samples = sizes[b in _titled(sheet, _SAMPLE)]
