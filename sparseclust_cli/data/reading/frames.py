@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sparseclust_cli.common.errors import InputError
+from sparseclust_cli.data.reading.binary import NOTES
 from sparseclust_cli.data.reading.cells import Cells, trimmed
 from sparseclust_cli.data.reading.matrix import as_text, require_real
 from sparseclust_cli.data.reading.numbers import Numbers, parse
@@ -52,7 +53,9 @@ def frame_sheet(frame: pd.DataFrame, format: str, named: bool = True) -> Sheet:
         return [texts[j][down[0]] if j in texts else cell for j, cell in zip(across, written)]
 
     places = [f"row {i + 1}" for i in range(len(frame))]
-    return Sheet(cells, numbers, header if named else None, places, format)
+    return Sheet(
+        cells, numbers, header if named else None, places, format, list(frame.attrs.get(NOTES, ()))
+    )
 
 
 def _numbers(
