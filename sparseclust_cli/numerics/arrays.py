@@ -22,6 +22,18 @@ def standardize(X: Floats, ddof: int = 1) -> Floats:
     return centred
 
 
+def unit_rows(X: Floats) -> Floats:
+    """Scale each row of X (n, p) to length 1; one of zeros stays."""
+    lengths = np.linalg.norm(X, axis=1, keepdims=True)
+    return X / np.where(lengths > 0, lengths, 1)
+
+
+def correlation_rows(X: Floats) -> Floats:
+    """Rows (n, p) whose inner products are the samples' correlations over the centred columns."""
+    centred = X - X.mean(axis=0)
+    return unit_rows(centred - centred.mean(axis=1, keepdims=True) if X.shape[1] > 2 else centred)
+
+
 def one_hot(labels: Ints, n_clusters: int, dtype: DTypeLike = np.float64) -> Floats:
     """Labels (..., n) as indicators (..., K, n)."""
     return (labels[..., None, :] == np.arange(n_clusters, dtype=labels.dtype)[:, None]).astype(
@@ -67,10 +79,11 @@ def batches(n_items: int, item_bytes: float, budget: float = 2**25) -> Iterator[
         yield slice(index * n_items // n_batches, (index + 1) * n_items // n_batches)
 
 
-def count_distinct_rows(X: NDArray[Any], enough: int) -> int:
+def count_distinct_rows(X: Any, enough: int) -> int:
     """The number of distinct rows, or `enough` if there are at least that many."""
     seen = set()
-    for row in X:
+    for index in range(X.shape[0]):
+        row = X[index] if isinstance(X, np.ndarray) else X[[index]].toarray()
         seen.add((row + 0).tobytes())  # Adding zero turns -0.0 into 0.0.
         if len(seen) == enough:
             break

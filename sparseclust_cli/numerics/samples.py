@@ -1,8 +1,8 @@
-"""Summaries of samples on the line."""
+"""Summaries of samples on the line, and ways to split samples."""
 
 import numpy as np
 
-from sparseclust_cli.numerics.arrays import Floats
+from sparseclust_cli.numerics.arrays import Floats, Ints, Mask
 
 
 def standard_deviations(X: Floats, ddof: int = 0) -> Floats:
@@ -23,3 +23,12 @@ def distance_to_uniform(levels: Floats) -> Floats:
     n_values = levels.shape[-1]
     # The larger gap, to the foot or the top of a step, is the gap to its middle plus half a step.
     return np.abs(levels - (np.arange(n_values) + 0.5) / n_values).max(axis=-1) + 0.5 / n_values
+
+
+def folds(labels: Ints, n_folds: int, rng: np.random.Generator) -> list[Mask]:
+    """Masks (n,) of held-out samples, with each cluster dealt evenly. Lone samples are never held."""
+    order = np.lexsort((rng.random(len(labels)), labels))
+    fold = np.empty(len(labels), dtype=np.intp)
+    fold[order] = np.arange(len(labels)) % n_folds
+    fold[np.bincount(labels)[labels] < 2] = -1
+    return [fold == index for index in range(n_folds) if (fold == index).any()]

@@ -9,10 +9,11 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from sparseclust_cli.common.parameters import Count, check_arguments
-from sparseclust_cli.numerics.arrays import Mask
+from sparseclust_cli.numerics.arrays import Floats, Mask
 
-#: Variances that differ by less than this share differ only by rounding.
-_TIED = 1e-9
+#: Variances that differ by less than this share differ only by rounding, as in a file of
+#: standardised values printed to a few digits.
+_TIED = 1e-3
 
 
 class MostVariable(SelectorMixin, BaseEstimator):
@@ -33,5 +34,9 @@ class MostVariable(SelectorMixin, BaseEstimator):
 
     def _get_support_mask(self) -> Mask:
         check_is_fitted(self)
-        least = np.sort(self.variances_)[-self.n_features :][0]
-        return self.variances_ >= least * (1 - _TIED)
+        return most_variable(self.variances_, self.n_features)
+
+
+def most_variable(variances: Floats, n_features: int) -> Mask:
+    """Mark the largest of the variances (p,), and any that tie with the last of them."""
+    return variances >= np.sort(variances)[-n_features:][0] * (1 - _TIED)

@@ -37,7 +37,9 @@ def recognise(X: Matrix) -> Kind:
     if values.are_amounts:
         if values.X.min() == 0 and np.mean(values.X == 0) > 0.01:
             return Kind("tpm", "TPM or the like (many zeros, no negative value, a long tail)")
-        return Kind("intensities", "linear intensities (a long tail, and more spread at high levels)")
+        return Kind(
+            "intensities", "linear intensities (a long tail, and more spread at high levels)"
+        )
     if values.X.min() >= 0 and values.X.max() <= 1 and not values.are_whole:
         return Kind("proportions", "proportions (all lie between 0 and 1)")
     if values.have_mixed_units:

@@ -26,7 +26,9 @@ from sparseclust_cli.numerics.matrices import (
 from sparseclust_cli.numerics.samples import standard_deviations
 from sparseclust_cli.preprocessing.kinds import added_constant, recognise, typical_rows
 
-TransformName = Literal["auto", "none", "counts", "tpm", "intensities", "proportions", "standardize"]
+TransformName = Literal[
+    "auto", "none", "counts", "tpm", "intensities", "proportions", "standardize"
+]
 #: Counts are stabilised as negative binomial with this dispersion, which suits unlike samples.
 _DISPERSION = 0.5
 
@@ -59,7 +61,9 @@ class Transform(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         X = as_matrix(validate_data(self, X, reset=reset, accept_sparse="csr", dtype=types))
         (low, high), values = self.limits, stored_values(X)
         if low > -np.inf and (least := values.min(initial=0)) < low:
-            raise InputError(f"Negative values in data, such as {least:g}, do not suit {self._name}")
+            raise InputError(
+                f"Negative values in data, such as {least:g}, do not suit {self._name}"
+            )
         if high < np.inf and (most := values.max(initial=0)) > high:
             raise InputError(f"values above {high:g}, such as {most:g}, do not suit {self._name}")
         return X
@@ -101,7 +105,9 @@ class Counts(Transform):
 class Abundances(Transform):
     """The same for TPM, FPKM or shares, whose unit is unknown: their lower quartile serves as 1."""
 
-    action = "each sample was scaled to the same total, and put on a log-like scale by arcsinh(sqrt(x))"
+    action = (
+        "each sample was scaled to the same total, and put on a log-like scale by arcsinh(sqrt(x))"
+    )
     limits = (0, np.inf)
 
     def _learn(self, X: Matrix) -> None:
@@ -120,7 +126,9 @@ class Intensities(Transform):
     logarithm, and it takes negative values (Huber and others 2002).
     """
 
-    action = "each sample was scaled to the same mean, and put on a log-like scale by arcsinh(x/median)"
+    action = (
+        "each sample was scaled to the same mean, and put on a log-like scale by arcsinh(x/median)"
+    )
 
     def _learn(self, X: Matrix) -> None:
         rows = typical_rows(X)

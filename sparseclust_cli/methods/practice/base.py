@@ -26,13 +26,3 @@ class OnVariableFeatures(Clusterer):
     def _labels(self, X: Floats, rng: np.random.Generator) -> Ints:
         """Cluster the rows of the kept and centred columns (n, m)."""
         raise NotImplementedError
-
-
-def correlation_rows(X: Floats) -> Floats:
-    """The rows of X (n, p), centred and of length 1, so that their products are correlations.
-
-    Rows of one or two values are not centred, since that would leave only a sign.
-    """
-    rows = X - X.mean(axis=1, keepdims=True) if X.shape[1] > 2 else X
-    lengths = np.linalg.norm(rows, axis=1, keepdims=True)
-    return rows / np.where(lengths > 0, lengths, 1)

@@ -8,8 +8,8 @@ from sklearn.metrics import euclidean_distances
 
 from sparseclust_cli.common.parameters import Count, Seed
 from sparseclust_cli.methods.baselines.linkage import Linkage
-from sparseclust_cli.methods.practice.base import OnVariableFeatures, correlation_rows
-from sparseclust_cli.numerics.arrays import Floats, Ints, one_hot, standardize
+from sparseclust_cli.methods.practice.base import OnVariableFeatures
+from sparseclust_cli.numerics.arrays import Floats, Ints, correlation_rows, one_hot, standardize
 from sparseclust_cli.numerics.kmeans import kmeans
 from sparseclust_cli.numerics.linalg import left_singular_pairs, top_eigenpairs
 

@@ -6,8 +6,8 @@ from sparseclust_cli.common.parameters import ClusterCounts, Count, Seed
 from sparseclust_cli.methods.base import Tuning, candidates
 from sparseclust_cli.methods.baselines.cluster_count import by_silhouette
 from sparseclust_cli.methods.baselines.linkage import Linkage
-from sparseclust_cli.methods.practice.base import OnVariableFeatures, correlation_rows
-from sparseclust_cli.numerics.arrays import Floats, Ints
+from sparseclust_cli.methods.practice.base import OnVariableFeatures
+from sparseclust_cli.numerics.arrays import Floats, Ints, correlation_rows
 from sparseclust_cli.numerics.kmeans import kmeans
 
 

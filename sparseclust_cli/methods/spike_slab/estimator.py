@@ -18,7 +18,7 @@ _LARGE, _BRIEF = 1_000_000, 30
 
 
 class SpikeSlab(Selector):
-    """Empirical-Bayes sparse clustering by approximate message passing. The default method.
+    """Empirical-Bayes sparse clustering by approximate message passing.
 
     It averages over which features matter, needs no tuning by permutation, and standardises the
     columns itself. It is this project's own method, not one from the papers.

@@ -110,6 +110,9 @@ class Search:
         if n_factors > 1 and not self.spectrum.hides_factors(cap):
             sparse = self.spectrum.sparse_scores
             yield from (sparse[:, :count] for count in sorted({1, min(width, n_factors)}))
+        if n_factors < 2 and (sparsest := self.spectrum.sparsest_scores) is not None:
+            # A handful of correlated columns can be lost in the leading components of the noise.
+            yield sparsest[:, None]
         # With at most one factor there is little to blend.
         for _ in range(self._n_starts if n_factors > 1 else 3):
             yield scores @ np.linalg.qr(self._rng.standard_normal((scores.shape[1], width))).Q

@@ -14,6 +14,7 @@ import numpy as np
 from sparseclust_cli.methods.spike_slab.views import MANY_FEATURES, Trim
 from sparseclust_cli.numerics.arrays import Floats
 from sparseclust_cli.numerics.linalg import left_singular_pairs
+from sparseclust_cli.numerics.sparse_component import correlated_pair, sparse_component
 
 _VARIMAX_STEPS = 30
 
@@ -72,15 +73,35 @@ class Spectrum:
     @cached_property
     def sparse_scores(self) -> Floats:
         """Scores (n, r) on the factors after a varimax rotation, the sparsest first."""
-        axes = self.loadings / self.values[: self.n_factors, None]
+        return self.left[:, : self.n_factors] @ self._varimax.T
+
+    @cached_property
+    def sparsest_scores(self) -> Floats | None:
+        """Scores (n,) on the one direction that few features carry, freed of the broad factors."""
+        if self.X.shape[1] < MANY_FEATURES:
+            return None
+        if self.n_factors < 2:
+            pair = correlated_pair(self.X)
+            return sparse_component(self.X, [self.left[:, 0], *([] if pair is None else [pair])])
+        sparsest, *others = self._varimax @ self._axes
+        rest = self.X - self.X @ np.transpose(others) @ others
+        return sparse_component(rest, [rest @ sparsest])
+
+    @property
+    def _axes(self) -> Floats:
+        return self.loadings / self.values[: self.n_factors, None]
+
+    @cached_property
+    def _varimax(self) -> Floats:
+        """The rotation (r, r) of the axes that concentrates each on few features, sparsest first."""
+        axes = self._axes
         rotation = np.eye(self.n_factors)
         for _ in range(_VARIMAX_STEPS):
             turned = rotation @ axes
             # The axes are orthonormal, so the gradient of the fourth powers is all that is needed.
             u, _, vt = np.linalg.svd((turned * turned * turned) @ axes.T)
             rotation = u @ vt
-        order = np.argsort(-np.square(np.square(rotation @ axes)).sum(axis=1))
-        return self.left[:, : self.n_factors] @ rotation[order].T
+        return rotation[np.argsort(-np.square(np.square(rotation @ axes)).sum(axis=1))]
 
     @cached_property
     def clean_scores(self) -> Floats:

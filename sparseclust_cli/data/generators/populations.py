@@ -1,0 +1,98 @@
+"""Tables that look clustered without being so, and the same tables with groups planted in them."""
+
+from collections.abc import Callable
+from typing import Annotated, Literal
+
+import numpy as np
+from annotated_types import Ge
+
+from sparseclust_cli.common.parameters import Count, NonNegative
+from sparseclust_cli.data.dataset import Dataset, shuffled_labels
+from sparseclust_cli.numerics.arrays import Floats
+
+__all__ = ["populations"]
+
+Family = Literal[
+    "white",
+    "module",
+    "factors",
+    "heavy_tails",
+    "noisy_samples",
+    "gradient",
+    "skewed_factor",
+    "counts",
+    "intensities",
+]
+Shape = tuple[int, int]
+
+
+def populations(
+    rng: np.random.Generator,
+    *,
+    family: Family = "module",
+    n_samples: Annotated[int, Ge(4)] = 100,
+    n_features: Annotated[int, Ge(20)] = 500,
+    n_groups: Count = 1,
+    shift: NonNegative = 2.0,
+) -> Dataset:
+    """One population of the given family, or `n_groups` that differ only by planted markers.
+
+    Each group has its own twentieth of the features, raised by `shift` times the noise's scale.
+
+    - white: independent Gaussian noise.
+    - module: a tenth of the features share one Gaussian factor, as co-expressed genes do.
+    - factors: five Gaussian factors load on every feature.
+    - heavy_tails: independent t noise with 2 degrees of freedom.
+    - noisy_samples: three factors, with each sample scaled so as to be multivariate t(3).
+    - gradient, skewed_factor: as module, with a uniform or an exponential factor.
+    - counts: negative binomial, with two factors, and depths that vary tenfold.
+    - intensities: exponentials of two factors and noise, with a brightness for each sample.
+    """
+    labels = shuffled_labels(np.bincount(np.arange(n_samples) % n_groups), rng)
+    owner = rng.permutation(n_features) // (n_features // 20)
+    signal = shift * (n_groups > 1) * (owner == labels[:, None])
+    X = _FAMILIES[family](rng, signal)
+    return Dataset(X, labels, (owner < n_groups) & (n_groups > 1))
+
+
+def _factors(rng: np.random.Generator, shape: Shape, count: int, loading: float) -> Floats:
+    return rng.standard_normal((shape[0], count)) @ rng.normal(0, loading, (count, shape[1]))
+
+
+def _white(rng: np.random.Generator, signal: Floats) -> Floats:
+    return signal + rng.standard_normal(signal.shape)
+
+
+def _with_module(rng: np.random.Generator, signal: Floats, factor: Floats) -> Floats:
+    members = rng.permutation(signal.shape[1]) < signal.shape[1] // 10
+    return _white(rng, signal) + np.outer(factor, members)
+
+
+def _noisy_samples(rng: np.random.Generator, signal: Floats) -> Floats:
+    noise = _white(rng, _factors(rng, signal.shape, 3, 0.4))
+    return signal + noise / np.sqrt(rng.chisquare(3, (len(signal), 1)) / 3)
+
+
+def _counts(rng: np.random.Generator, signal: Floats) -> Floats:
+    levels, depths = rng.normal(1.5, 1.5, signal.shape[1]), rng.normal(0, 0.6, (len(signal), 1))
+    means = np.exp(levels + depths + 0.7 * signal + _factors(rng, signal.shape, 2, 0.2))
+    return rng.negative_binomial(4, 4 / (4 + means)).astype(float)
+
+
+def _intensities(rng: np.random.Generator, signal: Floats) -> Floats:
+    levels, brightness = rng.normal(6, 1.2, signal.shape[1]), rng.normal(0, 0.3, (len(signal), 1))
+    logs = _white(rng, signal + _factors(rng, signal.shape, 2, 0.4))
+    return np.exp(levels + brightness + 0.6 * logs)
+
+
+_FAMILIES: dict[str, Callable[[np.random.Generator, Floats], Floats]] = {
+    "white": _white,
+    "module": lambda rng, s: _with_module(rng, s, rng.standard_normal(len(s))),
+    "factors": lambda rng, s: _white(rng, s + _factors(rng, s.shape, 5, 0.4)),
+    "heavy_tails": lambda rng, s: s + rng.standard_t(2, s.shape),
+    "noisy_samples": _noisy_samples,
+    "gradient": lambda rng, s: _with_module(rng, s, rng.uniform(-1.73, 1.73, len(s))),
+    "skewed_factor": lambda rng, s: _with_module(rng, s, rng.exponential(1, len(s))),
+    "counts": _counts,
+    "intensities": _intensities,
+}

@@ -1,0 +1,3 @@
+"""The default method. It is this project's own, and not from the papers."""
+
+METHODS = {"auto": "estimator:Auto"}

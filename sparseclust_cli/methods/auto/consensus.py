@@ -1,0 +1,120 @@
+"""A consensus of partitions in the correlation geometry, for tables whose features are correlated.
+
+On a log-like scale a feature's variance is evidence, and much of a sample's length is its quality.
+So the samples are compared by their correlations over the most variable features. No one number of
+features, and no one algorithm, suits every table: each of several votes.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.cluster.hierarchy import fcluster, linkage
+from scipy.optimize import linear_sum_assignment
+from sklearn.metrics import euclidean_distances
+
+from sparseclust_cli.common.parallel import spread
+from sparseclust_cli.numerics.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    canonical_labels,
+    correlation_rows,
+    one_hot,
+    unit_rows,
+)
+from sparseclust_cli.numerics.kmeans import kmeans
+from sparseclust_cli.numerics.linalg import principal_scores, top_eigenpairs
+from sparseclust_cli.numerics.matching import rand_indices
+from sparseclust_cli.preprocessing.filters import most_variable
+
+FEATURE_COUNTS = (200, 500, 1000, 2000, 5000)
+_COMPONENTS, _LEVELLED_COMPONENTS, _NEIGHBOURS = 50, 20, 10
+#: Every two samples share this much of a typical sample's links, which holds stray ones in.
+_REGULARISER = 0.05
+
+
+@dataclass(frozen=True)
+class Vote:
+    labels: Ints  # (n,)
+    shares: Floats  # (n, K), of the partitions that put each sample in each cluster
+    #: The partitions' mean adjusted Rand index with the labels.
+    agreement: float
+
+
+class Ensemble:
+    """The views of a table (n, p), from which partitions into up to `most` clusters are cheap."""
+
+    def __init__(self, X: Floats, most: int, n_jobs: int = 1) -> None:
+        variances = X.var(axis=0)
+        masks = {m.sum(): m for m in (most_variable(variances, size) for size in FEATURE_COUNTS)}
+        self.views = spread(_View.of, [(X, mask, most) for mask in masks.values()], n_jobs)
+        self._n_jobs = n_jobs
+
+    @property
+    def middle(self) -> "_View":
+        return self.views[len(self.views) // 2]
+
+    def eigengap(self, n_clusters: int) -> float:
+        """Large if the neighbour graphs fall into just so many weakly joined pieces."""
+        values = np.mean([view.spectrum[0] for view in self.views], axis=0)
+        return float(values[n_clusters - 1] - values[min(n_clusters, len(values) - 1)])
+
+    def vote(self, n_clusters: int, rng: np.random.Generator) -> Vote:
+        """The partition that is nearest to all the views' partitions."""
+        tasks = [(view, n_clusters, r) for view, r in zip(self.views, rng.spawn(len(self.views)))]
+        partitions = np.concatenate(spread(_View.partitions, tasks, self._n_jobs))
+        members = one_hot(partitions, n_clusters)  # (M, K, n)
+        labels = kmeans(members.reshape(-1, members.shape[-1]).T, n_clusters, rng, 20).labels
+        labels = canonical_labels(labels)
+        overlaps = one_hot(labels, n_clusters) @ members.mT
+        matched = [
+            member[linear_sum_assignment(overlap, maximize=True)[1]]
+            for member, overlap in zip(members, overlaps)
+        ]
+        agreement = np.mean([rand_indices(labels, other)[1] for other in partitions])
+        return Vote(labels, np.mean(matched, axis=0).T, float(agreement))
+
+
+@dataclass(frozen=True)
+class _View:
+    scores: Floats  # (n, r), principal scores of the rows' correlation profiles
+    #: The leading scores halfway to whitened, so that one broad factor does not drown the next.
+    levelled: Floats
+    #: The leading eigenvalues and eigenvectors of their neighbour graph.
+    spectrum: tuple[Floats, Floats]
+    tree: Floats
+
+    @classmethod
+    def of(cls, X: Floats, features: Mask, most: int) -> "_View":
+        profiles = correlation_rows(X[:, features]).astype(np.float32)
+        scores = principal_scores(profiles, min(max(_COMPONENTS, most), len(X) - 1)).astype(float)
+        leading = scores[:, : max(_LEVELLED_COMPONENTS, most // 2)]
+        strengths = np.linalg.norm(leading, axis=0)
+        levelled = unit_rows(leading / np.sqrt(np.maximum(strengths, 1e-6 * strengths[0] + 1e-300)))
+        links = _neighbour_graph(levelled)
+        links += _REGULARISER * links.mean()
+        roots = np.sqrt(links.sum(axis=1))
+        spectrum = top_eigenpairs(links / np.outer(roots, roots), min(most + 1, len(X)))
+        return cls(scores, levelled, spectrum, linkage(scores, "ward"))
+
+    def partitions(self, n_clusters: int, rng: np.random.Generator) -> list[Ints]:
+        """By Ward's linkage, and by k-means on the scores, the levelled scores and the graph."""
+        embedded = unit_rows(self.spectrum[1][:, :n_clusters].astype(np.float64))
+        spaces = self.scores, self.levelled, embedded
+        by_kmeans = [kmeans(space, n_clusters, rng, 6).labels for space in spaces]
+        return [ward_labels(self.tree, n_clusters), *by_kmeans]
+
+
+def ward_labels(tree: Floats, n_clusters: int) -> Ints:
+    return canonical_labels(fcluster(tree, n_clusters, "maxclust"))
+
+
+def _neighbour_graph(points: Floats) -> Floats:
+    """Links (n, n) between near neighbours, on each one's own scale (Zelnik-Manor and Perona 2004)."""
+    n_neighbours = min(max(len(points) // 4, 2), _NEIGHBOURS, len(points) - 1)
+    squares = euclidean_distances(points.astype(np.float32), squared=True)
+    reach = np.partition(squares, n_neighbours, axis=1)[:, n_neighbours] + 1e-9
+    near = squares <= reach[:, None]
+    links = np.exp(-squares / np.sqrt(np.outer(reach, reach))) * (near | near.T)
+    np.fill_diagonal(links, 0)
+    return links

@@ -1,0 +1,170 @@
+"""The default method: prepare, test, choose a route and K, and place what was left out."""
+
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+import numpy as np
+from annotated_types import Gt, Lt
+from numpy.typing import ArrayLike
+
+from sparseclust_cli.common.parameters import ClusterCounts, Count, CountOrZero, Seed
+from sparseclust_cli.methods.auto.counting import choose_count, runners_up
+from sparseclust_cli.methods.auto.extension import extend
+from sparseclust_cli.methods.auto.landmarks import MOST_ROWS
+from sparseclust_cli.methods.auto.routes import Level, Router
+from sparseclust_cli.methods.auto.significance import (
+    Significance,
+    assess_clusters,
+    default_draws,
+)
+from sparseclust_cli.methods.auto.working import Working
+from sparseclust_cli.methods.base import Selector, Tuning, candidates, draw_seed
+from sparseclust_cli.methods.spike_slab.inclusion import inclusion_probabilities
+from sparseclust_cli.numerics.arrays import Ints
+from sparseclust_cli.numerics.em import Collapsed
+from sparseclust_cli.numerics.matrices import Matrix, group_moments
+from sparseclust_cli.numerics.moderated import f_deviates, f_ratios, pooled_variances
+from sparseclust_cli.preprocessing.transforms import TransformName
+
+#: Left to itself it tries up to this many clusters, of three samples or more on average.
+MOST_CLUSTERS = 30
+#: With fewer samples a feature's own variance is too uncertain for the sparse model to judge it.
+_FEW_SAMPLES = 20
+#: A long table's sparse model is refitted to all its rows while it has at most so many cells.
+_WHOLE_CELLS = 30_000_000
+
+
+class Auto(Selector):
+    """Prepare the values, test for clusters, and find them by the route that suits the table.
+
+    The default method, and this project's own. Where the noise is independent it fits `spike_slab`
+    (the sparse route). Otherwise it takes a consensus of partitions by correlation. It takes raw
+    values, dense or sparse, and the order of rows and columns plays no part.
+
+    Parameters
+    ----------
+    n_clusters : One number, or several to choose from. By default 1 to 30. With 1 among them, the
+        answer is 1 unless the test rejects "no clusters".
+    preparation : The name of a transform. By default it is recognised from the values.
+    route : Overrules the choice of route.
+    alpha : The level of the test.
+    n_draws : Null tables for the test. By default 199, and fewer above 100 samples. 0 skips it.
+    n_jobs : Threads. The result is the same for any number.
+
+    Attributes
+    ----------
+    test_ : The test of "no clusters", with its `p_value`; None if it was skipped.
+    route_, route_reason_ : "sparse" or "consensus", and why.
+    preparation_ : The fitted `Prepare`.
+    levels_ : Labels (n,) for the chosen number of clusters and for the next best, by number.
+    probabilities_ : (n, K) Membership probabilities on the sparse route; on the other, the shares
+        of the partitions that put a sample in each cluster.
+    outliers_ : (n,) Samples that are far from all others. They are given the nearest cluster.
+    duplicate_of_ : (n,) The row that stood for each near duplicate, and -1 for other samples.
+    feature_scores_ : (p,) The probability that a feature differs between the clusters.
+    """
+
+    tuning_: Tuning | None
+    test_: Significance | None
+
+    takes_sparse = True
+    #: It prepares raw values itself.
+    prepares: ClassVar[bool] = True
+
+    def __init__(
+        self,
+        n_clusters: ClusterCounts | None = None,
+        *,
+        preparation: TransformName = "auto",
+        route: Literal["auto", "sparse", "consensus"] = "auto",
+        alpha: Annotated[float, Gt(0), Lt(1)] = 0.05,
+        n_draws: CountOrZero | None = None,
+        n_jobs: Count = 1,
+        random_state: Seed = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.preparation = preparation
+        self.route = route
+        self.alpha = alpha
+        self.n_draws = n_draws
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+
+    def fit(self, X: ArrayLike, y: object = None, batch: ArrayLike | None = None) -> Self:
+        """Cluster the rows of X (n, p), after removing the shifts between any batches (n,)."""
+        return self._checked_fit(X, batch=batch)
+
+    def predict(self, X: ArrayLike) -> Ints:
+        """The cluster (m,) of new raw rows (m, p). No batch's shift is removed from them."""
+        rows = self._read(X)
+        return self.placement_.place(self.preparation_.transform(rows)).labels
+
+    def _fit(self, X: Matrix, rng: np.random.Generator, batch: Any = None) -> None:
+        choosing, testing, placing = rng.spawn(3)
+        fewest = candidates(self.n_clusters or 1)[0]
+        work = Working.of(X, self.preparation, batch, fewest, choosing)
+        self.preparation_, self.test_ = work.preparation, self._test(work, testing)
+        counts = self._counts(work)
+        seed = draw_seed(choosing)
+        router = Router(work, max(*counts, MOST_CLUSTERS), seed, self.route, self.n_jobs)
+        chosen, others = self._choose(router, counts)
+        level = router.level(chosen)
+        self.route_, self.route_reason_ = level.route, router.reason(level)
+        self.levels_ = {k: extend(work, router.level(k)).labels for k in others}
+        is_part = len(work.landmarks) < X.shape[0]
+        if level.route == "sparse" and is_part and X.shape[0] * X.shape[1] <= _WHOLE_CELLS:
+            work = work.whole()  # Weak signals need every sample, and this model is linear in them.
+            level = Router(work, chosen, seed, "sparse", 1).level(chosen)
+        self._set_samples(work, level, placing)
+        self._set_features(work, level)
+        self.levels_ = dict(
+            sorted({**self.levels_, int(self.labels_.max()) + 1: self.labels_}.items())
+        )
+
+    def _test(self, work: Working, rng: np.random.Generator) -> Significance | None:
+        if self.n_draws == 0:
+            return None
+        X, null = work.for_testing(rng)
+        return assess_clusters(X, self.n_draws or default_draws(len(X)), rng, null, self.n_jobs)
+
+    def _counts(self, work: Working) -> list[int]:
+        """The numbers of clusters that are still open after the test."""
+        most = min(max(len(work.X) // 3, 2), MOST_CLUSTERS)
+        counts = candidates(self.n_clusters or range(1, most + 1), work.X)
+        if not counts:
+            raise Collapsed("once prepared, too few samples differ")
+        if counts[0] == 1 and self.test_ and self.test_.p_value > self.alpha:
+            return [1]
+        return [k for k in counts if k > 1] or [1]
+
+    def _choose(self, router: Router, counts: list[int]) -> tuple[int, list[int]]:
+        """The number of clusters, and the next best."""
+        self.tuning_ = None
+        if len(counts) == 1:
+            return counts[0], []
+        chosen, criterion, scores = choose_count(router, counts)
+        tried = sorted(scores)
+        values = np.array([scores[k] if np.isfinite(scores[k]) else np.nan for k in tried])
+        self.tuning_ = Tuning("clusters", criterion, np.array(tried, float), values, chosen)
+        return chosen, runners_up(chosen, criterion, scores)
+
+    def _set_samples(self, work: Working, level: Level, rng: np.random.Generator) -> None:
+        self.labels_, self.probabilities_, self.outliers_, self.placement_ = extend(
+            work, level, rng
+        )
+        self.duplicate_of_ = np.full(len(self.labels_), -1)
+        originals = work.landmarks[work.strays.originals]
+        self.duplicate_of_[work.landmarks] = np.where(originals == work.landmarks, -1, originals)
+
+    def _set_features(self, work: Working, level: Level) -> None:
+        self.feature_scores_ = np.zeros(work.raw.shape[1])
+        sizes = np.bincount(level.labels)
+        if level.model is not None and len(work.X) >= _FEW_SAMPLES:
+            self.feature_scores_[work.columns] = level.model.inclusion_
+        elif len(sizes) > 1:
+            means, variances = group_moments(work.X, level.labels, len(sizes))
+            ratios = f_ratios(means, pooled_variances(variances, sizes), sizes)
+            self.feature_scores_[work.columns] = inclusion_probabilities(f_deviates(ratios, sizes))
+        self.support_ = self.feature_scores_ > 0.5
+
+    def _memory(self, n_samples: int, n_features: int) -> float:
+        return 64.0 * min(n_samples, 2 * MOST_ROWS) * n_features

@@ -1,0 +1,129 @@
+"""The two ways to a partition, and the choice between them.
+
+The sparse route is `spike_slab`. It finds weak signals that few features carry, but only where its
+model holds: a few factors, and independent noise. Every other table takes the consensus route.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from scipy.cluster.hierarchy import linkage
+
+from sparseclust_cli.methods.auto.consensus import Ensemble, ward_labels
+from sparseclust_cli.methods.auto.factors import Factors
+from sparseclust_cli.methods.auto.working import Working
+from sparseclust_cli.methods.spike_slab.estimator import SpikeSlab
+from sparseclust_cli.methods.spike_slab.search import mixture_gain
+from sparseclust_cli.numerics.arrays import Floats, Ints, one_hot
+from sparseclust_cli.numerics.separation import clarity
+
+Route = Literal["sparse", "consensus"]
+#: Correlations between samples mean little over fewer features than this.
+_FEW_FEATURES = 50
+
+
+@dataclass(frozen=True)
+class Level:
+    """A partition into one number of clusters."""
+
+    labels: Ints  # (n,)
+    probabilities: Floats  # (n, K)
+    route: Route
+    #: The fitted model, on the sparse route.
+    model: SpikeSlab | None = None
+    #: On the consensus route, how well its partitions agree.
+    agreement: float = 1.0
+
+
+class Router:
+    """Partitions of one prepared table (n, p). Each K has its own seed, whatever else is tried."""
+
+    def __init__(self, work: Working, most: int, seed: int, route: str, n_jobs: int) -> None:
+        self._work, self._X, self._most = work, work.X, most
+        self._seed, self._asked, self._n_jobs = seed, route, n_jobs
+        self.levels: dict[int, Level] = {}
+
+    @cached_property
+    def factors(self) -> Factors:
+        return Factors.of(self._X)
+
+    @cached_property
+    def ensemble(self) -> Ensemble:
+        return Ensemble(self._X, self._most, self._n_jobs)
+
+    @cached_property
+    def plan(self) -> tuple[tuple[Route, ...], str]:
+        """The routes that are open, and why."""
+        if self._asked != "auto":
+            return ("sparse" if self._asked == "sparse" else "consensus",), "it was asked for"
+        if self._is_narrow:
+            return ("sparse",), "there are too few features to compare samples by correlation"
+        if self._work.mostly_zero:
+            return ("consensus",), "most values are zero, which a Gaussian model does not fit"
+        if not self.factors.noise_is_independent:
+            return (
+                "consensus",
+            ), "the features are correlated in more ways than a few factors explain"
+        return ("sparse", "consensus"), "apart from a few factors, the noise is independent"
+
+    def reason(self, level: Level) -> str:
+        routes, why = self.plan
+        return (
+            why
+            if level.route == routes[0]
+            else "its clusters fitted better than the sparse model's"
+        )
+
+    def level(self, n_clusters: int) -> Level:
+        if n_clusters not in self.levels:
+            self.levels[n_clusters] = self._partition(n_clusters)
+        return self.levels[n_clusters]
+
+    def _partition(self, n_clusters: int) -> Level:
+        routes = self.plan[0]
+        if n_clusters == 1:
+            return Level(np.zeros(len(self._X), np.intp), np.ones((len(self._X), 1)), routes[0])
+        if routes == ("consensus",):
+            return self._consensus(n_clusters)
+        model = SpikeSlab(n_clusters, random_state=self._rng(n_clusters)).fit(self._X)
+        sparse = Level(model.labels_, model.probabilities_, "sparse", model)
+        if routes == ("sparse",) or self.factors.count < 2:
+            return sparse
+        # The sparse model levels strong factors, and so can miss clusters that are those factors.
+        rival = self._consensus(n_clusters)
+        wins = self._gain(rival) > self._gain(sparse) + np.log(len(self._X))
+        return rival if wins or model.n_clusters_ < n_clusters else sparse
+
+    def _consensus(self, n_clusters: int) -> Level:
+        vote = self.ensemble.vote(n_clusters, self._rng(n_clusters))
+        return Level(vote.labels, vote.shares, "consensus", agreement=vote.agreement)
+
+    def _gain(self, level: Level) -> float:
+        return mixture_gain(self.factors.scores, one_hot(level.labels, level.labels.max() + 1))
+
+    def _rng(self, n_clusters: int) -> np.random.Generator:
+        return np.random.default_rng([self._seed, n_clusters])
+
+    @property
+    def by_consensus(self) -> bool:
+        return self.plan[0] == ("consensus",)
+
+    @property
+    def _is_narrow(self) -> bool:
+        return self._X.shape[1] < _FEW_FEATURES
+
+    def clarity(self, labels: Ints) -> float:
+        """Positive if the clusters (n,) are plainly apart, in the space that the route works in."""
+        scores = self.ensemble.middle.scores[:, :20] if self.by_consensus else self.factors.scores
+        return clarity(scores, labels)
+
+    def sketch(self, n_clusters: int) -> Ints:
+        """A rough partition that costs next to nothing."""
+        tree = self._narrow_tree if self._is_narrow else self.ensemble.middle.tree
+        return ward_labels(tree, n_clusters)
+
+    @cached_property
+    def _narrow_tree(self) -> Floats:
+        return linkage(self.factors.spectrum.X, "ward")
