@@ -5,8 +5,8 @@ from scipy.linalg import eigh, get_lapack_funcs
 
 from sparseclust_cli.numerics.arrays import Floats
 
-#: Above this size on both sides, a few block power steps beat forming the Gram matrix.
-_MAX_GRAM = 1500
+#: A table with no more rows, or no more columns, than this is always decomposed exactly.
+_MAX_GRAM = 1000
 _POWER_STEPS = 12
 #: Finding all the eigenpairs is faster than finding more than one in this many.
 _FEW_PAIRS = 5
@@ -30,11 +30,16 @@ def enough_eigenpairs(matrix: Floats, count: int) -> tuple[Floats, Floats]:
 
 
 def left_singular_pairs(X: Floats, count: int) -> tuple[Floats, Floats]:
-    """The top singular values (r,) of X (n, p) and left vectors (n, r); r = min(count, n, p)."""
+    """The top singular values (r,) of X (n, p) and left vectors (n, r); r = min(count, n, p).
+
+    They come from the smaller Gram matrix. For a few pairs of a large table, power steps first
+    narrow it, which blurs only those pairs that hardly stand out from the ones after them.
+    """
     n_rows, n_columns = X.shape
     count = min(count, n_rows, n_columns)
-    if min(X.shape) > _MAX_GRAM:
-        X = X @ _row_space(X, 2 * count + 10)
+    width = 2 * count + 10
+    if min(X.shape) > _MAX_GRAM and _power_steps_pay(min(X.shape), max(X.shape), width):
+        X = X @ _row_space(X, width)
     if n_rows <= X.shape[1]:
         squares, vectors = top_eigenpairs(X @ X.T, count)
         return np.sqrt(np.maximum(squares, 0)), vectors
@@ -47,6 +52,11 @@ def principal_scores(X: Floats, count: int) -> Floats:
     """The rows of X (n, p) on their leading principal axes (n, r)."""
     values, vectors = left_singular_pairs(X - X.mean(axis=0), count)
     return vectors * values
+
+
+def _power_steps_pay(short: int, long: int, width: int) -> bool:
+    """Compare measured costs, in units of one multiplication in forming the Gram matrix."""
+    return 56 * short * long * (width + 22) < short**2 * (long + 3 * short)
 
 
 def _row_space(X: Floats, width: int) -> Floats:
