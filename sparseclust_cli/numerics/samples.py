@@ -25,6 +25,21 @@ def distance_to_uniform(levels: Floats) -> Floats:
     return np.abs(levels - (np.arange(n_values) + 0.5) / n_values).max(axis=-1) + 0.5 / n_values
 
 
+def winsorized(X: Floats, deviations: float = 0.0) -> Floats:
+    """Pull in the two most extreme values at each end of each column of X (n, p).
+
+    A group of three is thus left. With `deviations`, so are values within so many robust standard
+    deviations of the median. Under 20 samples fewer are pulled in, and under 10 none.
+    """
+    depth = min(2, len(X) // 10)
+    ordered = np.sort(np.ascontiguousarray(X.T), axis=1).T
+    low, middle, high = ordered[np.rint(np.array([0.16, 0.5, 0.84]) * (len(X) - 1)).astype(int)]
+    reach = deviations * (high - low) / 2
+    return X.clip(
+        np.minimum(ordered[depth], middle - reach), np.maximum(ordered[-1 - depth], middle + reach)
+    )
+
+
 def folds(labels: Ints, n_folds: int, rng: np.random.Generator) -> list[Mask]:
     """Masks (n,) of held-out samples, with each cluster dealt evenly. Lone samples are never held."""
     order = np.lexsort((rng.random(len(labels)), labels))

@@ -47,13 +47,13 @@ def typical_separation(scores: Floats, labels: Ints, n_clusters: int) -> Floats:
     return np.vecdot(weights, logs) / np.maximum(weights.sum(axis=-1), 1e-9)
 
 
-def clarity(scores: Floats, labels: Ints) -> float:
+def clarity(scores: Floats, labels: Ints, errors: float = 2) -> float:
     """Positive if every two clusters (n,) lie further apart than a cut of one population would.
 
-    It is the least log separation, less two standard errors and the log of `EVEN_CUT`.
+    It is the least log separation, less so many standard errors and the log of `EVEN_CUT`.
     """
     ratios, sizes = separations(scores, labels, int(labels.max()) + 1)
     if sizes.min() < 2 or len(sizes) < 2:
         return -np.inf
     variances = 1 / (8 * (sizes - 1))  # A cluster's part in the variance of a log separation.
-    return float((np.log(ratios / EVEN_CUT) - 2 * np.sqrt(variances + variances.T)).min())
+    return float((np.log(ratios / EVEN_CUT) - errors * np.sqrt(variances + variances.T)).min())

@@ -26,7 +26,7 @@ class Kind(NamedTuple):
 
 
 def recognise(X: Matrix) -> Kind:
-    values = _Values(typical_rows(X))
+    values = _Values(_without_wild_rows(typical_rows(X)))
     if values.X.shape[1] >= _FEW_COUNTS and values.are_counts:
         return Kind("counts", "raw counts (whole numbers, whose spread grows with their mean)")
     if values.X.shape[1] < _FEW_FEATURES:
@@ -52,6 +52,13 @@ def typical_rows(X: Matrix) -> Floats:
     n_rows, n_columns = X.shape
     step = int(n_rows / max(_CELLS / n_columns, 100)) or 1
     return block(X) if step == 1 else block(X, np.argsort(row_totals(X))[step // 2 :: step])
+
+
+def _without_wild_rows(X: Floats) -> Floats:
+    """A few samples on another scale, such as unlogged ones, must not decide for the rest."""
+    sizes = np.abs(X).mean(axis=1)
+    wild = sizes > 10 * np.median(sizes)
+    return X[~wild] if 0 < wild.mean() <= 0.1 else X
 
 
 def added_constant(X: Matrix) -> float:

@@ -22,13 +22,14 @@ from sparseclust_cli.numerics.arrays import (
     one_hot,
     unit_rows,
 )
-from sparseclust_cli.numerics.kmeans import kmeans
+from sparseclust_cli.numerics.kmeans import hartigan, kmeans_stack
 from sparseclust_cli.numerics.linalg import principal_scores, top_eigenpairs
 from sparseclust_cli.numerics.matching import rand_indices
+from sparseclust_cli.numerics.spaces import space_of
 from sparseclust_cli.preprocessing.filters import most_variable
 
 FEATURE_COUNTS = (200, 500, 1000, 2000, 5000)
-_COMPONENTS, _LEVELLED_COMPONENTS, _NEIGHBOURS = 50, 20, 10
+_COMPONENTS, _LEVELLED_COMPONENTS, _NEIGHBOURS, _STARTS = 50, 20, 10, 5
 #: Every two samples share this much of a typical sample's links, which holds stray ones in.
 _REGULARISER = 0.05
 
@@ -64,8 +65,8 @@ class Ensemble:
         tasks = [(view, n_clusters, r) for view, r in zip(self.views, rng.spawn(len(self.views)))]
         partitions = np.concatenate(spread(_View.partitions, tasks, self._n_jobs))
         members = one_hot(partitions, n_clusters)  # (M, K, n)
-        labels = kmeans(members.reshape(-1, members.shape[-1]).T, n_clusters, rng, 20).labels
-        labels = canonical_labels(labels)
+        votes = members.reshape(-1, members.shape[-1]).T
+        labels = canonical_labels(_best_kmeans(votes, n_clusters, rng, partitions))
         overlaps = one_hot(labels, n_clusters) @ members.mT
         matched = [
             member[linear_sum_assignment(overlap, maximize=True)[1]]
@@ -101,8 +102,19 @@ class _View:
         """By Ward's linkage, and by k-means on the scores, the levelled scores and the graph."""
         embedded = unit_rows(self.spectrum[1][:, :n_clusters].astype(np.float64))
         spaces = self.scores, self.levelled, embedded
-        by_kmeans = [kmeans(space, n_clusters, rng, 6).labels for space in spaces]
-        return [ward_labels(self.tree, n_clusters), *by_kmeans]
+        ward = ward_labels(self.tree, n_clusters)
+        return [ward, *(_best_kmeans(space, n_clusters, rng, ward[None]) for space in spaces)]
+
+
+def _best_kmeans(X: Floats, n_clusters: int, rng: np.random.Generator, starts: Ints) -> Ints:
+    """From random starts and from the given ones (R, n). With many clusters, random ones miss."""
+    space = space_of(np.ascontiguousarray((X - X.mean(axis=0)).T, dtype=np.float32)[None])
+    best = kmeans_stack(space, n_clusters, rng, _STARTS)
+    if len(starts := starts[[len(np.unique(start)) == n_clusters for start in starts]]):
+        given = hartigan(space, starts[None], n_clusters)
+        if given.within.min() < best.within[0]:
+            return given.labels[0, given.within.argmin()].astype(np.intp)
+    return best.labels[0].astype(np.intp)
 
 
 def ward_labels(tree: Floats, n_clusters: int) -> Ints:

@@ -5,48 +5,82 @@ criteria ask instead at which level the structure is plainest. A finer level tak
 only if each of its clusters is plainly apart from every other.
 """
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
 import numpy as np
 
 from sparseclust_cli.methods.auto.routes import Router
+from sparseclust_cli.methods.base import Tuning
 
-BY_GRAPH, BY_SEPARATION = "eigengap times agreement", "separation of the closest pair"
 #: The sparse route fits every count up to this, and larger ones if a sketch of them is nearly clear.
 _ALWAYS_TRIED, _NEARLY_CLEAR = 5, -0.2
-_OTHER_LEVELS = 3
+#: Beside the chosen count, so many are kept if they score at least this share of the best.
+_OTHER_LEVELS, _GOOD = 3, 1 / 3
 
 
-def choose_count(router: Router, counts: list[int]) -> tuple[int, str, dict[int, float]]:
-    """The best of the counts, all above 1; the criterion's name; and each fitted count's score."""
+@dataclass(frozen=True)
+class Choice:
+    count: int
+    criterion: str
+    #: The score of each count that was fitted.
+    scores: dict[int, float]
 
-    def clarity(count: int) -> float:
-        labels = router.level(count).labels
-        return router.clarity(labels) if labels.max() + 1 == count else -np.inf
+    @property
+    def runners_up(self) -> list[int]:
+        least = _GOOD * max(*self.scores.values(), 0)
+        good = [k for k, score in self.scores.items() if k != self.count and score > least]
+        return sorted(good, key=lambda count: -self.scores[count])[:_OTHER_LEVELS]
 
-    def strength(count: int) -> float:
-        return router.ensemble.eigengap(count) * router.level(count).agreement
+    @property
+    def tuning(self) -> Tuning:
+        counts, scores = np.array(sorted(self.scores.items())).T
+        return Tuning("clusters", self.criterion, counts, scores, self.count)
 
-    scores: dict[int, float] = {}
-    if router.by_consensus:
-        criterion, score, gap = BY_GRAPH, strength, router.ensemble.eigengap
-        for count in sorted(counts, key=gap, reverse=True):
-            # Agreement is at most 1, so a count whose gap is below the best score cannot win.
-            if len(scores) < _OTHER_LEVELS or gap(count) > max(scores.values()):
-                scores[count] = strength(count)
-    else:
-        criterion, score = BY_SEPARATION, clarity
-        scores = {k: clarity(k) for k in counts if k <= max(_ALWAYS_TRIED, counts[0])}
-    chosen = max(sorted(scores), key=scores.__getitem__)
+
+def choose_count(router: Router, counts: list[int]) -> Choice:
+    """The best of the counts, which rise from 2 or more."""
+    first, score = _by_graph(router, counts) if router.by_consensus else _by_fit(router, counts)
+    scores = dict(first.scores)
     # From the finest down, since the first that is clear settles it.
-    for count in (count for count in reversed(counts) if count > chosen):
+    for count in (count for count in reversed(counts) if count > first.count):
         if count in scores or router.clarity(router.sketch(count)) > _NEARLY_CLEAR:
             scores[count] = score(count)
-            if clarity(count) > 0:
-                return count, criterion, scores
-    return chosen, criterion, scores
+            if _clarity(router, count) > 0:
+                return Choice(count, first.criterion, scores)
+    return Choice(first.count, first.criterion, scores)
 
 
-def runners_up(chosen: int, criterion: str, scores: dict[int, float]) -> list[int]:
-    """The other counts that are worth showing, the best first."""
-    least = max(scores.values()) / 3 if criterion == BY_GRAPH else _NEARLY_CLEAR
-    good = [count for count, score in scores.items() if count != chosen and score > least]
-    return sorted(good, key=lambda count: -scores[count])[:_OTHER_LEVELS]
+def _by_graph(router: Router, counts: list[int]) -> tuple[Choice, Callable[[int], float]]:
+    """The count into which the neighbour graphs fall, and on which the partitions agree."""
+    gap = router.ensemble.eigengap
+
+    def score(count: int) -> float:
+        return gap(count) * router.level(count).agreement
+
+    scores: dict[int, float] = {}
+    for count in sorted(counts, key=gap, reverse=True):
+        # Agreement is at most 1, so a count whose gap is below the best score cannot win.
+        if len(scores) < _OTHER_LEVELS or gap(count) > max(scores.values()):
+            scores[count] = score(count)
+    return Choice(max(scores, key=scores.__getitem__), "eigengap times agreement", scores), score
+
+
+def _by_fit(router: Router, counts: list[int]) -> tuple[Choice, Callable[[int], float]]:
+    """The best fit among counts whose clusters are further apart than the halves of a gradient."""
+
+    def score(count: int) -> float:
+        n_samples, rank = router.factors.scores.shape
+        # Akaike's charge for a mean on each factor, and Schwarz's for the cluster itself.
+        return router.gain(router.level(count)) - (count - 1) * (rank - 1 + np.log(n_samples))
+
+    scores = {k: score(k) for k in counts if k <= max(_ALWAYS_TRIED, counts[0])}
+    apart = [count for count in scores if _clarity(router, count, errors=0) > 0]
+    best = max(apart, key=score) if apart else max(scores, key=partial(_clarity, router))
+    return Choice(best, "penalised gain in log-likelihood", scores), score
+
+
+def _clarity(router: Router, count: int, errors: float = 2) -> float:
+    labels = router.level(count).labels
+    return router.clarity(labels, errors) if labels.max() + 1 == count else -np.inf

@@ -7,7 +7,7 @@ from annotated_types import Gt, Lt
 from numpy.typing import ArrayLike
 
 from sparseclust_cli.common.parameters import ClusterCounts, Count, CountOrZero, Seed
-from sparseclust_cli.methods.auto.counting import choose_count, runners_up
+from sparseclust_cli.methods.auto.counting import choose_count
 from sparseclust_cli.methods.auto.extension import extend
 from sparseclust_cli.methods.auto.landmarks import MOST_ROWS
 from sparseclust_cli.methods.auto.routes import Level, Router
@@ -141,11 +141,9 @@ class Auto(Selector):
         self.tuning_ = None
         if len(counts) == 1:
             return counts[0], []
-        chosen, criterion, scores = choose_count(router, counts)
-        tried = sorted(scores)
-        values = np.array([scores[k] if np.isfinite(scores[k]) else np.nan for k in tried])
-        self.tuning_ = Tuning("clusters", criterion, np.array(tried, float), values, chosen)
-        return chosen, runners_up(chosen, criterion, scores)
+        choice = choose_count(router, counts)
+        self.tuning_ = choice.tuning
+        return choice.count, choice.runners_up
 
     def _set_samples(self, work: Working, level: Level, rng: np.random.Generator) -> None:
         self.labels_, self.probabilities_, self.outliers_, self.placement_ = extend(

@@ -31,8 +31,11 @@ class Factors:
         For such noise the mean squared eigenvalue is known (Marchenko and Pastur 1967). Columns and
         rows are scaled first, since noise may be independent without being equally large.
         """
-        X, left = self.spectrum.X, self.spectrum.left[:, : self.count]
-        freedom = len(X) - 1 - self.count
+        X, values = self.spectrum.X, self.spectrum.values
+        # A weak factor or two may stand above the noise's edge without having been counted.
+        edge = (1 + np.sqrt(min(X.shape) / max(X.shape))) * np.median(values)
+        left = self.spectrum.left[:, : self.count + (values[self.count :][:2] > edge).sum()]
+        freedom = len(X) - 1 - left.shape[1]
         if freedom < 2:
             return True
         residuals = standardize(X - left @ (left.T @ X))

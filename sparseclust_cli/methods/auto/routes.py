@@ -87,20 +87,28 @@ class Router:
             return Level(np.zeros(len(self._X), np.intp), np.ones((len(self._X), 1)), routes[0])
         if routes == ("consensus",):
             return self._consensus(n_clusters)
-        model = SpikeSlab(n_clusters, random_state=self._rng(n_clusters)).fit(self._X)
-        sparse = Level(model.labels_, model.probabilities_, "sparse", model)
+        best = self._sparse(self._X, n_clusters)
         if routes == ("sparse",) or self.factors.count < 2:
-            return sparse
+            return best
+        # Among many factors some cut always fits by chance. With the broad ones projected out the
+        # model has no such choice, so that fit is spared half a unit for each parameter saved.
+        saved = (n_clusters - 1) * (self.factors.count - 1) / 2
+        beneath = self._sparse(self.factors.spectrum.without_broad, n_clusters)
         # The sparse model levels strong factors, and so can miss clusters that are those factors.
-        rival = self._consensus(n_clusters)
-        wins = self._gain(rival) > self._gain(sparse) + np.log(len(self._X))
-        return rival if wins or model.n_clusters_ < n_clusters else sparse
+        broad = self._consensus(n_clusters)
+        rivals = (best, 0), (beneath, saved), (broad, -np.log(len(self._X)))
+        return max(rivals, key=lambda r: (r[0].labels.max(), self.gain(r[0]) + r[1]))[0]
+
+    def _sparse(self, X: Floats, n_clusters: int) -> Level:
+        model = SpikeSlab(n_clusters, random_state=self._rng(n_clusters)).fit(X)
+        return Level(model.labels_, model.probabilities_, "sparse", model)
 
     def _consensus(self, n_clusters: int) -> Level:
         vote = self.ensemble.vote(n_clusters, self._rng(n_clusters))
         return Level(vote.labels, vote.shares, "consensus", agreement=vote.agreement)
 
-    def _gain(self, level: Level) -> float:
+    def gain(self, level: Level) -> float:
+        """How much better than one Gaussian the clusters fit the factors' scores, in log units."""
         return mixture_gain(self.factors.scores, one_hot(level.labels, level.labels.max() + 1))
 
     def _rng(self, n_clusters: int) -> np.random.Generator:
@@ -114,10 +122,10 @@ class Router:
     def _is_narrow(self) -> bool:
         return self._X.shape[1] < _FEW_FEATURES
 
-    def clarity(self, labels: Ints) -> float:
+    def clarity(self, labels: Ints, errors: float = 2) -> float:
         """Positive if the clusters (n,) are plainly apart, in the space that the route works in."""
         scores = self.ensemble.middle.scores[:, :20] if self.by_consensus else self.factors.scores
-        return clarity(scores, labels)
+        return clarity(scores, labels, errors)
 
     def sketch(self, n_clusters: int) -> Ints:
         """A rough partition that costs next to nothing."""

@@ -17,6 +17,7 @@ from sparseclust_cli.numerics.arrays import Floats
 from sparseclust_cli.numerics.kmeans import kmeans_stack
 from sparseclust_cli.numerics.linalg import left_singular_pairs
 from sparseclust_cli.numerics.log_concave import log_concave_mle
+from sparseclust_cli.numerics.samples import winsorized
 from sparseclust_cli.numerics.separation import typical_separation
 from sparseclust_cli.numerics.spaces import space_of
 from sparseclust_cli.preprocessing.filters import most_variable
@@ -55,7 +56,8 @@ def assess_clusters(
     X: Floats, n_draws: int, rng: np.random.Generator, null: str, n_jobs: int = 1
 ) -> Significance:
     """Test prepared samples (n, p). The p-value counts the table itself as one draw."""
-    X = _winsorized(X)
+    X = winsorized(X)
+    X = X[:, np.ptp(X, axis=0) > 0]
     cuts = []
     if X.shape[1]:
         leading = _with_draws(_leading_scores(X), n_draws, rng)
@@ -72,14 +74,6 @@ def assess_clusters(
     scores = spread(_standing, [(*cut, r) for cut, r in zip(cuts, rng.spawn(len(cuts)))], n_jobs)
     largest = np.max([np.full(n_draws + 1, -9.0), *scores], axis=0)
     return Significance(float(np.mean(largest >= largest[0])), largest[0], largest[1:], null)
-
-
-def _winsorized(X: Floats) -> Floats:
-    """Pull in each column's two most extreme values on each side. A group of three is left."""
-    depth = min(2, len(X) // 10)
-    ordered = np.partition(X, [depth, -1 - depth], axis=0)
-    clipped = X.clip(ordered[depth], ordered[-1 - depth])
-    return clipped[:, np.ptp(clipped, axis=0) > 0]
 
 
 def _leading_scores(X: Floats) -> Floats:

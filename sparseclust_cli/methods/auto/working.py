@@ -9,11 +9,14 @@ from sparseclust_cli.methods.auto.landmarks import choose_landmarks
 from sparseclust_cli.methods.auto.strays import Strays, find_strays
 from sparseclust_cli.numerics.arrays import Floats, Ints, count_distinct_rows
 from sparseclust_cli.numerics.matrices import Matrix, block, content_order, nonzero_shares
+from sparseclust_cli.numerics.samples import winsorized
 from sparseclust_cli.preprocessing.batches import RemoveBatches
 from sparseclust_cli.preprocessing.transforms import Counts, Prepare, TransformName
 
 #: Counts are thinned to the depth that this share of the samples fall short of.
 _SHALLOW = 0.1
+#: A lone value further out than this many standard deviations is pulled in.
+_WILD = 3.5
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,8 @@ class Working:
         if count_distinct_rows(X[strays.ordinary], fewest + 1) <= fewest:
             strays = Strays.none(len(X))
         X = X[strays.ordinary]
+        if count_distinct_rows(tamed := winsorized(X, _WILD), fewest + 1) > fewest:
+            X = tamed
         varying = np.ptp(X, axis=0) > 0
         found = landmarks, strays, n_uniform, columns[varying], X[:, varying]
         return cls(raw, prepared, preparation, batch, *found)
@@ -75,7 +80,7 @@ class Working:
         outliers = np.pad(strays.outliers, (0, len(others)))
         strays = Strays(outliers, np.r_[strays.originals, len(self.landmarks) : n_rows])
         landmarks = np.r_[self.landmarks, others]
-        X = block(self.prepared, landmarks[strays.ordinary], self.columns)
+        X = winsorized(block(self.prepared, landmarks[strays.ordinary], self.columns), _WILD)
         return replace(self, landmarks=landmarks, strays=strays, X=X)
 
     def for_testing(self, rng: np.random.Generator) -> tuple[Floats, str]:

@@ -83,9 +83,14 @@ class Spectrum:
         if self.n_factors < 2:
             pair = correlated_pair(self.X)
             return sparse_component(self.X, [self.left[:, 0], *([] if pair is None else [pair])])
-        sparsest, *others = self._varimax @ self._axes
-        rest = self.X - self.X @ np.transpose(others) @ others
-        return sparse_component(rest, [rest @ sparsest])
+        rest = self.without_broad
+        return sparse_component(rest, [rest @ (self._varimax[0] @ self._axes)])
+
+    @cached_property
+    def without_broad(self) -> Floats:
+        """The table (n, p) with every rotated factor but the sparsest projected out."""
+        broad = self._varimax[1:] @ self._axes
+        return self.X - self.X @ broad.T @ broad
 
     @property
     def _axes(self) -> Floats:
