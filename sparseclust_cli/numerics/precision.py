@@ -8,7 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from sparseclust_cli.numerics.arrays import Floats, soft_threshold
+from sparseclust_cli.numerics.gaussian import log_determinant
+from sparseclust_cli.numerics.precision_blocks import solve_by_blocks
 
+#: Up to this many features, ADMM on the whole stack is as fast as a lasso for each column.
+MAX_ADMM_FEATURES = 100
 _MAX_ITER = 1000
 _RELAXATION = 1.6
 _LEAST_EIGENVALUE = 0.05
@@ -26,14 +30,24 @@ def graphical_lasso(
     warm: tuple[Floats, ...] | None = None,
     tol: float = 1e-4,
 ) -> Estimate:
-    """Minimise `-log det O + tr(S O) + penalty * sum of |O_ij| off the diagonal`, by ADMM.
-
-    O takes the smooth terms, its copy Z the penalty, and U is the scaled multiplier of O = Z.
-    """
+    """Minimise `-log det O + tr(S O) + penalty * sum of |O_ij| off the diagonal`."""
     R, scales = _correlations(covariances)
-    identity = np.eye(R.shape[1])
-    prices = penalties[:, None, None] / scales * (1 - identity)
-    Z, U, step = warm or (identity + 0 * R, 0 * R, np.full((len(R), 1, 1), 0.5))
+    prices = penalties[:, None, None] / scales
+    np.einsum("kii->ki", prices)[:] = 0
+    solve = _admm if R.shape[1] <= MAX_ADMM_FEATURES else _by_blocks
+    precisions, warm = solve(R, prices, warm, tol)
+    return Estimate(precisions / scales, warm)
+
+
+def _by_blocks(R: Floats, prices: Floats, warm: tuple[Floats, ...] | None, tol: float) -> Estimate:
+    W, B = (part.copy() for part in warm) if warm else (np.zeros(R.shape), np.zeros(R.shape))
+    precisions = [solve_by_blocks(*problem, tol=tol) for problem in zip(R, prices, W, B)]
+    return Estimate(np.array(precisions), (W, B))
+
+
+def _admm(R: Floats, prices: Floats, warm: tuple[Floats, ...] | None, tol: float) -> Estimate:
+    """O takes the smooth terms, its copy Z the penalty, and U is the scaled multiplier of O = Z."""
+    Z, U, step = warm or (np.eye(R.shape[1]) + 0 * R, 0 * R, np.full((len(R), 1, 1), 0.5))
     for _ in range(_MAX_ITER):
         values, vectors = np.linalg.eigh(step * (Z - U) - R)
         roots = (values[:, None, :] + np.sqrt(values[:, None, :] ** 2 + 4 * step)) / (2 * step)
@@ -53,18 +67,21 @@ def graphical_lasso(
             break
     # Z has the exact zeros. Only O is sure to be positive definite.
     definite = np.linalg.eigvalsh(Z)[:, :1, None] > 0
-    return Estimate(np.where(definite, Z, smooth) / scales, (Z, U, step))
+    return Estimate(np.where(definite, Z, smooth), (Z, U, step))
 
 
 def graphical_lasso_objective(covariances: Floats, penalties: Floats, precisions: Floats) -> Floats:
     """(K,)"""
-    fit = np.einsum("kij,kij->k", covariances, precisions) - np.linalg.slogdet(precisions)[1]
+    log_dets = np.array([log_determinant(matrix) for matrix in precisions])
+    fit = np.einsum("kij,kij->k", covariances, precisions) - log_dets
     return fit + penalties * off_diagonal_sizes(precisions)
 
 
 def off_diagonal_sizes(precisions: Floats) -> Floats:
     """(K,)"""
-    return np.abs(precisions * (1 - np.eye(precisions.shape[1]))).sum(axis=(1, 2))
+    sizes = np.abs(precisions)
+    np.einsum("kii->ki", sizes)[:] = 0
+    return sizes.sum(axis=(1, 2))
 
 
 def columnwise_lasso(

@@ -93,3 +93,13 @@ def test_penalised_posteriors_match_a_general_optimiser(rng):
 def test_proportional_copies_are_merged():
     posteriors = np.array([[0.3, 0.3, 0], [0, 0, 1], [0.7, 0.7, 0]])
     assert merge_alike(posteriors, 0.9).tolist() == [[0, 0, 1], [1, 1, 0]]
+
+
+def test_graphical_lasso_on_a_wide_table_with_duplicated_columns(rng):
+    labels = np.arange(40) % 2
+    X = rng.normal(size=(40, 130)) + 2.0 * labels[:, None] * (np.arange(130) < 30)
+    X[:, -1] = X[:, -2]
+    model = sc.GraphicalLassoMixture(2, penalty=0.7, random_state=0).fit(X)
+    assert model.labels_.tolist() == labels.tolist()
+    assert np.linalg.eigvalsh(model.precisions_).min() > 0
+    assert (model.partial_correlations_[:, -1, -2] > 0.3).all()

@@ -65,6 +65,13 @@ def covariances(rng, n_samples):
     )
 
 
+@pytest.fixture(params=["ADMM", "blocks"])
+def each_solver(request, monkeypatch):
+    if request.param == "blocks":
+        monkeypatch.setattr("sparseclust_cli.numerics.precision.MAX_ADMM_FEATURES", 0)
+
+
+@pytest.mark.usefixtures("each_solver")
 @pytest.mark.parametrize("n_samples", [100, 8])
 @pytest.mark.parametrize("scale", [1, 1e-12])
 def test_graphical_lasso_meets_its_optimality_conditions(rng, n_samples, scale):
@@ -79,6 +86,21 @@ def test_graphical_lasso_meets_its_optimality_conditions(rng, n_samples, scale):
         assert np.abs(slope).max() <= 1 + 1e-5
 
 
+@pytest.mark.parametrize("penalties", [(0.45, 0.25), (0.25, 0.45), (0.25, 0.03), (0.25, 9)])
+def test_blocks_agree_with_admm_from_a_start_that_has_other_blocks(rng, monkeypatch, penalties):
+    X = rng.normal(size=(2, 40, 110)) * rng.uniform(0.7, 1, 110)
+    first, second = (X.mT @ X / 40)[:, None]
+    start = graphical_lasso(first, np.array(penalties[:1]))
+    assert 110 < np.count_nonzero(start.precisions) < 110**2 / 4
+    kept = [part.copy() for part in start.warm]
+    found = graphical_lasso(second, np.array(penalties[1:]), start.warm, tol=1e-7).precisions
+    np.testing.assert_array_equal(start.warm, kept)
+    monkeypatch.setattr("sparseclust_cli.numerics.precision.MAX_ADMM_FEATURES", 110)
+    expected = graphical_lasso(second, np.array(penalties[1:]), tol=1e-8).precisions
+    np.testing.assert_allclose(found, expected, atol=1e-4)
+
+
+@pytest.mark.usefixtures("each_solver")
 def test_graphical_lasso_agrees_with_scikit_learn(rng):
     S = covariances(rng, 100)
     for precision, matrix in zip(graphical_lasso(S, np.full(2, 0.2), tol=1e-9).precisions, S):

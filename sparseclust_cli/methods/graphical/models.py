@@ -33,7 +33,8 @@ class SparsePrecision(Model[Components]):
 
     def maximize(self, posteriors: Floats, previous: Components | None) -> Components:
         counts, means, scatters = weighted_moments(self.X, posteriors)
-        covariances = scatters / counts[:, None, None] + RIDGE * np.eye(self.X.shape[1])
+        covariances = scatters / counts[:, None, None]
+        np.einsum("kii->ki", covariances)[:] += RIDGE
         estimate = self.solve(covariances, counts, previous.estimate if previous else None)
         return Components(counts / len(self.X), means, estimate)
 
@@ -66,7 +67,7 @@ class GraphicalLasso(SparsePrecision):
         )
         if previous is None:
             return estimate
-        # ADMM stops short of the optimum, so near the end the last estimate can be the better one.
+        # The solver stops short of the optimum, so near the end the last estimate can be the better one.
         new, old = (
             precision.graphical_lasso_objective(covariances, penalties, option.precisions)
             for option in (estimate, previous)
