@@ -25,11 +25,11 @@ def distance_to_uniform(levels: Floats) -> Floats:
     return np.abs(levels - (np.arange(n_values) + 0.5) / n_values).max(axis=-1) + 0.5 / n_values
 
 
-def winsorized(X: Floats, deviations: float = 0.0) -> Floats:
+def winsorized(X: Floats, deviations: float = 3.5) -> Floats:
     """Pull in the two most extreme values at each end of each column of X (n, p).
 
-    A group of three is thus left. With `deviations`, so are values within so many robust standard
-    deviations of the median. Under 20 samples fewer are pulled in, and under 10 none.
+    A group of three is thus left, and so are values within so many robust standard deviations of
+    the median. Under 20 samples fewer are pulled in, and under 10 none.
     """
     depth = min(2, len(X) // 10)
     ordered = np.sort(np.ascontiguousarray(X.T), axis=1).T

@@ -7,7 +7,7 @@ bounded one: 1.32 for a Gaussian, about 1.4 for an exponential, and 1.73 for a u
 
 import numpy as np
 
-from sparseclust_cli.numerics.arrays import Floats, Ints, one_hot
+from sparseclust_cli.numerics.arrays import Floats, Ints, cluster_means, one_hot
 
 #: The separation of the two halves of a uniform density.
 EVEN_CUT = np.sqrt(3)
@@ -57,3 +57,19 @@ def clarity(scores: Floats, labels: Ints, errors: float = 2) -> float:
         return -np.inf
     variances = 1 / (8 * (sizes - 1))  # A cluster's part in the variance of a log separation.
     return float((np.log(ratios / EVEN_CUT) - errors * np.sqrt(variances + variances.T)).min())
+
+
+def whitened_clarity(scores: Floats, labels: Ints, errors: float = 2) -> float:
+    """The same along Fisher's discriminants, for orthonormal scores (n, r).
+
+    Directions in which the clusters are merely wide then do not blur those that divide them.
+    """
+    (n_samples, rank), n_clusters = scores.shape, int(labels.max()) + 1
+    freedom = n_samples - n_clusters
+    if freedom < 2 * rank + 2:
+        return clarity(scores, labels, errors)
+    residuals = scores - cluster_means(scores, labels, n_clusters)[labels]
+    variances, axes = np.linalg.eigh(residuals.T @ residuals)
+    # Whitening by an estimate stretches distances, by the mean of an inverse Wishart matrix.
+    stretch = np.log(freedom / (freedom - rank + 1))
+    return clarity(scores @ axes / np.sqrt(variances.clip(1e-4)), labels, errors) - stretch

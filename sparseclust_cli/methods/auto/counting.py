@@ -18,6 +18,8 @@ from sparseclust_cli.methods.base import Tuning
 _ALWAYS_TRIED, _NEARLY_CLEAR = 5, -0.2
 #: Beside the chosen count, so many are kept if they score at least this share of the best.
 _OTHER_LEVELS, _GOOD = 3, 1 / 3
+#: The consensus route fits at most so many counts, those with the largest eigengaps.
+_MOST_FITTED = 6
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ def choose_count(router: Router, counts: list[int]) -> Choice:
     for count in (count for count in reversed(counts) if count > first.count):
         if count in scores or router.clarity(router.sketch(count)) > _NEARLY_CLEAR:
             scores[count] = score(count)
-            if _clarity(router, count) > 0:
+            if _clarity(router, count, errors=3) > 0:  # Many counts have had the chance.
                 return Choice(count, first.criterion, scores)
     return Choice(first.count, first.criterion, scores)
 
@@ -60,7 +62,7 @@ def _by_graph(router: Router, counts: list[int]) -> tuple[Choice, Callable[[int]
         return gap(count) * router.level(count).agreement
 
     scores: dict[int, float] = {}
-    for count in sorted(counts, key=gap, reverse=True):
+    for count in sorted(counts, key=gap, reverse=True)[:_MOST_FITTED]:
         # Agreement is at most 1, so a count whose gap is below the best score cannot win.
         if len(scores) < _OTHER_LEVELS or gap(count) > max(scores.values()):
             scores[count] = score(count)
@@ -76,7 +78,7 @@ def _by_fit(router: Router, counts: list[int]) -> tuple[Choice, Callable[[int], 
         return router.gain(router.level(count)) - (count - 1) * (rank - 1 + np.log(n_samples))
 
     scores = {k: score(k) for k in counts if k <= max(_ALWAYS_TRIED, counts[0])}
-    apart = [count for count in scores if _clarity(router, count, errors=0) > 0]
+    apart = [count for count in scores if _clarity(router, count, errors=1) > 0]
     best = max(apart, key=score) if apart else max(scores, key=partial(_clarity, router))
     return Choice(best, "penalised gain in log-likelihood", scores), score
 

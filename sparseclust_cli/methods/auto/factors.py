@@ -1,6 +1,6 @@
 """What a table's correlations look like: a few factors in independent noise, or more than that."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,17 +8,25 @@ import numpy as np
 from sparseclust_cli.methods.spike_slab.spectrum import Spectrum
 from sparseclust_cli.numerics.arrays import Floats, standardize, unit_rows
 
-#: Simulated independent noise gives an excess under 0.02. Real assays give 0.04 and more.
-_MOST_EXCESS = 0.03
+#: Simulated independent noise gives an excess under 0.02. Most real assays give 0.04 and more.
+_LEAST_EXCESS, _MOST_EXCESS = 0.005, 0.03
 
 
 @dataclass(frozen=True)
 class Factors:
+    #: Its factors are all the components above the largest that noise alone would give.
     spectrum: Spectrum
+    #: How many of them pass the stricter threshold of `Spectrum`.
+    n_strong: int
 
     @classmethod
     def of(cls, X: Floats) -> "Factors":
-        return cls(Spectrum.of(standardize(X)))
+        spectrum = Spectrum.of(standardize(X))
+        values, ratio = spectrum.values, min(X.shape) / max(X.shape)
+        # By the law of Marchenko and Pastur, with a little room for chance.
+        edge = 1.02 * np.median(values) * (1 + np.sqrt(ratio)) / np.sqrt(1 - ratio / 3)
+        count = max(int((values > edge).sum()), spectrum.n_factors)
+        return cls(replace(spectrum, n_factors=count), spectrum.n_factors)
 
     @property
     def count(self) -> int:
@@ -28,13 +36,11 @@ class Factors:
     def noise_is_independent(self) -> bool:
         """Whether what the factors leave is as uncorrelated as independent noise would be.
 
-        For such noise the mean squared eigenvalue is known (Marchenko and Pastur 1967). Columns and
+        For such noise the mean squared eigenvalue is known (Marchenko and Pastur 1967). Only two weak factors are
+        taken out, since a long tail of them is what marks a correlated table. Columns and
         rows are scaled first, since noise may be independent without being equally large.
         """
-        X, values = self.spectrum.X, self.spectrum.values
-        # A weak factor or two may stand above the noise's edge without having been counted.
-        edge = (1 + np.sqrt(min(X.shape) / max(X.shape))) * np.median(values)
-        left = self.spectrum.left[:, : self.count + (values[self.count :][:2] > edge).sum()]
+        X, left = self.spectrum.X, self.spectrum.left[:, : min(self.count, self.n_strong + 2)]
         freedom = len(X) - 1 - left.shape[1]
         if freedom < 2:
             return True
@@ -44,7 +50,9 @@ class Factors:
         gram = residuals @ residuals.T if len(X) < X.shape[1] else residuals.T @ residuals
         concentration = np.square(gram).sum() / np.trace(gram) ** 2
         excess = concentration / (1 / freedom + 1 / X.shape[1]) - 1
-        return bool(excess < _MOST_EXCESS + 2 / sum(X.shape))
+        # In a very wide table chance spreads the eigenvalues by only n / p, so less is allowed.
+        allowed = min(_MOST_EXCESS, _LEAST_EXCESS + len(X) / X.shape[1])
+        return bool(excess < allowed + 2 / sum(X.shape))
 
     @cached_property
     def scores(self) -> Floats:

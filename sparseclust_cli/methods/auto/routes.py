@@ -17,7 +17,7 @@ from sparseclust_cli.methods.auto.working import Working
 from sparseclust_cli.methods.spike_slab.estimator import SpikeSlab
 from sparseclust_cli.methods.spike_slab.search import mixture_gain
 from sparseclust_cli.numerics.arrays import Floats, Ints, one_hot
-from sparseclust_cli.numerics.separation import clarity
+from sparseclust_cli.numerics.separation import clarity, whitened_clarity
 
 Route = Literal["sparse", "consensus"]
 #: Correlations between samples mean little over fewer features than this.
@@ -124,8 +124,9 @@ class Router:
 
     def clarity(self, labels: Ints, errors: float = 2) -> float:
         """Positive if the clusters (n,) are plainly apart, in the space that the route works in."""
-        scores = self.ensemble.middle.scores[:, :20] if self.by_consensus else self.factors.scores
-        return clarity(scores, labels, errors)
+        if self.by_consensus:
+            return clarity(self.ensemble.middle.scores[:, :20], labels, errors)
+        return whitened_clarity(self.factors.scores, labels, errors)
 
     def sketch(self, n_clusters: int) -> Ints:
         """A rough partition that costs next to nothing."""

@@ -17,7 +17,6 @@ from sparseclust_cli.numerics.arrays import Floats
 from sparseclust_cli.numerics.kmeans import kmeans_stack
 from sparseclust_cli.numerics.linalg import left_singular_pairs
 from sparseclust_cli.numerics.log_concave import log_concave_mle
-from sparseclust_cli.numerics.samples import winsorized
 from sparseclust_cli.numerics.separation import typical_separation
 from sparseclust_cli.numerics.spaces import space_of
 from sparseclust_cli.preprocessing.filters import most_variable
@@ -56,7 +55,6 @@ def assess_clusters(
     X: Floats, n_draws: int, rng: np.random.Generator, null: str, n_jobs: int = 1
 ) -> Significance:
     """Test prepared samples (n, p). The p-value counts the table itself as one draw."""
-    X = winsorized(X)
     X = X[:, np.ptp(X, axis=0) > 0]
     cuts = []
     if X.shape[1]:

@@ -15,8 +15,6 @@ from sparseclust_cli.preprocessing.transforms import Counts, Prepare, TransformN
 
 #: Counts are thinned to the depth that this share of the samples fall short of.
 _SHALLOW = 0.1
-#: A lone value further out than this many standard deviations is pulled in.
-_WILD = 3.5
 
 
 @dataclass(frozen=True)
@@ -57,7 +55,7 @@ class Working:
         if count_distinct_rows(X[strays.ordinary], fewest + 1) <= fewest:
             strays = Strays.none(len(X))
         X = X[strays.ordinary]
-        if count_distinct_rows(tamed := winsorized(X, _WILD), fewest + 1) > fewest:
+        if count_distinct_rows(tamed := winsorized(X), fewest + 1) > fewest:
             X = tamed
         varying = np.ptp(X, axis=0) > 0
         found = landmarks, strays, n_uniform, columns[varying], X[:, varying]
@@ -80,7 +78,7 @@ class Working:
         outliers = np.pad(strays.outliers, (0, len(others)))
         strays = Strays(outliers, np.r_[strays.originals, len(self.landmarks) : n_rows])
         landmarks = np.r_[self.landmarks, others]
-        X = winsorized(block(self.prepared, landmarks[strays.ordinary], self.columns), _WILD)
+        X = winsorized(block(self.prepared, landmarks[strays.ordinary], self.columns))
         return replace(self, landmarks=landmarks, strays=strays, X=X)
 
     def for_testing(self, rng: np.random.Generator) -> tuple[Floats, str]:
@@ -103,4 +101,4 @@ class Working:
         X = Counts().fit_transform(counts)
         if self.batch is not None:
             X = RemoveBatches().fit_transform(X, batch=self.batch[rows])
-        return X, f"{null}, with all samples thinned to one depth"
+        return winsorized(X), f"{null}, with all samples thinned to one depth"
