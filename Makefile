@@ -2,9 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
+OLDEST := build/oldest
 STUDIES := $(sort $(wildcard configs/*.yaml))
 
-.PHONY: setup demo test lint check bench reproduce
+.PHONY: setup demo test lint check oldest bench reproduce
 
 setup: $(READY)
 
@@ -31,6 +32,21 @@ lint: $(READY)
 check: $(READY)
 	$(BIN)/sparseclust run $(STUDIES) --quick --out build/check
 	$(BIN)/sparseclust report build/check --check
+
+# The main commands and the readers, with every dependency at its lower bound in pyproject.toml.
+oldest: $(OLDEST)/.installed
+	rm -rf $(OLDEST)/work
+	mkdir $(OLDEST)/work
+	cd $(OLDEST)/work && PATH="$(abspath $(OLDEST))/bin:$$PATH" sh -ex $(CURDIR)/tests/main_commands.sh
+	$(OLDEST)/bin/pytest -q tests/data/test_reading.py tests/data/test_formats.py \
+		tests/runner/test_interrupts.py::test_a_cluster_gives_the_local_values_though_a_worker_is_killed
+
+$(OLDEST)/.installed: pyproject.toml
+	$(PYTHON) -m venv $(OLDEST)
+	grep -oE '"[^" ]+>=[0-9.]+"' $< | sed -E 's/"|\[.*\]//g; s/>=/==/' > $(OLDEST)/bounds.txt
+	$(OLDEST)/bin/python -m pip install --quiet --no-compile --constraint $(OLDEST)/bounds.txt \
+		--editable '.[all,dask]' pytest hypothesis markdown-it-py
+	touch $@
 
 bench: $(READY)
 	$(BIN)/python -m experiments.benchmarks

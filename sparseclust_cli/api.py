@@ -1,18 +1,29 @@
 """Run, load and report studies from Python."""
 
 import json
-from collections.abc import Mapping
+import logging
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from sparseclust_cli.common.errors import InputError
+from sparseclust_cli.common.errors import InputError, listing
 from sparseclust_cli.report.summary import Results
 from sparseclust_cli.results.stored import read_stored, study_folders
 from sparseclust_cli.runner.backends import open_backend
+from sparseclust_cli.runner.batch import Fit
 from sparseclust_cli.runner.run import Run, Watcher, execute
+from sparseclust_cli.runner.shards import merge, parse_shard
 from sparseclust_cli.study.levels import only_options
 from sparseclust_cli.study.study import load_study
+
+
+class _Logging(Watcher):
+    def notice(self, text: str) -> None:
+        logging.getLogger("sparseclust").warning(text)
+
+    def failed(self, fit: Fit, error: str, replay: str) -> None:
+        self.notice(f"failed: {fit.describe()}: {error}")
 
 
 def run_study(
@@ -29,10 +40,15 @@ def run_study(
     scheduler: str | None = None,
     fresh: bool = False,
     quick: bool = False,
+    wait: float = 300,
+    shard: str | None = None,
+    redo: str | Sequence[str] = (),
+    keep_old: bool = False,
 ) -> Results:
     """What `sparseclust run` does. `settings` maps dotted paths to values, as `--set` does.
 
     Failed fits do not raise: they are rows of `Results.replicates` whose status is "failed".
+    Each is logged when it happens, as a warning of the logger "sparseclust".
     """
     run = prepare_run(
         config,
@@ -43,9 +59,17 @@ def run_study(
         timeout=timeout,
         fresh=fresh,
         quick=quick,
+        shard=shard,
+        redo=[redo] if isinstance(redo, str) else redo,
+        keep_old=keep_old,
     )
-    with closing(open_backend(jobs, scheduler)) as backend:
-        return execute(run, lambda: backend, Watcher())[0]
+    with closing(open_backend(jobs, scheduler, wait)) as backend:
+        return execute(run, lambda: backend, _Logging())[0]
+
+
+def merge_results(folders: Sequence[str | Path], out: str | Path = "results") -> list[Results]:
+    """What `sparseclust merge` does. Returns the results of each study in the shards."""
+    return merge(list(map(Path, folders)), Path(out), _Logging().notice)
 
 
 def load_results(folder: str | Path) -> Results:
@@ -78,6 +102,9 @@ def prepare_run(
     timeout: float | None,
     fresh: bool,
     quick: bool,
+    shard: str | None = None,
+    redo: Sequence[str] = (),
+    keep_old: bool = False,
 ) -> Run:
     """Load and check a study, and spell out the command that would run it."""
     if timeout is not None and not 0 < timeout < 1e8:
@@ -95,8 +122,14 @@ def prepare_run(
             [f"--{path}", text] if path in ("replicates", "seed") else ["--set", f"{path}={text}"]
         )
     options = [*["--quick"] * quick, *only_options(only)]
+    options += ["--shard", shard] if shard else []
     options += ["--out", str(out)] if out != Path("results") else []
     chosen = {**study.config.quick.only, **only} if quick else only
-    run = Run(study, out, command, options, chosen, timeout, fresh)
-    run.units()
+    share = None if shard is None else parse_shard(shard)
+    redone = {unit.name for unit in study.select({"method": redo}, "--redo")} if redo else set()
+    run = Run(study, out, command, options, chosen, timeout, fresh, share, sorted(redone), keep_old)
+    if left_out := redone - {unit.name for unit in run.units()}:
+        raise InputError(
+            f"--redo names {listing(sorted(left_out))}, which this run does not select"
+        )
     return run

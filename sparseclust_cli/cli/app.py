@@ -11,6 +11,7 @@ import typer
 from typer import Argument, Option
 
 from sparseclust_cli import __version__
+from sparseclust_cli.cli import study_commands
 from sparseclust_cli.common.errors import InputError, RunError
 from sparseclust_cli.common.threads import ONE_THREAD
 
@@ -22,22 +23,6 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-
-Configs = Annotated[list[str], Argument(metavar="CONFIG...", help="Paths, or bundled study names.")]
-Changes = Annotated[
-    list[str] | None,
-    Option("--set", metavar="PATH=VALUE", help="Change a config value. Repeatable."),
-]
-Only = Annotated[
-    list[str] | None,
-    Option(
-        metavar="FACTOR=VALUE[,VALUE]", help="Keep these levels; method is a factor. Repeatable."
-    ),
-]
-DataDir = Annotated[
-    Path | None, Option(metavar="DIR", help="Folder of public data. [default: the user's cache]")
-]
-BaseSeed = Annotated[int | None, Option(min=0, metavar="N", help="Replace the config's seed.")]
 
 
 def _print_version(asked: bool) -> None:
@@ -179,140 +164,7 @@ def fit(
     )
 
 
-@app.command()
-def run(
-    configs: Configs,
-    out: Annotated[Path, Option(metavar="DIR", help="Where results go.")] = Path("results"),
-    replicates: Annotated[int | None, Option(min=1, metavar="N", help="Replace the count.")] = None,
-    seed: BaseSeed = None,
-    jobs: Annotated[
-        int | None, Option(min=1, metavar="N", help="Workers. [default: all cores]")
-    ] = None,
-    only: Only = None,
-    changes: Changes = None,
-    data_dir: DataDir = None,
-    timeout: Annotated[float | None, Option(metavar="SECONDS", help="Limit for one fit.")] = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Run on a Dask cluster.")
-    ] = None,
-    wait: Annotated[
-        float, Option(min=0, metavar="SECONDS", help="How long to wait for a Dask worker.")
-    ] = 300,
-    quick: Annotated[bool, Option("--quick", help="Run each study at its small size.")] = False,
-    fresh: Annotated[bool, Option("--fresh", help="Discard earlier results first.")] = False,
-    fail_fast: Annotated[bool, Option("--fail-fast", help="Stop at the first failed fit.")] = False,
-    dry_run: Annotated[bool, Option("--dry-run", help="Only say what would be computed.")] = False,
-    replay: Annotated[
-        int | None,
-        Option(min=0, metavar="REPLICATE", help="Redo one fit here, with its traceback."),
-    ] = None,
-) -> None:
-    """Run studies, computing only what is missing."""
-    from sparseclust_cli.api import named_changes, prepare_run
-    from sparseclust_cli.cli import options, running
-
-    runs = [
-        prepare_run(
-            config,
-            out,
-            changes=options.assignments(changes, "--set") | named_changes(replicates, seed),
-            only=options.filters(only),
-            data_dir=data_dir,
-            timeout=timeout,
-            fresh=fresh,
-            quick=quick,
-        )
-        for config in dict.fromkeys(configs)
-    ]
-    if replay is not None:
-        raise typer.Exit(running.replay_one(runs, replay))
-    raise typer.Exit(
-        running.preview(runs)
-        if dry_run
-        else running.run_all(runs, jobs, scheduler, wait, fail_fast)
-    )
-
-
-@app.command()
-def report(
-    folder: Annotated[Path, Argument(metavar="DIR", help="A results folder.")] = Path("results"),
-    format: Annotated[str, Option(metavar="markdown|html|latex")] = "markdown",
-    check: Annotated[
-        bool, Option("--check", help="Exit with 1 on an unexplained departure or failed claim.")
-    ] = False,
-) -> None:
-    """Render each study's report, and an index."""
-    from sparseclust_cli.cli.reporting import report_folder
-
-    raise typer.Exit(report_folder(folder, format, check))
-
-
-@app.command("list")
-def list_(
-    what: Annotated[
-        str | None,
-        Argument(
-            help="studies, methods, generators, metrics or datasets; or one name, for details."
-        ),
-    ] = None,
-) -> None:
-    """Show what is built in, with parameters."""
-    from sparseclust_cli.cli.listing import show
-
-    show(what)
-
-
-@app.command()
-def validate(configs: Configs, changes: Changes = None, data_dir: DataDir = None) -> None:
-    """Check configs without running them."""
-    from sparseclust_cli.cli import options
-    from sparseclust_cli.cli.inspecting import validate_all
-
-    raise typer.Exit(validate_all(configs, options.assignments(changes, "--set"), data_dir))
-
-
-@app.command()
-def generate(
-    source: Annotated[str, Argument(help="A generator's name, or a study.")],
-    out: Annotated[Path, Option(metavar="FILE", help="A .csv, .tsv or .parquet.")] = Path(
-        "data.csv"
-    ),
-    params: Annotated[
-        list[str] | None,
-        Option("--param", metavar="NAME=VALUE", help="A data setting. Repeatable."),
-    ] = None,
-    changes: Changes = None,
-    only: Only = None,
-    seed: BaseSeed = None,
-    replicate: Annotated[int, Option(min=0, metavar="N", help="Which of a study's draws.")] = 0,
-    data_dir: DataDir = None,
-) -> None:
-    """Write one simulated data set, with its true labels."""
-    from sparseclust_cli.cli import options
-    from sparseclust_cli.cli.inspecting import generate_file
-
-    settings = {f"data.{k}": v for k, v in options.assignments(params, "--param").items()}
-    settings |= options.assignments(changes, "--set") | ({} if seed is None else {"seed": seed})
-    generate_file(source, out, settings, options.filters(only), replicate, data_dir)
-
-
-@app.command()
-def fetch(
-    names: Annotated[
-        list[str] | None, Argument(metavar="[NAME...]", help="See `list datasets`. [default: all]")
-    ] = None,
-    data_dir: DataDir = None,
-    mirror: Annotated[
-        str | None,
-        Option(
-            metavar="URL", envvar="SPARSECLUST_MIRROR", help="A server with the publisher's paths."
-        ),
-    ] = None,
-) -> None:
-    """Download the public data sets that some studies use."""
-    from sparseclust_cli.cli.fetching import fetch_all
-
-    raise typer.Exit(fetch_all(names or [], data_dir, mirror))
+study_commands.register(app)
 
 
 def main() -> None:

@@ -38,7 +38,7 @@ def validate_all(configs: list[str], changes: dict[str, Any], data_dir: Path | N
             f"{count(len(study.units) * replicates, 'fit')}"
         )
         absent = dict.fromkeys(filter(None, (unit.source.absent for unit in study.units)))
-        for note in (*study.notes, *absent):
+        for note in (*study.cautions(), *absent):
             console.say(f"  {note}")
     return status
 

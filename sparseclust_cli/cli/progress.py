@@ -15,7 +15,6 @@ from sparseclust_cli.cli import console
 from sparseclust_cli.common.errors import RunError, count
 from sparseclust_cli.runner.batch import Fit
 from sparseclust_cli.runner.run import Watcher
-from sparseclust_cli.study.levels import describe_levels
 
 _LINE_SECONDS = 10
 _FAILURES_SHOWN = 3
@@ -62,9 +61,8 @@ class Display(Watcher):
     def failed(self, fit: Fit, error: str, replay: str) -> None:
         name = fit.unit.name
         self._failures[name] = seen = self._failures.get(name, 0) + 1
-        where = describe_levels({"method": name, **fit.unit.levels, "replicate": fit.replicate})
         if seen <= _FAILURES_SHOWN:
-            console.say(f"failed: {where}: {error}", "red")
+            console.say(f"failed: {fit.describe()}: {error}", "red")
         elif seen == _FAILURES_SHOWN + 1:
             console.say(f"more fits of {name} are failing; the report will count them", "red")
         self.first_replay = self.first_replay or replay

@@ -1,4 +1,4 @@
-"""The `run` command."""
+"""The `run` and `merge` commands."""
 
 import faulthandler
 import shlex
@@ -7,6 +7,7 @@ import traceback
 from collections import Counter
 from contextlib import ExitStack, closing
 from functools import cache
+from pathlib import Path
 
 from sparseclust_cli.cli import console
 from sparseclust_cli.cli.progress import Display
@@ -16,8 +17,8 @@ from sparseclust_cli.report.findings import Findings
 from sparseclust_cli.report.summary import Results
 from sparseclust_cli.results.log import FitLog
 from sparseclust_cli.runner.backends import Backend, open_backend
-from sparseclust_cli.runner.folder import earlier_manifest
-from sparseclust_cli.runner.run import Plan, Run, execute, explain, replay
+from sparseclust_cli.runner.run import Run, execute, replay, survey
+from sparseclust_cli.runner.shards import merge
 
 _MAX_ROWS_SHOWN = 60
 
@@ -41,11 +42,15 @@ def run_all(
             for run in runs:
                 results, failed = execute(run, backend, display)
                 n_failed += failed
-                _summarize(results, with_table=len(runs) == 1)
+                if not run.shard:
+                    _summarize(results, with_table=len(runs) == 1)
     except KeyboardInterrupt:
         console.complain("Interrupted. Finished fits are saved, and the same command resumes.")
         return 130
-    console.say(f"Next: sparseclust report {shlex.quote(str(runs[0].out))}")
+    if shard := runs[0].shard:
+        console.say(f"Shard {shard} is done. Next: sparseclust merge, with every shard's folder")
+    else:
+        _suggest_report(runs[0].out)
     if n_failed:
         console.complain(
             f"{count(n_failed, 'fit')} failed, and will be tried again on the next run."
@@ -54,12 +59,18 @@ def run_all(
     return int(n_failed > 0)
 
 
+def merge_all(folders: list[Path], out: Path) -> int:
+    merged = merge(folders, out, console.say)
+    for results in merged:
+        console.say(f"{results.manifest.study}: merged {count(len(results.fits), 'fit')}", "bold")
+        _summarize(results, with_table=len(merged) == 1)
+    _suggest_report(out)
+    return int(any(len(Findings(results).failures) for results in merged))
+
+
 def preview(runs: list[Run]) -> int:
     for run in runs:
-        log = FitLog(run.folder)
-        plan = Plan.of(run, log)
-        for text in explain(run, plan, log, earlier_manifest(run.folder, console.say)):
-            console.say(text)
+        plan, *_ = survey(run, FitLog(run.folder), console.say)
         console.say(f"{run.study.name}: {count(plan.to_run, 'fit')} to run, {plan.reused:,} reused")
     return 0
 
@@ -84,6 +95,10 @@ def replay_one(runs: list[Run], replicate: int) -> int:
     for name, value in scores.items():
         console.say(f"{name}: {value!r}")
     return 0
+
+
+def _suggest_report(out: Path) -> None:
+    console.say(f"Next: sparseclust report {shlex.quote(str(out))}")
 
 
 def _summarize(results: Results, with_table: bool) -> None:

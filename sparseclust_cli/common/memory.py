@@ -1,6 +1,7 @@
 """Refuse work that cannot fit in memory, before it starts."""
 
 import sys
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import psutil
 from sparseclust_cli.common.errors import InputError
 
 _ALWAYS_FITS = 2**27
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_CGROUPS, _MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
 
 def require_memory(n_bytes: float, what: str, remedy: str) -> None:
@@ -21,14 +22,26 @@ def require_memory(n_bytes: float, what: str, remedy: str) -> None:
 
 
 def available_memory() -> int:
-    """Bytes that this process can still take, within any container or `ulimit -v` bound."""
+    """Bytes that this process can still take, within any container, batch job or `ulimit -v` bound."""
     used = psutil.Process().memory_info()
     bounds = [psutil.virtual_memory().available]
-    for limit in _CONTAINER_LIMITS:
+    for limit in _limit_files():
         with suppress(OSError, ValueError):
-            bounds.append(int(Path(limit).read_text()) - used.rss)
+            bounds.append(int(limit.read_text()) - used.rss)
     if sys.platform == "linux":
         address_space, _ = psutil.Process().rlimit(psutil.RLIMIT_AS)
         if address_space != psutil.RLIM_INFINITY:
             bounds.append(address_space - used.vms)
     return max(min(bounds), 0)
+
+
+def _limit_files() -> Iterator[Path]:
+    """Of this process's control groups and all above them: Slurm limits the job, not its steps."""
+    groups = {"/"}
+    with suppress(OSError, ValueError):
+        entries = (line.split(":", 2) for line in _MEMBERSHIP.read_text().splitlines())
+        groups |= {path for _, kinds, path in entries if not kinds or "memory" in kinds.split(",")}
+    for group in (Path(path.lstrip("/")) for path in groups):
+        for level in (group, *group.parents):
+            yield _CGROUPS / level / "memory.max"
+            yield _CGROUPS / "memory" / level / "memory.limit_in_bytes"  # version 1

@@ -11,6 +11,8 @@ class Call:
 
     path: str
     arguments: dict[str, Any] = field(default_factory=dict)
+    #: The argument that takes the number of clusters, where that is not `n_clusters`.
+    clusters_argument: str | None = None
 
     @property
     def target(self) -> Any:
@@ -29,7 +31,7 @@ class Call:
 def canonical(value: Any) -> Any:
     """Plain data in which 1.0 and 1, or a tuple and a list, are the same."""
     if isinstance(value, Call):
-        return [value.path, canonical(value.arguments)]
+        return [value.path, canonical(value.arguments), *filter(None, [value.clusters_argument])]
     if isinstance(value, dict):
         return {key: canonical(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

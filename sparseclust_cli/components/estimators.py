@@ -10,11 +10,28 @@ from sparseclust_cli.common.parameters import parameters_of
 from sparseclust_cli.components.call import Call
 from sparseclust_cli.numerics.arrays import Floats
 
+#: Names that can only mean the number of clusters. `k` often counts neighbours.
+_CERTAIN = ("n_clusters", "num_clusters", "nclusters", "n_cluster", "number_of_clusters")
+
+
+def cluster_count_argument(target: Any) -> str | None:
+    """The argument of a class that certainly takes the number of clusters, or None."""
+    known = parameters_of(target)
+    # In PCA and its kin, `n_components` counts dimensions.
+    bases = getattr(target, "__mro__", ())
+    is_mixture = any(base.__module__.startswith("sklearn.mixture") for base in bases)
+    return next(
+        (name for name in (*_CERTAIN, *["n_components"] * is_mixture) if name in known), None
+    )
+
 
 def build(call: Call, n_clusters: Any, seed: int) -> Any:
-    offered = {"n_clusters": n_clusters, "random_state": seed}
-    known = parameters_of(call.target)
-    return call(**{key: v for key, v in offered.items() if key in known and v is not None})
+    """The estimator. Arguments that the call spells out win over `n_clusters` and `seed`."""
+    offered = {"random_state": seed} if "random_state" in parameters_of(call.target) else {}
+    argument = call.clusters_argument or cluster_count_argument(call.target)
+    if argument and n_clusters is not None:
+        offered[argument] = n_clusters
+    return call(**offered)
 
 
 def fit_estimator(estimator: Any, X: Floats) -> Any:

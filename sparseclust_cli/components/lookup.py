@@ -2,6 +2,7 @@
 
 import re
 import traceback
+import warnings
 from importlib import import_module
 from pathlib import Path
 from typing import Any, Literal
@@ -10,6 +11,7 @@ from sparseclust_cli.common.discovery import offered
 from sparseclust_cli.common.errors import InputError, describe, shorten, unknown
 from sparseclust_cli.common.parameters import ParameterError, check_arguments, parameters_of
 from sparseclust_cli.components.call import Call, canonical
+from sparseclust_cli.components.estimators import cluster_count_argument
 from sparseclust_cli.components.plugins import Plugins
 from sparseclust_cli.methods.registry import method_paths
 
@@ -34,15 +36,20 @@ class Components:
         self.folder, self.plugins = folder.resolve(), Plugins()
         self._paths: dict[tuple[Kind, str], str] = {}
 
-    def call(self, kind: Kind, name: Any, arguments: dict[str, Any]) -> Call:
+    def call(
+        self, kind: Kind, name: Any, arguments: dict[str, Any], clusters_argument: str | None = None
+    ) -> Call:
         """A checked call. Arguments at their defaults are dropped, so spelling one changes nothing."""
         path = self.path(kind, name)
         target = Call(path).target
         arguments = {key: self._nested(key, value) for key, value in arguments.items()}
         known = parameters_of(target, FILLED[kind])
         built = {key: v() if isinstance(v, Call) else v for key, v in arguments.items()}
-        supplied = {"n_clusters": 2, "random_state": 0} if kind == "method" else {}
-        supplied = {key: value for key, value in supplied.items() if key in known}
+        supplied = {}
+        if kind == "method":
+            clusters_argument = clusters_argument or cluster_count_argument(target)
+            supplied = {clusters_argument: 2} if clusters_argument else {}
+            supplied |= {"random_state": 0} if "random_state" in known else {}
         check_arguments(target, supplied | built, FILLED[kind])
         if kind == "method":
             _check_foreign_estimator(target, supplied | built)
@@ -53,6 +60,7 @@ class Components:
                 for key, value in arguments.items()
                 if key in supplied or key not in known or not _same(value, known[key].default)
             },
+            None if clusters_argument == "n_clusters" else clusters_argument,
         )
 
     def path(self, kind: Kind, name: Any) -> str:
@@ -120,11 +128,15 @@ def _can_fit(target: Any) -> bool:
 
 
 def _check_foreign_estimator(target: Any, arguments: dict[str, Any]) -> None:
-    """scikit-learn's estimators declare their legal values, but check them only in `fit`."""
-    if not hasattr(target, "_parameter_constraints"):
+    """scikit-learn's `fit` checks the parameters before the data, so a fit to nothing tests them.
+
+    Any other complaint is let pass: if it is real, the first fit will make it again.
+    """
+    if not str(getattr(getattr(target, "fit", None), "__module__", "")).startswith("sklearn."):
         return
     try:
-        target(**arguments)._validate_params()
-    except (TypeError, ValueError) as error:
-        named = re.search(r"'(\w+)' parameter", str(error))
-        raise ParameterError(named[1] if named else "method", str(error)) from None
+        with warnings.catch_warnings(action="ignore"):
+            target(**arguments).fit(None)
+    except Exception as error:
+        if (named := re.match(r"The '(\w+)' parameter of", str(error))) and named[1] in arguments:
+            raise ParameterError(named[1], str(error)) from None

@@ -11,6 +11,7 @@ from importlib.util import spec_from_loader
 from pathlib import Path
 from typing import Any
 
+from sparseclust_cli.common.disk import write_text
 from sparseclust_cli.common.errors import InputError
 from sparseclust_cli.components.imports import imported_names, module_file
 
@@ -61,6 +62,22 @@ class Plugins(MetaPathFinder, SourceLoader):  # type: ignore[misc]
             if name != "__main__":
                 sys.modules.pop(name, None)
         sys.meta_path.insert(0, Plugins(dict(self.files)))
+
+    def share(self, folder: Path) -> None:
+        """Let Python processes that a plug-in starts import it too, through files in `folder`.
+
+        joblib and multiprocessing hand their children `sys.path`, but not our finder.
+        """
+        if str(folder) in sys.path:
+            return
+        for module, (origin, source) in self.files.items():
+            stem = folder.joinpath(*module.split("."))
+            is_package = origin.endswith("__init__.py")
+            write_text(
+                stem / "__init__.py" if is_package else stem.with_suffix(".py"),
+                f"__file__ = {origin!r}\nexec(compile({source!r}, __file__, 'exec'))\n",
+            )
+        sys.path.insert(0, str(folder))
 
     def find_spec(self, fullname: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         return spec_from_loader(fullname, self) if fullname in self.files else None

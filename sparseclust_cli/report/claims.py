@@ -30,6 +30,8 @@ class Tested:
     claim: Claim
     status: Status
     evidence: str
+    #: Says so, if some cell has fewer replicates than planned.
+    short_count: str = ""
 
 
 @dataclass(frozen=True)
@@ -46,17 +48,31 @@ def assess_claim(results: Results, claim: Claim) -> Tested:
     parts = [part for part in _leads(results, claim) if len(part.cells)]
     if not parts:
         return Tested(claim, "not run", "")
+    status, evidence = _judge(results, claim, parts)
+    rivals = [{k: [v] for k, v in rival.items()} for rival in (*claim.beats, *claim.not_worse_than)]
+    where = {**claim.where, "method": claim.method, "metric": [claim.metric]}
+    # A cell in which every fit failed has no pairs, and shows only in the summary.
+    cells = [
+        *(part.cells for part in parts),
+        *(results.short_cells(where | r) for r in ({}, *rivals)),
+    ]
+    fewest, planned = min(n for rows in cells for n in rows["n"]), results.config.replicates
+    short = f"on as few as {fewest} of {planned} replicates" if fewest < planned else ""
+    return Tested(claim, status, "; ".join(filter(None, [evidence, short])), short)
+
+
+def _judge(results: Results, claim: Claim, parts: list[_Leads]) -> tuple[Status, str]:
     judged = [part.totals if claim.on_average else part.cells for part in parts]
     limit = chance_limit(sum(map(len, judged)), _CONTRADICTS)
     for part, rows in zip(parts, judged):
         for tested in (rows, part.totals):
             against = tested[_surprises(results, tested, -1, claim.margin) > limit]
             if len(against):
-                return Tested(claim, "fails", _shortfall(results, part, against))
+                return "fails", _shortfall(results, part, against)
     supported = all(_supported(results, claim, part, rows) for part, rows in zip(parts, judged))
     shown = [part for part in parts if part.over != _STEPS]
     evidence = "; ".join(_lead(part) for part in shown)
-    return Tested(claim, "holds" if supported else "undecided", evidence)
+    return "holds" if supported else "undecided", evidence
 
 
 _STEPS = "the step before"

@@ -1,11 +1,12 @@
 """What a study's results come to, and what `--check` objects to."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import pandas as pd
 
-from sparseclust_cli.common.errors import count
+from sparseclust_cli.common.errors import count, listing
 from sparseclust_cli.report.claims import Tested, assess_claim
 from sparseclust_cli.report.contrasts import overall, values_where
 from sparseclust_cli.report.summary import Results
@@ -58,6 +59,8 @@ class Findings:
         planned = replicates * sum(not unit.absent for unit in manifest.units)
         absent = dict.fromkeys(unit.absent for unit in manifest.units if unit.absent)
         lines = []
+        if manifest.shard:
+            lines.append(f"This is shard {manifest.shard}; `sparseclust merge` joins the shards.")
         if n_fits < planned:
             lines.append(f"This run is partial: {n_fits:,} of {planned:,} fits are done.")
         if replicates < manifest.full_replicates:
@@ -68,7 +71,32 @@ class Findings:
             lines.append(f"{len(self.failures):,} of {count(n_fits, 'fit')} failed.")
         if absent:
             lines.append(f"Not run for lack of data: {count(len(absent), 'data set')}.")
-        return lines
+        return [*lines, *self._doubts()]
+
+    def remarks(self, status: str) -> pd.DataFrame:
+        return self.results.remarks[self.results.remarks["status"] == status]
+
+    def _doubts(self) -> Iterator[str]:
+        """What could make the numbers mislead."""
+        results = self.results
+        if results.untold:
+            yield f"Not told K, the number of clusters: {listing(results.untold, most=20)}."
+        undefined = results.cells.groupby("metric", sort=False)["_undefined"].sum()
+        for metric, n in undefined[undefined > 0].items():
+            yield f"{metric}: left out {count(n, 'value')} that came out NaN or infinite."
+        if n_short := len(results.short_cells({})):
+            yield (
+                f"Fewer than the planned {count(results.config.replicates, 'replicate')} "
+                f"stand behind {n_short:,} of {count(len(results.cells), 'mean')}."
+            )
+        warned = self.remarks("warning").drop(columns="reason").drop_duplicates()
+        if len(warned):
+            yield f"{count(len(warned), 'fit')} gave warnings: {listing(warned['method'].unique())}."
+        for origin, fits in self.remarks("kept").groupby("reason", sort=False):
+            yield (
+                f"Kept from other code, and not recomputed: {count(len(fits), 'fit')} of "
+                f"{listing(fits['method'].unique())}, stored under {origin}."
+            )
 
     def objections(self) -> list[str]:
         """Why `--check` fails; empty if it passes."""
@@ -80,6 +108,7 @@ class Findings:
                 [f"the run is partial; resume it: {manifest.command}"]
                 * (manifest.state != "finished")
             ),
+            *([f"this is only shard {manifest.shard}; merge the shards"] * bool(manifest.shard)),
             *([f"{count(len(self.failures), 'fit')} failed"] * bool(len(self.failures))),
             *(
                 f"{describe_levels(self.results.place(cell))}: {cell['mean']:.4g} against the "
@@ -106,8 +135,11 @@ class Findings:
         ranked = overall(rows).sort_values("mean", ascending=entry.better == "lower", kind="stable")
         scores = zip(ranked["method"], ranked["mean"])
         order = ", ".join(f"{self.results.method_label(name)} {mean:.4g}" for name, mean in scores)
+        fewest = rows.groupby([*self.results.factors, "method"], dropna=False).size().min()
+        planned = self.results.config.replicates
+        short = f" (on as few as {fewest} of {planned} replicates)" * int(fewest < planned)
         return [
-            f"{entry.label}, averaged over the cells that all methods ran, best first: {order}."
+            f"{entry.label}, averaged over the cells that all methods ran{short}, best first: {order}."
         ]
 
 
@@ -129,4 +161,6 @@ def describe_claims(claims: list[Tested]) -> str:
     statuses = [tested.status for tested in claims]
     others = {"fails": "failing", "undecided": "undecided", "not run": "not run"}
     parts = [f"{statuses.count(key)} {word}" for key, word in others.items() if key in statuses]
+    if n_short := sum(bool(tested.short_count) for tested in claims):
+        parts.append(f"{n_short} judged on fewer replicates than planned")
     return ", ".join([f"{statuses.count('holds')} of {len(claims)} hold", *parts]) if claims else ""

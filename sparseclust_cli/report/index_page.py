@@ -42,7 +42,7 @@ def index_page(studies: Sequence[Findings], suffix: str) -> list[Block]:
         if (lines := findings.caveats())
     ]
     sections = {
-        "Incomplete": caveats,
+        "Cautions": caveats,
         "Claims that fail": _claims(studies, "fails", suffix),
         "Claims that are undecided": _claims(studies, "undecided", suffix),
         "Claims that hold": _claims(studies, "holds", suffix),
@@ -56,8 +56,12 @@ def _claims(studies: Sequence[Findings], status: Status, suffix: str) -> list[Te
     return [
         [_link(findings, suffix), ": " + " ".join(texts)]
         for findings in studies
-        if (texts := [t.claim.text.strip() for t in findings.claims if t.status == status])
+        if (texts := [_worded(t) for t in findings.claims if t.status == status])
     ]
+
+
+def _worded(tested: Tested) -> str:
+    return tested.claim.text.strip() + f" (Judged {tested.short_count}.)" * bool(tested.short_count)
 
 
 def _totals(studies: Sequence[Findings]) -> list[Text]:

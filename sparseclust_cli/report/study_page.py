@@ -24,9 +24,10 @@ from sparseclust_cli.report.benchmark_page import benchmark_sections, credits_se
 from sparseclust_cli.report.figures.study import declared_figures, draw_figure
 from sparseclust_cli.report.findings import Findings, describe_cells
 from sparseclust_cli.report.summary import Results
-from sparseclust_cli.study.levels import describe_levels, replay_command
+from sparseclust_cli.results.stored import REMARKS, REPLICATES
+from sparseclust_cli.study.levels import Where, describe_levels, replay_command
 
-_MAX_FAILURES = 10
+_TEXTS_A_METHOD = 5
 
 
 def study_page(findings: Findings, looks: dict[str, Look]) -> list[Block]:
@@ -38,6 +39,7 @@ def study_page(findings: Findings, looks: dict[str, Look]) -> list[Block]:
         Bullets(findings.sentences() or [f"{count(len(results.fits), 'fit')} finished."]),
         *paragraphs(config.description),
         *benchmark_sections(results, looks),
+        *(_short_note(results, {"metric": config.benchmark.metric}) if config.benchmark else ()),
         *_tables(results),
         *_figures(results, looks),
         *_claims(findings),
@@ -46,6 +48,8 @@ def study_page(findings: Findings, looks: dict[str, Look]) -> list[Block]:
         *_paired(findings),
         *_timing(results),
         *credits_section(results),
+        *_untold(results),
+        *_warnings(findings),
         *_failures(findings),
         *_provenance(results),
     ]
@@ -70,6 +74,18 @@ def _figures(results: Results, looks: dict[str, Look]) -> Iterator[Block]:
         path = results.folder / "figures" / f"{index}-{stem}.png"
         if (note := draw_figure(results, spec, looks, path)) is not None:
             yield from (Heading(title), Picture(path, title), *paragraphs(note))
+            yield from _short_note(results, {**spec.where, "metric": spec.metric})
+
+
+def _short_note(results: Results, where: Where) -> Iterator[Block]:
+    """For means that are shown without their counts."""
+    fewest = results.short_cells(where).groupby("method", sort=False)["n"].min()
+    if len(fewest):
+        counts = ", ".join(f"{results.method_label(str(name))} {n}" for name, n in fewest.items())
+        yield Paragraph(
+            f"Some of these means have fewer than the planned {results.config.replicates} "
+            f"replicates. The fewest for each method are: {counts}."
+        )
 
 
 def _claims(findings: Findings) -> Iterator[Block]:
@@ -144,17 +160,45 @@ def _what_bold_means(results: Results) -> str:
     return (drawn * (False in fixed) + seeds * (True in fixed)).strip()
 
 
+def _untold(results: Results) -> Iterator[Block]:
+    if results.untold:
+        yield Heading("Methods that were not told K")
+        yield Paragraph(
+            "These methods were not given the number of clusters, K. Each chose a number itself "
+            "or used its default, which may put it at a disadvantage."
+        )
+        yield Bullets([f"{name}: {why}." for name, why in results.untold.items()])
+
+
+def _warnings(findings: Findings) -> Iterator[Block]:
+    if len(warned := findings.remarks("warning")):
+        yield from (Heading("Warnings"), *_tally(warned, "reason", "warning", REMARKS))
+
+
+def _tally(rows: pd.DataFrame, column: str, heading: str, file: str) -> Iterator[Block]:
+    """How many fits of each method gave each text, the commonest first."""
+    kinds = rows.groupby(["method", column], sort=False).size()
+    kinds = kinds.sort_values(ascending=False, kind="stable")
+    shown = kinds.groupby("method", sort=False).head(_TEXTS_A_METHOD)
+    yield Grid(
+        ["method", "fits", heading], [[m, f"{n:,}", text] for (m, text), n in shown.items()], 3
+    )
+    if len(shown) < len(kinds):
+        yield Paragraph(f"{file} has {count(len(kinds) - len(shown), 'more text')}.")
+
+
 def _failures(findings: Findings) -> Iterator[Block]:
     results, failures = findings.results, findings.failures
     yield Heading("Failures")
     if not len(failures):
         yield Paragraph("No fit failed.")
         return
-    kinds = failures.groupby(["method", "error"], sort=False).size().sort_values(ascending=False)
-    rows = [[name, f"{n:,}", error] for (name, error), n in kinds.head(_MAX_FAILURES).items()]
     first = failures.to_dict("records")[0]
-    yield Grid(["method", "fits", "error"], rows, 3)
-    yield Paragraph("Failed fits are left out of the means. This replays one, with its traceback:")
+    yield from _tally(failures, "error", "error", REPLICATES)
+    yield Paragraph(
+        "Failed fits are left out of the means; where only a metric failed, the other metrics count. "
+        "This replays one, with its traceback:"
+    )
     yield Command(
         replay_command(results.manifest.base_command, results.place(first), first["replicate"])
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ class Results(Stored):
     @classmethod
     def of(cls, stored: Stored) -> "Results":
         parts = stored.folder, stored.manifest, stored.replicates, stored.curves
-        return cls(*parts, _compare(stored, _moments(stored)))
+        return cls(*parts, _compare(stored, _moments(stored)), remarks=stored.remarks)
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -45,9 +46,22 @@ class Results(Stored):
     def write_summary(self) -> None:
         write_frame(self.folder / SUMMARY, self.summary)
 
+    @cached_property
+    def untold(self) -> dict[str, str]:
+        """The methods that were not told the number of clusters, and why."""
+        return {unit.method: unit.untold for unit in self.manifest.units if unit.untold}
+
+    def short_cells(self, where: Where) -> pd.DataFrame:
+        """The cells that were run, but have fewer values than the planned replicates."""
+        cells = rows_where(self.cells, where)
+        return cells[
+            (cells["n"] < self.config.replicates) & cells["verdict"].fillna("").ne("not run")
+        ]
+
     def method_label(self, method: str) -> str:
         spec = self.config.methods[method]
-        return f"{spec.get('label') or method}{' (ours)' if spec.get('ours') else ''}"
+        marks = " (ours)" * bool(spec.get("ours")) + " (not told K)" * (method in self.untold)
+        return f"{spec.get('label') or method}{marks}"
 
     def label(self, axis: str, level: Any) -> str:
         """A level as readers see it."""
@@ -88,10 +102,15 @@ def is_exact(stored: Stored, n: int) -> bool:
 
 def _moments(stored: Stored) -> pd.DataFrame:
     rows = stored.replicates.assign(failed=stored.replicates["status"].ne("ok").astype(int))
+    rows["_undefined"] = (rows["error"].notna() & (rows["failed"] == 0)).astype(int)
     curves = rows["metric"].isin(stored.curves["metric"].unique())
-    rows = rows[(rows["value"].notna() | (rows["failed"] > 0)) & ~curves]
+    rows = rows[(rows["value"].notna() | rows["error"].notna()) & ~curves]
     cells = rows.groupby([*stored.factors, "method", "metric"], sort=False, dropna=False).agg(
-        mean=("value", "mean"), sd=("value", "std"), n=("value", "count"), failed=("failed", "sum")
+        mean=("value", "mean"),
+        sd=("value", "std"),
+        n=("value", "count"),
+        failed=("failed", "sum"),
+        _undefined=("_undefined", "sum"),
     )
     cells.insert(2, "se", cells["sd"] / np.sqrt(cells["n"]))
     absent = _absent(stored)
@@ -109,7 +128,7 @@ def _absent(stored: Stored) -> pd.DataFrame:
     wanted |= {metric for table in stored.config.tables for metric in table.metric}
     metrics = [m for m in stored.manifest.metrics if m in wanted] or list(stored.manifest.metrics)
     cells = units.drop(columns="key").merge(pd.DataFrame({"metric": metrics}), how="cross")
-    return cells.assign(n=0, failed=0)
+    return cells.assign(n=0, failed=0, _undefined=0)
 
 
 def _compare(stored: Stored, cells: pd.DataFrame) -> pd.DataFrame:
@@ -130,7 +149,9 @@ def _compare(stored: Stored, cells: pd.DataFrame) -> pd.DataFrame:
 def _comparison(
     stored: Stored, cell: dict[str, Any], record: dict[str, Any] | None
 ) -> dict[str, Any]:
-    row: dict[str, Any] = {"verdict": "not run"} if not (cell["n"] or cell["failed"]) else {}
+    row: dict[str, Any] = (
+        {} if cell["n"] or cell["failed"] or cell["_undefined"] else {"verdict": "not run"}
+    )
     if record is None:
         return row
     row |= {"published": record["mean"], "published_sd": record["sd"]}

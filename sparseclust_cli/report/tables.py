@@ -49,7 +49,7 @@ def result_table(results: Results, table: Table) -> Grid | None:
         cells,
         table.rows,
         table.columns,
-        lambda c: _entry(c, digits[c["metric"]]),
+        lambda c: _entry(c, digits[c["metric"]], results.config.replicates),
         table.metric,
     )
 
@@ -72,6 +72,7 @@ def paired_table(results: Results, metric: str, reference: str) -> Grid | None:
     def entry(cell: Cell) -> Text:
         mean = f"{round(cell['mean'], digits) + 0.0:+.{digits}f}"
         text = f"{mean} ({cell['se']:.{digits}f})" if cell["n"] > 1 else mean
+        text += _short_count(cell["n"], results.config.replicates, "pairs")
         clear = cell["n"] > 1 and abs(cell["mean"]) > 3 * cell["se"]
         return Span(text, "strong") if clear and place(cell) not in fixed else text
 
@@ -155,8 +156,8 @@ def digits_for(largest: float) -> int:
     return 3 if not 1 < largest < math.inf else 2 if largest < 10 else 1
 
 
-def _entry(cell: Cell, digits: int) -> Text:
-    lines: list[str | Span] = [_ours(cell, digits)]
+def _entry(cell: Cell, digits: int, planned: int) -> Text:
+    lines: list[str | Span] = [_ours(cell, digits, planned)]
     if not pd.isna(cell["published"]):
         published = f"{cell['published']:.{max(int(cell['_decimals']), 0)}f}"
         spread = "" if pd.isna(cell["published_sd"]) else f" ({cell['published_sd']:g})"
@@ -169,8 +170,14 @@ def _entry(cell: Cell, digits: int) -> Text:
     return lines
 
 
-def _ours(cell: Cell, digits: int) -> str:
+def _ours(cell: Cell, digits: int, planned: int) -> str:
+    if not cell["n"] and cell["_undefined"]:
+        return "no value" + _short_count(0, planned, "fits")
     if not cell["n"]:
         return f"all {cell['failed']} failed" if cell["failed"] else "not run"
     text = f"{cell['mean']:.{digits}f}" + (f" ({cell['sd']:.{digits}f})" if cell["n"] > 1 else "")
-    return text + (f" [{cell['n']} of {cell['n'] + cell['failed']} fits]" if cell["failed"] else "")
+    return text + _short_count(cell["n"], planned, "fits")
+
+
+def _short_count(n: int, planned: int, things: str) -> str:
+    return f" [{n} of {planned} {things}]" if n < planned else ""

@@ -5,12 +5,13 @@ carry their unit's key, so rows from other settings can stay without ever being 
 """
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from sparseclust_cli.common.disk import replacing
 from sparseclust_cli.results.parquet import Damaged, read_parquet, to_bytes
@@ -24,6 +25,8 @@ class Score(NamedTuple):
     value: float | None = None
     x: list[float] | None = None
     y: list[float] | None = None
+    #: Why this metric failed, though the fit did not.
+    error: str | None = None
 
 
 class FitRecord(NamedTuple):
@@ -32,6 +35,18 @@ class FitRecord(NamedTuple):
     seconds: float
     error: str | None
     scores: list[Score]
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def first_error(self) -> str | None:
+        """The fit's own, or else that of one of its metrics."""
+        return self.error or next(filter(None, (score.error for score in self.scores)), None)
+
+    def rows(self) -> Iterator[tuple[object, ...]]:
+        """In the order of `SCHEMA`."""
+        warned = "\n".join(self.warnings) or None
+        for score in self.scores:
+            yield (*self[:3], self.error or score.error, *score[:5], warned, None)
 
 
 SCHEMA = pa.schema(
@@ -45,6 +60,8 @@ SCHEMA = pa.schema(
         "value": pa.float64(),
         "x": pa.list_(pa.float64()),
         "y": pa.list_(pa.float64()),
+        "warnings": pa.string(),  # one a line
+        "kept_from": pa.string(),  # the other code that made the row, if the user chose to keep it
     }
 )
 
@@ -67,7 +84,7 @@ class FitLog:
                 raw = path.read_bytes()
                 if _digest(raw) != path.stem[9:]:
                     raise Damaged(path)
-                self._parts[path] = read_parquet(path, raw).cast(SCHEMA)
+                self._parts[path] = _migrated(read_parquet(path, raw))
             except FileNotFoundError:
                 if not path.is_symlink():
                     return False
@@ -76,9 +93,17 @@ class FitLog:
         return True
 
     def append(self, records: Iterable[FitRecord]) -> None:
-        rows = [(*record[:4], *score) for record in records for score in record.scores]
+        rows = [row for record in records for row in record.rows()]
         if rows:
             self._write(pa.table(list(map(list, zip(*rows))), schema=SCHEMA))
+
+    def extend(self, rows: pa.Table) -> None:
+        """Add whole fits from a log's table."""
+        if len(rows):
+            self._write(rows)
+
+    def keys(self) -> set[str]:
+        return {key for part in self._parts.values() for key in part["key"].unique().to_pylist()}
 
     def table(self) -> pa.Table:
         """All rows, except those of attempts that a later one replaced."""
@@ -95,19 +120,28 @@ class FitLog:
         keys = list(dict.fromkeys(keys))
         fits = self.table().select(["key", "replicate", "error"]).to_pandas()
         rows = fits["key"].map({key: row for row, key in enumerate(keys)})
-        good = rows.notna() & fits["error"].isna() & (fits["replicate"] < n_replicates)
+        wanted = rows.notna() & (fits["replicate"] < n_replicates)
         done = np.zeros((len(keys), n_replicates), dtype=bool)
-        done[rows[good].to_numpy(int), fits["replicate"][good].to_numpy(int)] = True
+        for chosen, state in ((wanted, True), (wanted & fits["error"].notna(), False)):
+            done[rows[chosen].to_numpy(int), fits["replicate"][chosen].to_numpy(int)] = state
         return dict(zip(keys, done))
 
     def merge(self) -> None:
-        """Replace the parts by one. The new one is written first, so a kill loses nothing."""
         if len(self._parts) > 1:
-            old = list(self._parts)
-            self._write(self.table())
-            for path in old:
-                path.unlink(missing_ok=True)
-                del self._parts[path]
+            self._replace(self.table())
+
+    def drop(self, keys: Collection[str]) -> None:
+        if self.keys() & set(keys):
+            table = self.table()
+            self._replace(table.filter(pc.invert(pc.is_in(table["key"], pa.array(list(keys))))))
+
+    def _replace(self, table: pa.Table) -> None:
+        """Replace the parts by one. The new one is written first, so a kill loses nothing."""
+        old = list(self._parts)
+        self._write(table)
+        for path in old:
+            path.unlink(missing_ok=True)
+            del self._parts[path]
 
     def _write(self, table: pa.Table) -> None:
         raw = to_bytes(table)
@@ -116,6 +150,19 @@ class FitLog:
             file.write(raw)
         self._parts[path] = table
         self._next += 1
+
+
+def storable(text: str) -> str:
+    """Parquet refuses the lone surrogates that a message can carry."""
+    return text.encode(errors="replace").decode()
+
+
+def _migrated(part: pa.Table) -> pa.Table:
+    """Format 1 lacks the last two columns."""
+    for column in SCHEMA:
+        if column.name not in part.column_names:
+            part = part.append_column(column, pa.nulls(len(part), column.type))
+    return part.cast(SCHEMA)
 
 
 def _digest(raw: bytes) -> str:

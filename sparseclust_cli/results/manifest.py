@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
 from pydantic import BaseModel, ValidationError
 
 from sparseclust_cli.common.disk import write_text
@@ -12,7 +13,8 @@ from sparseclust_cli.results.parquet import Damaged
 from sparseclust_cli.study.levels import Level
 from sparseclust_cli.study.schema import Config
 
-FORMAT_VERSION = 1
+#: Format 2 only adds fields, whose defaults describe a run of format 1.
+FORMAT_VERSION = 2
 FILE_NAME = "manifest.json"
 
 
@@ -22,6 +24,8 @@ class UnitEntry(BaseModel):
     key: str
     depends_on: dict[str, str]
     absent: str | None = None
+    #: Why the method was not told the number of clusters.
+    untold: str | None = None
 
     @property
     def has_fixed_data(self) -> bool:
@@ -33,6 +37,29 @@ class MetricEntry(BaseModel):
     label: str
     better: Literal["higher", "lower"] | None = None
     by: tuple[str, list[str]] | None = None
+
+
+class FormerUnit(BaseModel):
+    """A unit of an earlier run, whose rows are still in the log."""
+
+    key: str
+    depends_on: dict[str, str]
+    origin: str
+
+
+class Shard(BaseModel):
+    index: int  # from 1
+    count: int
+    #: The distinct units that all the shards divide among them, in order.
+    keys: list[str] = []
+
+    def __str__(self) -> str:
+        return f"{self.index}/{self.count}"
+
+    def owns(self, n_units: int, n_replicates: int) -> np.ndarray:
+        """Which fits (units, replicates) are this shard's. Dealt in turn, slow ones spread evenly."""
+        turns = np.arange(n_units * n_replicates).reshape(n_units, n_replicates)
+        return turns % self.count == self.index - 1
 
 
 class Manifest(BaseModel):
@@ -55,6 +82,16 @@ class Manifest(BaseModel):
     machine: dict[str, Any]
     published: list[dict[str, Any]]
     units: list[UnitEntry]
+    shard: Shard | None = None
+    #: The latest first.
+    former_units: list[FormerUnit] = []
+
+    @property
+    def origin(self) -> str:
+        """The code behind the run, in words."""
+        numerical = (f"{n} {self.libraries.get(n)}" for n in ("numpy", "scipy", "scikit-learn"))
+        ours = f"sparseclust {self.code['version']} (code {self.code['digest'][:10]})"
+        return ", ".join([ours, *numerical])
 
     def write(self, folder: Path) -> None:
         write_text(folder / FILE_NAME, json.dumps(self.model_dump(), indent=1) + "\n")

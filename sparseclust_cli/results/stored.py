@@ -1,6 +1,6 @@
 """A study's results as tables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -17,6 +17,8 @@ from sparseclust_cli.study.levels import Level
 from sparseclust_cli.study.schema import Config
 
 REPLICATES, CURVES, SUMMARY = "replicates.parquet", "curves.parquet", "summary.parquet"
+REMARKS = "remarks.parquet"
+_REMARK_COLUMNS = ["replicate", "method", "status", "reason"]
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,10 @@ class Stored:
     replicates: pd.DataFrame
     #: The factors, then replicate, method, metric, series, x and y.
     curves: pd.DataFrame
+    #: The factors, then replicate, method, status ("warning" or "kept") and reason.
+    remarks: pd.DataFrame = field(
+        default_factory=lambda: pd.DataFrame(columns=_REMARK_COLUMNS), kw_only=True
+    )
 
     @property
     def config(self) -> Config:
@@ -39,12 +45,15 @@ class Stored:
 
     @cached_property
     def fits(self) -> pd.DataFrame:
-        """One row for each fit."""
+        """One row for each fit. It counts as failed if any of its metrics did."""
         identity = [*self.manifest.factors, "replicate", "method"]
-        return self.replicates.drop_duplicates(identity)[[*identity, "seconds", "status", "error"]]
+        rows = self.replicates.sort_values("status", kind="stable").drop_duplicates(identity)
+        rows = rows.assign(error=rows["error"].where(rows["status"] != "ok")).sort_index()
+        return rows[[*identity, "seconds", "status", "error"]]
 
     def write_tables(self) -> None:
-        for name, frame in ((REPLICATES, self.replicates), (CURVES, self.curves)):
+        tables = {REPLICATES: self.replicates, CURVES: self.curves, REMARKS: self.remarks}
+        for name, frame in tables.items():
             if name == REPLICATES or len(frame):
                 write_frame(self.folder / name, frame)
 
@@ -77,10 +86,14 @@ def read_stored(folder: Path) -> Stored:
     replicates = read_parquet(folder / REPLICATES).to_pandas()
     if not {*manifest.factors, "replicate", "method", "metric", "value"} <= set(replicates):
         raise Damaged(folder / REPLICATES)
-    if (folder / CURVES).exists():
-        return Stored(folder, manifest, replicates, read_parquet(folder / CURVES).to_pandas())
-    columns = [*manifest.factors, "replicate", "method", "metric", "series", "x", "y"]
-    return Stored(folder, manifest, replicates, pd.DataFrame(columns=columns))
+
+    def optional(name: str, columns: list[str]) -> pd.DataFrame:
+        if (folder / name).exists():
+            return read_parquet(folder / name).to_pandas()
+        return pd.DataFrame(columns=[*manifest.factors, *columns])
+
+    curves = optional(CURVES, ["replicate", "method", "metric", "series", "x", "y"])
+    return Stored(folder, manifest, replicates, curves, remarks=optional(REMARKS, _REMARK_COLUMNS))
 
 
 def unit_frame(manifest: Manifest) -> pd.DataFrame:
@@ -98,6 +111,7 @@ def assemble(folder: Path, manifest: Manifest, log: FitLog) -> Stored:
     table = log.table()
     table = table.filter(pc.less(table["replicate"], manifest.config.replicates))
     rows = table.drop_columns(["x", "y"]).to_pandas()
+    rows["undefined"] = pc.invert(pc.is_finite(table["value"])).fill_null(False).to_numpy()
     rows["row"], rows["is_curve"] = np.arange(len(rows)), pc.is_valid(table["x"]).to_numpy()
     units = unit_frame(manifest).rename_axis("_unit").reset_index()
     factors = list(manifest.factors)
@@ -111,11 +125,12 @@ def assemble(folder: Path, manifest: Manifest, log: FitLog) -> Stored:
         return pd.concat([levels, frame.reset_index(drop=True)], axis=1)
 
     curves = _curves(rows[rows["is_curve"]], table)
-    return Stored(folder, manifest, labelled(_numbers(rows, manifest)), labelled(curves))
+    numbers, remarks = labelled(_numbers(rows, manifest)), labelled(_remarks(rows))
+    return Stored(folder, manifest, numbers, labelled(curves), remarks=remarks)
 
 
 def _numbers(rows: pd.DataFrame, manifest: Manifest) -> pd.DataFrame:
-    useful = rows["value"].notna() | rows["error"].notna()
+    useful = rows["value"].notna() | rows["error"].notna() | rows["undefined"]
     # A fit with only curves, or to which no metric applied, still keeps a row for its time.
     fit_has_row = useful.groupby([rows["_unit"], rows["replicate"]]).transform("any")
     rows = rows[useful | (~fit_has_row & ~rows.duplicated(["_unit", "replicate"]))]
@@ -125,8 +140,22 @@ def _numbers(rows: pd.DataFrame, manifest: Manifest) -> pd.DataFrame:
     }
     kept = {name: rows[name] for name in ("replicate", "method", "metric", "value", "seconds")}
     status = rows["error"].isna().map({True: "ok", False: "failed"}).astype("string")
-    error = rows["error"].astype("string")
+    kept["value"] = rows["value"].mask(rows["undefined"])
+    error = rows["error"].astype("string").mask(rows["undefined"], "the value is NaN or infinite")
     return pd.DataFrame({"_unit": rows["_unit"], **added, **kept, "status": status, "error": error})
+
+
+def _remarks(rows: pd.DataFrame) -> pd.DataFrame:
+    fits = rows.drop_duplicates(["_unit", "replicate"])
+    remarks = [
+        (unit, replicate, method, status, reason)
+        for status, column in (("warning", "warnings"), ("kept", "kept_from"))
+        for unit, replicate, method, text in fits[["_unit", "replicate", "method", column]]
+        .dropna()
+        .to_numpy()
+        for reason in text.split("\n")
+    ]
+    return pd.DataFrame(remarks, columns=["_unit", *_REMARK_COLUMNS]).astype({"_unit": int})
 
 
 def _curves(rows: pd.DataFrame, table: pa.Table) -> pd.DataFrame:

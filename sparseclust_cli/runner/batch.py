@@ -11,31 +11,40 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from importlib import import_module
-from typing import NamedTuple, TextIO
+from typing import Any, NamedTuple, TextIO
 
 from threadpoolctl import ThreadpoolController
 
 from sparseclust_cli.common.errors import describe
 from sparseclust_cli.components.plugins import Plugins
 from sparseclust_cli.data.dataset import Dataset
-from sparseclust_cli.results.log import FitRecord, Score
-from sparseclust_cli.runner import fitting
+from sparseclust_cli.results.log import FitRecord, Score, storable
+from sparseclust_cli.runner import fitting, lifetime
+from sparseclust_cli.study.levels import describe_levels
 from sparseclust_cli.study.units import Unit
 
 #: A worker hands back what it has after this long, so that a kill loses little.
 BATCH_SECONDS = 0.5
 #: How long a fit that is out of time has to notice, before its process is ended.
 GRACE_SECONDS = 1.0
+#: Of one fit. A warning that quotes an iteration's number could otherwise fill the log.
+_MAX_WARNINGS = 20
+#: The latest data set, by source, contents and replicate, with the warnings of its generator.
+_Drawn = dict[tuple[str, str, int], tuple[Dataset, list[str]]]
 
 
 class Fit(NamedTuple):
     unit: Unit
     replicate: int
 
+    def describe(self) -> str:
+        return describe_levels(
+            {"method": self.unit.name, **self.unit.levels, "replicate": self.replicate}
+        )
+
     def failure(self, error: str, seconds: float) -> FitRecord:
         scores = [Score(name) for name in self.unit.metrics]
-        text = error.encode(errors="replace").decode()
-        return FitRecord(self.unit.key, self.replicate, seconds, text, scores)
+        return FitRecord(self.unit.key, self.replicate, seconds, storable(error), scores)
 
 
 @dataclass(frozen=True)
@@ -56,8 +65,10 @@ def timed_out(timeout: float) -> str:
 def run_batch(batch: Batch) -> list[FitRecord]:
     """Records for the first fits, at least one; the caller sends the rest again."""
     batch.plugins.activate()
+    if batch.plugins.files:
+        batch.plugins.share(lifetime.scratch_folder())
     records: list[FitRecord] = []
-    drawn: dict[tuple[str, str, int], Dataset] = {}
+    drawn: _Drawn = {}
     deadline = time.perf_counter() + BATCH_SECONDS
     with one_thread(batch.fits), warnings.catch_warnings(action="ignore"):
         for fit in batch.fits:
@@ -82,24 +93,40 @@ def _thread_pools(n_modules: int) -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def _attempt(
-    fit: Fit, drawn: dict[tuple[str, str, int], Dataset], timeout: float | None
-) -> FitRecord:
+def _attempt(fit: Fit, drawn: _Drawn, timeout: float | None) -> FitRecord:
     unit, replicate = fit
     which = unit.source.identity, unit.depends_on["data file"], replicate
     started = time.perf_counter()
+    warned: list[str] = []
     try:
         with _time_limit(timeout):
             if which not in drawn:
                 drawn.clear()
-                drawn[which] = fitting.draw(unit.source, unit.seed, replicate)
-            fitted = fitting.fit(unit, replicate, drawn[which])
-            scores = fitting.score(unit, drawn[which], fitted)
-        return FitRecord(unit.key, replicate, fitted.fit_seconds_, None, scores)
+                with _noting_warnings(warned):
+                    drawn[which] = fitting.draw(unit.source, unit.seed, replicate), warned
+            data, warned = drawn[which][0], list(drawn[which][1])
+            with _noting_warnings(warned):
+                fitted = fitting.fit(unit, replicate, data)
+                scores = fitting.score(unit, data, fitted, isolate=True)
+        record = FitRecord(unit.key, replicate, fitted.fit_seconds_, None, scores)
     except OutOfTime as error:
-        return fit.failure(str(error), time.perf_counter() - started)
+        record = fit.failure(str(error), time.perf_counter() - started)
+        lifetime.end_children()
     except BaseException as error:  # A plug-in may even call sys.exit.
-        return fit.failure(describe(error), time.perf_counter() - started)
+        record = fit.failure(describe(error), time.perf_counter() - started)
+    return record._replace(warnings=tuple(warned))
+
+
+@contextmanager
+def _noting_warnings(texts: list[str]) -> Iterator[None]:
+    def note(message: Any, *_: Any, **__: Any) -> None:
+        if len(texts) < _MAX_WARNINGS and (text := storable(describe(message))) not in texts:
+            texts.append(text)
+
+    with warnings.catch_warnings(action="default"):
+        warnings.simplefilter("ignore", ResourceWarning)  # It may be about an earlier fit's file.
+        warnings.showwarning = note
+        yield
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """One fit: draw the data, fit the estimator, score it.
 
-This file's source is part of every result's identity, so keep here only what shapes values.
+This file's code is part of every result's identity, so keep here only what shapes values.
 """
 
 from collections.abc import Iterator, Mapping
@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
+from sparseclust_cli.common.errors import describe
 from sparseclust_cli.components.call import Call
 from sparseclust_cli.components.estimators import build, fit_estimator, seed_globals
 from sparseclust_cli.data.dataset import Dataset
 from sparseclust_cli.metrics.base import Curve
 from sparseclust_cli.numerics.arrays import Floats, standardize
 from sparseclust_cli.preprocessing.transforms import Prepare
-from sparseclust_cli.results.log import Score
+from sparseclust_cli.results.log import Score, storable
 from sparseclust_cli.study.units import Source, Unit
 
 
@@ -45,8 +46,17 @@ def fit(unit: Unit, replicate: int, data: Dataset) -> Any:
     return fit_estimator(build(unit.estimator, data.n_clusters, seed), X)
 
 
-def score(unit: Unit, data: Dataset, fitted: Any) -> list[Score]:
-    return [s for name, call in unit.metrics.items() for s in _scores(name, call, data, fitted)]
+def score(unit: Unit, data: Dataset, fitted: Any, isolate: bool = False) -> list[Score]:
+    """With `isolate`, a metric that raises gets an error of its own and the others stand."""
+    scores = []
+    for name, call in unit.metrics.items():
+        try:
+            scores += list(_scores(name, call, data, fitted))
+        except Exception as error:
+            if not isolate:
+                raise
+            scores.append(Score(name, error=storable(f"in the metric {name}: {describe(error)}")))
+    return scores
 
 
 def _prepared(X: Floats, preprocess: Any) -> Floats:
@@ -70,10 +80,8 @@ def _scores(name: str, call: Call, data: Dataset, fitted: Any) -> Iterator[Score
             yield Score(name, part, x=x.tolist(), y=y.tolist())
         elif value is None:
             yield Score(name, part)
-        elif not isinstance(value, Real | np.bool_) or not np.isfinite(float(value)):
-            raise ValueError(
-                f"metric {name} gave {value!r:.60}, not a finite number, Curve or None"
-            )
+        elif not isinstance(value, Real | np.bool_):
+            raise ValueError(f"metric {name} gave {value!r:.60}, not a number, Curve or None")
         elif part not in (split[1] if split else [None]):
             raise ValueError(f"metric {name} must declare its levels with @metric(by=...)")
         else:

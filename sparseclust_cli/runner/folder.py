@@ -1,6 +1,7 @@
 """Take charge of a study's results folder, and say what in it cannot be reused."""
 
 import shutil
+import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,20 +11,25 @@ from filelock import FileLock, Timeout
 
 from sparseclust_cli.common.disk import remove_unfinished
 from sparseclust_cli.common.errors import InputError, count, listing
+from sparseclust_cli.report.summary import Results
 from sparseclust_cli.results.log import FitLog
 from sparseclust_cli.results.manifest import FILE_NAME, Manifest
 from sparseclust_cli.results.parquet import Damaged, read_parquet
-from sparseclust_cli.results.stored import CURVES, REPLICATES, SUMMARY
+from sparseclust_cli.results.stored import CURVES, REMARKS, REPLICATES, SUMMARY, assemble
 from sparseclust_cli.study.units import Unit
 
-DERIVED = (REPLICATES, CURVES, SUMMARY)
+DERIVED = (REPLICATES, CURVES, REMARKS, SUMMARY)
 _REPORTS = ("report.md", "report.html", "report.tex")
 
 
 @contextmanager
-def locked(folder: Path) -> Iterator[None]:
+def locked(folder: Path, notify: Callable[[str], None] = lambda text: None) -> Iterator[None]:
     """The system drops this lock when its process dies, however that happens."""
     folder.mkdir(parents=True, exist_ok=True)
+    if not _has_locks(folder):
+        notify(f"the file system of {folder} has no locks; see that no other run uses this folder")
+        yield
+        return
     lock = FileLock(folder / ".lock")
     try:
         lock.acquire(blocking=False)
@@ -37,6 +43,20 @@ def locked(folder: Path) -> Iterator[None]:
         yield
     finally:
         lock.release()
+
+
+def _has_locks(folder: Path) -> bool:
+    """Some network file systems refuse every lock, which must not be taken for a folder in use."""
+    if sys.platform == "win32":
+        return True
+    import fcntl
+
+    with (folder / ".lock").open("a") as file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            return isinstance(error, BlockingIOError | PermissionError)  # Another run holds it.
+    return True
 
 
 def discard(folder: Path) -> None:
@@ -69,6 +89,30 @@ def set_aside_damaged(log: FitLog) -> None:
         path.replace(path.with_suffix(".damaged"))
 
 
+def finish(folder: Path, manifest: Manifest, log: FitLog) -> Results:
+    """Write the tables, and mark the run as finished."""
+    log.merge()
+    results = Results.of(assemble(folder, manifest, log))
+    results.write_tables()
+    manifest.state = "finished"
+    manifest.write(folder)
+    return results
+
+
+def begin(folder: Path, manifest: Manifest, log: FitLog) -> None:
+    """Mark the run as under way, and remove the tables that it outdates."""
+    set_aside_damaged(log)
+    manifest.state = "running"
+    manifest.write(folder)
+    for name in DERIVED:
+        (folder / name).unlink(missing_ok=True)
+
+
+def differences(before: dict[str, str], now: dict[str, str]) -> list[str]:
+    """The parts of two units' `depends_on` that differ."""
+    return [part for part in now | before if before.get(part) != now.get(part)]
+
+
 def reasons_to_recompute(earlier: Manifest, units: list[Unit]) -> list[str]:
     """What differs between the stored units and those of the same name now."""
     before = {(frozenset(u.levels.items()), u.method): u for u in earlier.units if not u.absent}
@@ -76,9 +120,7 @@ def reasons_to_recompute(earlier: Manifest, units: list[Unit]) -> list[str]:
     for unit in units:
         old = before.get((frozenset(unit.levels.items()), unit.name))
         if old and old.key != unit.key:
-            parts = [
-                part for part, value in unit.depends_on.items() if old.depends_on.get(part) != value
-            ]
+            parts = differences(old.depends_on, unit.depends_on)
             changed.setdefault(" and ".join(parts), Counter())[unit.name] += 1
     return [
         f"recomputing {listing(methods)} in {count(max(methods.values()), 'cell')}: the {what} changed"

@@ -1,8 +1,9 @@
 """Run what is missing from a study."""
 
 import shlex
+import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -11,9 +12,8 @@ import numpy as np
 from sparseclust_cli.common.errors import InputError
 from sparseclust_cli.report.summary import Results
 from sparseclust_cli.results.log import FitLog, FitRecord
-from sparseclust_cli.results.manifest import Manifest, MetricEntry, UnitEntry
-from sparseclust_cli.results.stored import assemble
-from sparseclust_cli.runner import environment, fitting
+from sparseclust_cli.results.manifest import Manifest, MetricEntry, Shard, UnitEntry
+from sparseclust_cli.runner import environment, fitting, upgrades
 from sparseclust_cli.runner import folder as folders
 from sparseclust_cli.runner.backends import Backend
 from sparseclust_cli.runner.batch import Batch, Fit, one_thread
@@ -49,6 +49,11 @@ class Run:
     only: Where = field(default_factory=dict)
     timeout: float | None = None
     fresh: bool = False
+    shard: Shard | None = None
+    #: Methods whose stored fits are discarded first.
+    redo: Sequence[str] = ()
+    #: Whether to keep fits that differ from the wanted ones only in the code that made them.
+    keep_old: bool = False
 
     @property
     def folder(self) -> Path:
@@ -60,6 +65,13 @@ class Run:
             raise InputError(f"--only, in {self.study.name}: the config skips all that is selected")
         return units
 
+    def distinct_units(self) -> dict[str, Unit]:
+        """By key. Cells that differ only in another method's settings share one, and are fitted once."""
+        return {unit.key: unit for unit in self.units() if not unit.source.absent}
+
+    def keys_to_redo(self) -> set[str]:
+        return {unit.key for unit in self.units() if unit.name in self.redo}
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -67,22 +79,26 @@ class Plan:
 
     units: list[Unit]
     missing: np.ndarray
+    reused: int = 0
 
     @classmethod
-    def of(cls, run: Run, log: FitLog) -> "Plan":
-        # Cells that differ only in another method's settings share a key, and are fitted once.
-        units = {unit.key: unit for unit in run.units() if not unit.source.absent}
-        replicates = run.study.config.replicates
-        done = np.array(list(log.finished(units, replicates).values()), dtype=bool)
-        return cls(list(units.values()), ~done.reshape(-1, replicates) | run.fresh)
+    def of(cls, run: Run, log: FitLog, kept: Mapping[str, np.ndarray] | None = None) -> "Plan":
+        """`kept` marks the replicates that will be taken over from other code, by key."""
+        units, replicates, redo = (
+            run.distinct_units(),
+            run.study.config.replicates,
+            run.keys_to_redo(),
+        )
+        done = np.zeros((len(units), replicates), dtype=bool)
+        for row, (key, finished) in enumerate(log.finished(units, replicates).items()):
+            if not (run.fresh or key in redo):
+                done[row] = finished | (kept or {}).get(key, False)
+        wanted = run.shard.owns(*done.shape) if run.shard else np.ones_like(done)
+        return cls(list(units.values()), wanted & ~done, int((wanted & done).sum()))
 
     @property
     def to_run(self) -> int:
         return int(self.missing.sum())
-
-    @property
-    def reused(self) -> int:
-        return self.missing.size - self.to_run
 
     def fits(self) -> Iterator[Fit]:
         """Replicate by replicate, so that a partial run covers the whole grid."""
@@ -93,33 +109,49 @@ class Plan:
 
 def execute(run: Run, backend: Callable[[], Backend], watcher: Watcher) -> tuple[Results, int]:
     """The study's results, and the number of fits that failed in this run."""
-    with folders.locked(run.folder):
+    with folders.locked(run.folder, watcher.notice):
         if run.fresh:
             folders.discard(run.folder)
-        earlier = folders.earlier_manifest(run.folder, watcher.notice)
         log = FitLog(run.folder)
-        plan = Plan.of(run, log)
-        for text in explain(run, plan, log, earlier):
-            watcher.notice(text)
-        folders.set_aside_damaged(log)
-        manifest = _manifest(run)
-        manifest.wall_seconds = earlier.wall_seconds if earlier and plan.reused else 0.0
-        manifest.write(run.folder)
-        for name in folders.DERIVED:
-            (run.folder / name).unlink(missing_ok=True)
+        plan, manifest, old_fits = survey(run, log, watcher.notice)
+        folders.begin(run.folder, manifest, log)
+        log.drop(
+            run.keys_to_redo()
+        )  # Now, so that an interrupted run leaves no mix of old and new.
+        if run.keep_old:
+            log.extend(old_fits.rows())
         watcher.started(run.study.name, plan.to_run, plan.reused)
         try:
             n_failed = _compute(run, plan, backend(), log, manifest, watcher) if plan.to_run else 0
         finally:
             watcher.stopped()
-        return _finish(run.folder, manifest, log), n_failed
+        return folders.finish(run.folder, manifest, log), n_failed
+
+
+def survey(
+    run: Run, log: FitLog, notify: Callable[[str], None]
+) -> tuple[Plan, Manifest, upgrades.OldFits]:
+    """Work out what a run has to do, and say why. Nothing is written."""
+    earlier = None if run.fresh else folders.earlier_manifest(run.folder, notify)
+    if earlier and earlier.shard and run.shard and str(earlier.shard) != str(run.shard):
+        raise InputError(
+            f"{run.folder} holds shard {earlier.shard}; give shard {run.shard} an --out of its own"
+        )
+    manifest = _manifest(run)
+    manifest.former_units = upgrades.former_units(earlier, manifest, log)
+    old_fits = upgrades.OldFits(manifest, log, run.keys_to_redo())
+    plan = Plan.of(run, log, old_fits.replicates if run.keep_old else None)
+    manifest.wall_seconds = earlier.wall_seconds if earlier and plan.reused else 0.0
+    for text in (*explain(run, plan, log, earlier), *old_fits.notices(run.keep_old)):
+        notify(text)
+    return plan, manifest, old_fits
 
 
 def explain(run: Run, plan: Plan, log: FitLog, earlier: Manifest | None) -> list[str]:
     """Why fits are redone or left out."""
     wanted = [unit for unit, missing in zip(plan.units, plan.missing) if missing.any()]
     return [
-        *run.study.notes,
+        *run.study.cautions(),
         *(f"{path} is damaged; its fits will be redone" for path in log.damaged),
         *(folders.reasons_to_recompute(earlier, wanted) if earlier else []),
         *dict.fromkeys(f"not run: {u.source.absent}" for u in run.units() if u.source.absent),
@@ -129,7 +161,8 @@ def explain(run: Run, plan: Plan, log: FitLog, earlier: Manifest | None) -> list
 def replay(study: Study, unit: Unit, replicate: int) -> dict[str, float]:
     """Make one fit in this process, so that its exception or a debugger reaches the user."""
     study.plugins.activate()
-    with one_thread([Fit(unit, replicate)]):
+    with tempfile.TemporaryDirectory() as scratch, one_thread([Fit(unit, replicate)]):
+        study.plugins.share(Path(scratch))
         data = fitting.draw(unit.source, unit.seed, replicate)
         scores = fitting.score(unit, data, fitting.fit(unit, replicate, data))
     return {" ".join(filter(None, s[:2])): s.value for s in scores if s.value is not None}
@@ -148,11 +181,11 @@ def _compute(
         for arrived in completed(backend, plan.fits(), plan.to_run, pack):
             unsaved += [record for _, record in arrived]
             for fit, record in arrived:
-                if record.error is not None:
+                if (error := record.first_error) is not None:
                     n_failed += 1
                     levels = fit.unit.levels | {"method": fit.unit.name}
                     command = replay_command(manifest.base_command, levels, fit.replicate)
-                    watcher.failed(fit, record.error, command)
+                    watcher.failed(fit, error, command)
             watcher.advanced(len(arrived))
             if time.monotonic() - saved_at > _SAVE_SECONDS:
                 log.append(unsaved)
@@ -162,15 +195,6 @@ def _compute(
         manifest.wall_seconds += time.monotonic() - started
         manifest.write(run.folder)
     return n_failed
-
-
-def _finish(folder: Path, manifest: Manifest, log: FitLog) -> Results:
-    log.merge()
-    results = Results.of(assemble(folder, manifest, log))
-    results.write_tables()
-    manifest.state = "finished"
-    manifest.write(folder)
-    return results
 
 
 def _manifest(run: Run) -> Manifest:
@@ -186,9 +210,10 @@ def _manifest(run: Run) -> Manifest:
         factors=study.factors,
         metrics={name: MetricEntry(**entry) for name, entry in study.metrics.items()},
         code=environment.code_identity(),
-        libraries=environment.libraries(),
+        libraries=environment.libraries() | study.packages,
         machine=environment.machine(),
         published=study.published,
+        shard=run.shard and run.shard.model_copy(update={"keys": list(run.distinct_units())}),
         units=[
             UnitEntry(
                 levels=unit.levels,
@@ -196,6 +221,7 @@ def _manifest(run: Run) -> Manifest:
                 key=unit.key,
                 depends_on=unit.depends_on,
                 absent=unit.source.absent,
+                untold=unit.untold,
             )
             for unit in study.units
         ],
