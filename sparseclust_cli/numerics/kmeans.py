@@ -13,7 +13,7 @@ import numpy as np
 
 from sparseclust_cli.numerics.arrays import Floats, Ints, batches, one_hot
 from sparseclust_cli.numerics.intervals import intervals
-from sparseclust_cli.numerics.spaces import Points, Space, space_of
+from sparseclust_cli.numerics.spaces import Distances, Points, Space, space_of
 
 _MAX_JOINT_STEPS = 200
 _MAX_MOVES_PER_POINT = 20
@@ -56,7 +56,11 @@ def hartigan(space: Space, labels: Ints, n_clusters: int) -> Partition:
     """Improve R starts (G, R, n) on each problem until no single move lowers the sum of squares."""
     n_problems, n_starts, n_points = labels.shape
     state = _State.of(space, labels, n_clusters)
-    if isinstance(space, Points) or n_points > _FEW_POINTS or n_problems * n_starts < _MANY_RUNS:
+    if (
+        not isinstance(space, Distances)
+        or n_points > _FEW_POINTS
+        or n_problems * n_starts < _MANY_RUNS
+    ):
         state = _joint_moves(space, state)
     problems = np.repeat(np.arange(n_problems), n_starts)
     final, within = _single_moves(space, state, problems)

@@ -1,7 +1,8 @@
-"""Two ways to hold a stack of G clustering problems on n points each.
+"""Three ways to hold a stack of G clustering problems on n points each.
 
 The k-means kernel needs only sums and rows of the squared distances. `Distances` stores them all,
 which is fastest for small n. `Points` derives them from coordinates and forms no n by n matrix.
+`Subsets` does so for problems that are feature sets of one table, and reads it once for them all.
 """
 
 from dataclasses import dataclass
@@ -10,12 +11,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from sparseclust_cli.numerics.arrays import Floats, Ints
+from sparseclust_cli.numerics.arrays import Floats, Ints, Mask
 
-#: Above this many points, storing all distances costs more than it saves.
-MAX_STORED_POINTS = 600
+#: Above this many points, distances are not stored however many features there are.
+MAX_STORED_POINTS = 2000
 #: A table with fewer entries than this is cheaper to copy than to visit in a Python loop.
 _SMALL_TABLE = 5000
+_FEW_ROWS = 7
 
 
 @dataclass(frozen=True)
@@ -72,9 +74,7 @@ class Points:
 
     def sums(self, members: Floats) -> Floats:
         sums = (-2 * (members @ self.columns.transpose(0, 2, 1))) @ self.columns
-        sums += members @ self.norms[:, :, None]
-        sums += members.sum(axis=2, keepdims=True) * self.norms[:, None, :]
-        return sums
+        return _add_norms(sums, members, self.norms)
 
     def rows(self, problems: Ints, points: Ints) -> Floats:
         chosen = self.columns[problems, :, points]
@@ -90,12 +90,63 @@ class Points:
         return self.norms[problems] + self.norms[problems, points][:, None] - 2 * products
 
 
-Space = Distances | Points
+@dataclass(frozen=True)
+class Subsets:
+    """The same as `Points` of `columns * masks[g, :, None]` for each problem g."""
+
+    columns: Floats  # (p, n), centred
+    masks: Floats  # (G, p), of zeros and ones
+    norms: Floats  # (G, n)
+
+    @classmethod
+    def of(cls, columns: Floats, masks: Mask) -> "Subsets":
+        used = masks.any(axis=0)
+        columns, ones = columns[used], masks[:, used].astype(columns.dtype)
+        return cls(columns, ones, ones @ np.square(columns))
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.masks), self.columns.shape[1]
+
+    @property
+    def dtype(self) -> np.dtype:
+        return self.columns.dtype
+
+    def sums(self, members: Floats) -> Floats:
+        n_problems, n_groups, n_points = members.shape
+        totals = (members.reshape(-1, n_points) @ self.columns.T).reshape(n_problems, n_groups, -1)
+        totals *= -2 * self.masks[:, None, :]
+        sums = (totals.reshape(-1, len(self.columns)) @ self.columns).reshape(members.shape)
+        return _add_norms(sums, members, self.norms)
+
+    def rows(self, problems: Ints, points: Ints) -> Floats:
+        chosen = -2 * self.masks[problems] * self.columns.T[points]
+        # For a few rows, one product each spares BLAS from copying the table.
+        distances = (chosen[:, None] if len(points) < _FEW_ROWS else chosen) @ self.columns
+        distances = distances.reshape(len(points), -1)
+        distances += self.norms[problems]
+        distances += self.norms[problems, points][:, None]
+        return distances
+
+
+def _add_norms(sums: Floats, members: Floats, norms: Floats) -> Floats:
+    """Complete sums (G, m, n) of `-2 x.y` to sums of squared distances, in place."""
+    sums += members @ norms[:, :, None]
+    sums += members.sum(axis=2, keepdims=True) * norms[:, None, :]
+    return sums
+
+
+Space = Distances | Points | Subsets
+
+
+def worth_storing(n_points: int, n_features: float, shared: bool = False) -> bool:
+    """Whether `Distances` beat `Points`, or with `shared` `Subsets`. The bounds are measured."""
+    return n_points <= min(150 + (0.6 if shared else 3) * n_features, MAX_STORED_POINTS)
 
 
 def space_of(columns: Floats) -> Space:
     """The cheaper form for centred coordinates (G, p, n)."""
     _, n_features, n_points = columns.shape
-    if n_points > MAX_STORED_POINTS or 8 * n_features < n_points:
+    if 8 * n_features < n_points or not worth_storing(n_points, n_features):
         return Points(columns)
     return Distances.from_columns(columns)

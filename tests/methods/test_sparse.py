@@ -17,6 +17,7 @@ from sparseclust_cli.methods.sparse.regularized_kmeans import shrunken_centres
 from sparseclust_cli.methods.sparse.sas import size_grid
 from sparseclust_cli.methods.sparse.sparse_kmeans import bounded_weights
 from sparseclust_cli.methods.sparse.tables import PermutedCopies, Tables
+from sparseclust_cli.numerics.spaces import Subsets
 from tests.support import FIXTURES
 
 SPARCL = json.loads((FIXTURES / "sparse_kmeans" / "fixed_bound.json").read_text())
@@ -70,6 +71,35 @@ def test_updated_gram_matrices_match_fresh_distances(rng, monkeypatch):
     for matrix, support in zip(found, supports, strict=True):
         fresh = cdist(X[:, support], X[:, support], "sqeuclidean")
         np.testing.assert_allclose(matrix, fresh, atol=1e-4 * fresh.max())
+
+
+@pytest.mark.parametrize("kind", ["numeric", "categorical"])
+def test_feature_sets_that_share_a_table_have_their_own_distances(rng, kind):
+    X, supports = rng.integers(3, size=(200, 12)).astype(float), rng.random((9, 12)) < 0.5
+    supports[:, :2] = True, False
+    table = getattr(Tables, kind)(X)
+    [space] = table.restricted(supports)
+    assert isinstance(space, Subsets)
+    parts = [X[:, support] for support in supports]
+    if kind == "numeric":
+        plain = np.array([cdist(x, x, "sqeuclidean") for x in parts]) / table.unit**2
+    else:
+        plain = np.array([x.shape[1] * cdist(x, x, "hamming") for x in parts])
+    members = (rng.random((9, 3, 200)) < 0.3).astype(np.float32)
+    np.testing.assert_allclose(space.sums(members), members @ plain, rtol=1e-4, atol=1e-3)
+    for size in (2, 20):
+        problems, points = rng.integers(9, size=size), rng.integers(200, size=size)
+        np.testing.assert_allclose(space.rows(problems, points), plain[problems, points], atol=1e-4)
+
+
+def test_the_gap_curve_is_the_same_with_and_without_stored_distances(rng, monkeypatch):
+    X = rng.normal(size=(200, 24)) + 2.0 * (np.arange(200) % 2)[:, None] * (np.arange(24) < 6)
+    shared = SAS(2, random_state=0).fit(X)
+    monkeypatch.setattr(tables, "worth_storing", lambda *sizes, **options: True)
+    stored = SAS(2, random_state=0).fit(X)
+    assert shared.support_[:6].all()
+    # The copies are the same, but k-means starts from other rows.
+    np.testing.assert_allclose(shared.tuning_.scores, stored.tuning_.scores, atol=0.08)
 
 
 @pytest.mark.parametrize("n_levels", [2, 5])

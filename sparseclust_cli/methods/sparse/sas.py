@@ -120,7 +120,11 @@ class SAS(TableSelector):
 
         def score(sizes: Ints) -> float:
             found = climber.climb(sizes, self.max_iter)
-            null = [self._null(stack, climber.solver, found) for stack in copies]
+            null = [
+                self._null(stack, climber.solver, found)
+                for drawn in copies
+                for stack in drawn.stacks_for(found.supports, climber.solver.stored)
+            ]
             values = gap_statistic(found.between, np.concatenate(null)).values
             for row, size in enumerate(sizes.tolist()):
                 gaps[size], climbs[size] = values[row], Climb._make(part[[row]] for part in found)

@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, batches, one_hot
-from sparseclust_cli.numerics.spaces import MAX_STORED_POINTS, Distances, Points, Space
+from sparseclust_cli.numerics.spaces import Distances, Points, Space, Subsets, worth_storing
 
 _STACK_BYTES = 2**23
 _COPIES_BYTES = 2**27
+#: So many feature sets make it worth solving them together, and so many are enough for one stack.
+_FEW_SETS, _MANY_SETS = 8, 50
 
 
 @dataclass(frozen=True)
@@ -85,16 +87,40 @@ class Tables:
         columns = self.columns[tables if which is None else which[:, None], kept]
         columns *= np.sqrt(weights[tables, kept], dtype=np.float32)[:, :, None, None]
         columns = columns.reshape(len(weights), -1, self.n_samples)
-        if stored or self.n_samples <= MAX_STORED_POINTS:
+        if stored or worth_storing(self.n_samples, columns.shape[1]):
             return Distances.from_columns(columns)
         return Points(columns)
 
+    def stacks_for(self, supports: Mask, stored: bool = False) -> list["Tables"]:
+        """The tables as one stack, or singly if each had better solve its feature sets together."""
+        if stored or not self._shares_columns(supports):
+            return [self]
+        return [self[index : index + 1] for index in range(len(self))]
+
     def restricted(self, supports: Mask, stored: bool = False) -> Iterator[Space]:
         """The problems for S feature sets (S, p) on every table, in stacks ordered (S, T)."""
-        if not stored and self.n_samples > MAX_STORED_POINTS:
-            for support in supports:
-                yield self.weighted(np.broadcast_to(support, (len(self), len(support))))
-            return
+        if not stored and len(self) == 1 and self._shares_columns(supports):
+            return self._subsets(supports)
+        if stored or worth_storing(self.n_samples, self._mean_columns(supports)):
+            return self._distances(supports)
+        return (self.weighted(np.tile(support, (len(self), 1))) for support in supports)
+
+    def _mean_columns(self, supports: Mask) -> float:
+        return float(supports.sum() / len(supports) * self.columns.shape[2])
+
+    def _shares_columns(self, supports: Mask) -> bool:
+        return len(supports) >= _FEW_SETS and not worth_storing(
+            self.n_samples, self._mean_columns(supports), shared=True
+        )
+
+    def _subsets(self, supports: Mask) -> Iterator[Subsets]:
+        columns = self.columns.reshape(-1, self.n_samples)
+        masks = supports.repeat(self.columns.shape[2], axis=1)
+        set_bytes = max(4 * self.n_samples, _STACK_BYTES / _MANY_SETS)
+        for part in batches(len(masks), set_bytes, _STACK_BYTES):
+            yield Subsets.of(columns, masks[part])
+
+    def _distances(self, supports: Mask) -> Iterator[Distances]:
         shape = len(self), self.n_samples, self.n_samples
         gram, held = np.zeros(shape, dtype=np.float32), np.zeros_like(supports[0])
         for part in batches(len(supports), gram.nbytes, _STACK_BYTES):
