@@ -25,19 +25,23 @@ def distance_to_uniform(levels: Floats) -> Floats:
     return np.abs(levels - (np.arange(n_values) + 0.5) / n_values).max(axis=-1) + 0.5 / n_values
 
 
-def winsorized(X: Floats, deviations: float = 3.5) -> Floats:
-    """Pull in the two most extreme values at each end of each column of X (n, p).
+def tamed(X: Floats, deviations: float = 3.0) -> Floats:
+    """X (n, p) with each column's far tails drawn in, so that no lone value can make a cluster.
 
-    A group of three is thus left, and so are values within so many robust standard deviations of
-    the median. Under 20 samples fewer are pulled in, and under 10 none.
+    Beyond so many robust standard deviations from the median, distances grow as logarithms. A column
+    that is nearly constant borrows the spread of the others, or a rare group's markers would vanish.
     """
-    depth = min(2, len(X) // 10)
     ordered = np.sort(np.ascontiguousarray(X.T), axis=1).T
     low, middle, high = ordered[np.rint(np.array([0.16, 0.5, 0.84]) * (len(X) - 1)).astype(int)]
-    reach = deviations * (high - low) / 2
-    return X.clip(
-        np.minimum(ordered[depth], middle - reach), np.maximum(ordered[-1 - depth], middle + reach)
-    )
+    spreads = (high - low) / 2
+    if len(X) < 10 or not spreads.any():
+        return X
+    spreads = np.maximum(spreads, np.median(spreads[spreads > 0]))
+    inside = X.clip(middle - deviations * spreads, middle + deviations * spreads)
+    rows, columns = np.nonzero(inside != X)
+    excess = (X[rows, columns] - inside[rows, columns]) / spreads[columns]
+    inside[rows, columns] += spreads[columns] * np.arcsinh(2 * excess) / 2
+    return inside
 
 
 def folds(labels: Ints, n_folds: int, rng: np.random.Generator) -> list[Mask]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,8 @@ class Paragraph:
 @dataclass(frozen=True)
 class Bullets:
     items: Sequence[Text]
+    #: Whether the reader must not miss them.
+    urgent: bool = False
 
 
 @dataclass(frozen=True)
@@ -44,10 +46,20 @@ class Grid:
     n_labels: int = 1
 
 
+class Spot(NamedTuple):
+    """A point of a picture that has a name, in shares of its width and height from the top left."""
+
+    x: float
+    y: float
+    name: str
+
+
 @dataclass(frozen=True)
 class Picture:
     path: Path
     description: str
+    #: Named on hovering, in a format that can.
+    spots: Sequence[Spot] = ()
 
 
 @dataclass(frozen=True)

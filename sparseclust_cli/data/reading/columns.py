@@ -78,7 +78,7 @@ def _choose_samples(sheet: Sheet, options: ReadOptions, matrix: Matrix) -> None:
 
 def _fill(matrix: Matrix, sheet: Sheet, options: ReadOptions) -> None:
     """From a sheet with samples in rows."""
-    matrix.values = _codes(sheet) if options.categorical else sheet.numbers.values
+    matrix.values = _codes(sheet, matrix.levels) if options.categorical else sheet.numbers.values
     matrix.features, matrix.aside = sheet.columns, sheet.aside
     matrix.feature_noun = "row" if options.transpose else "column"
     about = [j for j, why in sorted(sheet.aside.items()) if why in _ANNOTATING]
@@ -184,13 +184,14 @@ def _set_aside_non_features(sheet: Sheet, options: ReadOptions, strict: bool) ->
         sheet.set_aside(~numbers.numeric_columns & ~kept, "text")
 
 
-def _codes(sheet: Sheet) -> Floats:
-    """Text columns as level numbers; numeric ones as they are."""
+def _codes(sheet: Sheet, levels: dict[int, list[str]]) -> Floats:
+    """Text columns as the positions of their `levels`, which are filled in; numbers as they are."""
     values = sheet.numbers.values.copy()
     for column in np.flatnonzero(sheet.numbers.is_text.any(axis=0) & sheet.in_use).tolist():
         texts = np.array(sheet.text(column), dtype=object)
         absent = sheet.numbers.missing[:, column] & ~np.isin(texts, ["none", "None", "-"])
-        values[:, column] = np.where(absent, np.nan, pd.factorize(texts, sort=True)[0])
+        codes, names = pd.factorize(texts, sort=True)
+        values[:, column], levels[column] = np.where(absent, np.nan, codes), list(names)
     return values
 
 

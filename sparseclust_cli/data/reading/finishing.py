@@ -45,6 +45,8 @@ class Table:
     format: str = ""
     #: The value of each feature that was set aside as constant.
     constant: dict[str, float] = field(default_factory=dict)
+    #: For a categorical feature that was text, the text that each of 0, 1, ... stands for.
+    levels: dict[str, list[str]] = field(default_factory=dict)
 
 
 def finish(matrix: Matrix, options: ReadOptions, folder: Path) -> Table:
@@ -87,6 +89,7 @@ def finish(matrix: Matrix, options: ReadOptions, folder: Path) -> Table:
         matrix.warnings,
         matrix.format,
         {features[column]: value for column, value in constant.items()},
+        {features[column]: names for column, names in matrix.levels.items()},
     )
 
 

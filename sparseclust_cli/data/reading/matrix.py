@@ -46,6 +46,8 @@ class Matrix:
     feature_noun: str = "feature"
     #: The values are the caller's own, and must not be changed.
     borrowed: bool = False
+    #: For a feature that was text, by its position: the text that each of 0, 1, ... stands for.
+    levels: dict[int, list[str]] = field(default_factory=dict)
 
     @property
     def in_use(self) -> Mask:

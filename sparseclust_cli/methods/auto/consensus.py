@@ -72,8 +72,14 @@ class Ensemble:
             member[linear_sum_assignment(overlap, maximize=True)[1]]
             for member, overlap in zip(members, overlaps)
         ]
+        # The consensus itself has half a vote, which breaks ties. Then each sample takes the
+        # cluster with the most votes, unless that would empty one.
+        shares = (np.sum(matched, axis=0) + one_hot(labels, n_clusters) / 2) / (len(matched) + 0.5)
+        if len(np.unique(shares.argmax(axis=0))) < n_clusters:
+            shares = (shares + 1.001 * one_hot(labels, n_clusters)) / 2.001
+        labels = shares.argmax(axis=0)
         agreement = np.mean([rand_indices(labels, other)[1] for other in partitions])
-        return Vote(labels, np.mean(matched, axis=0).T, float(agreement))
+        return Vote(labels, shares.T, float(agreement))
 
 
 @dataclass(frozen=True)

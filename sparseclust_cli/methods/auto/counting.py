@@ -11,7 +11,7 @@ from functools import partial
 
 import numpy as np
 
-from sparseclust_cli.methods.auto.routes import Router
+from sparseclust_cli.methods.auto.routes import SURE, Router
 from sparseclust_cli.methods.base import Tuning
 
 #: The sparse route fits every count up to this, and larger ones if a sketch of them is nearly clear.
@@ -20,6 +20,7 @@ _ALWAYS_TRIED, _NEARLY_CLEAR = 5, -0.2
 _OTHER_LEVELS, _GOOD = 3, 1 / 3
 #: The consensus route fits at most so many counts, those with the largest eigengaps.
 _MOST_FITTED = 6
+_CONVINCING = 0.5
 
 
 @dataclass(frozen=True)
@@ -45,11 +46,12 @@ def choose_count(router: Router, counts: list[int]) -> Choice:
     """The best of the counts, which rise from 2 or more."""
     first, score = _by_graph(router, counts) if router.by_consensus else _by_fit(router, counts)
     scores = dict(first.scores)
-    # From the finest down, since the first that is clear settles it.
-    for count in (count for count in reversed(counts) if count > first.count):
-        if count in scores or router.clarity(router.sketch(count)) > _NEARLY_CLEAR:
+    # A level on which the partitions mostly disagree has no claim, even against a coarser one.
+    floor = first.count if router.level(first.count).agreement > _CONVINCING else 0
+    for count in (count for count in reversed(counts) if count > floor):
+        if count in scores or max(map(router.clarity, router.sketches(count))) > _NEARLY_CLEAR:
             scores[count] = score(count)
-            if _clarity(router, count, errors=3) > 0:  # Many counts have had the chance.
+            if _clarity(router, count, SURE) > 0:
                 return Choice(count, first.criterion, scores)
     return Choice(first.count, first.criterion, scores)
 

@@ -1,5 +1,6 @@
 """The default method: prepare, test, choose a route and K, and place what was left out."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -10,7 +11,7 @@ from sparseclust_cli.common.parameters import ClusterCounts, Count, CountOrZero,
 from sparseclust_cli.methods.auto.counting import choose_count
 from sparseclust_cli.methods.auto.extension import extend
 from sparseclust_cli.methods.auto.landmarks import MOST_ROWS
-from sparseclust_cli.methods.auto.routes import Level, Router
+from sparseclust_cli.methods.auto.routes import FEW_SAMPLES, Level, Router
 from sparseclust_cli.methods.auto.significance import (
     Significance,
     assess_clusters,
@@ -27,8 +28,6 @@ from sparseclust_cli.preprocessing.transforms import TransformName
 
 #: Left to itself it tries up to this many clusters, of three samples or more on average.
 MOST_CLUSTERS = 30
-#: With fewer samples a feature's own variance is too uncertain for the sparse model to judge it.
-_FEW_SAMPLES = 20
 #: A long table's sparse model is refitted to all its rows while it has at most so many cells.
 _WHOLE_CELLS = 30_000_000
 
@@ -48,6 +47,8 @@ class Auto(Selector):
     route : Overrules the choice of route.
     alpha : The level of the test.
     n_draws : Null tables for the test. By default 199, and fewer above 100 samples. 0 skips it.
+    set_aside : Whether outliers and near duplicates are left out of the search, and placed after it.
+    levels : More numbers of clusters to keep in `levels_`.
     n_jobs : Threads. The result is the same for any number.
 
     Attributes
@@ -78,6 +79,8 @@ class Auto(Selector):
         route: Literal["auto", "sparse", "consensus"] = "auto",
         alpha: Annotated[float, Gt(0), Lt(1)] = 0.05,
         n_draws: CountOrZero | None = None,
+        set_aside: bool = True,
+        levels: Sequence[Count] = (),
         n_jobs: Count = 1,
         random_state: Seed = None,
     ) -> None:
@@ -86,6 +89,8 @@ class Auto(Selector):
         self.route = route
         self.alpha = alpha
         self.n_draws = n_draws
+        self.set_aside = set_aside
+        self.levels = levels
         self.n_jobs = n_jobs
         self.random_state = random_state
 
@@ -100,13 +105,14 @@ class Auto(Selector):
 
     def _fit(self, X: Matrix, rng: np.random.Generator, batch: Any = None) -> None:
         choosing, testing, placing = rng.spawn(3)
-        fewest = candidates(self.n_clusters or 1)[0]
-        work = Working.of(X, self.preparation, batch, fewest, choosing)
-        self.preparation_, self.test_ = work.preparation, self._test(work, testing)
+        asked = candidates(self.n_clusters or 1)
+        work = Working.of(X, self.preparation, batch, asked[0], self.set_aside, choosing)
+        seed, most = draw_seed(choosing), max(MOST_CLUSTERS, *asked, *self.levels)
+        router = Router(work, most, seed, self.route, self.n_jobs)
+        self.preparation_, self.test_ = work.preparation, self._test(work, router, testing)
         counts = self._counts(work)
-        seed = draw_seed(choosing)
-        router = Router(work, max(*counts, MOST_CLUSTERS), seed, self.route, self.n_jobs)
         chosen, others = self._choose(router, counts)
+        others += candidates([1, *self.levels], work.X)[1:]
         level = router.level(chosen)
         self.route_, self.route_reason_ = level.route, router.reason(level)
         self.levels_ = {k: extend(work, router.level(k)).labels for k in others}
@@ -120,11 +126,12 @@ class Auto(Selector):
             sorted({**self.levels_, int(self.labels_.max()) + 1: self.labels_}.items())
         )
 
-    def _test(self, work: Working, rng: np.random.Generator) -> Significance | None:
+    def _test(self, work: Working, router: Router, rng: np.random.Generator) -> Significance | None:
         if self.n_draws == 0:
             return None
         X, null = work.for_testing(rng)
-        return assess_clusters(X, self.n_draws or default_draws(len(X)), rng, null, self.n_jobs)
+        n_draws = self.n_draws or default_draws(len(X))
+        return assess_clusters(X, n_draws, rng, null, router.by_consensus, self.n_jobs)
 
     def _counts(self, work: Working) -> list[int]:
         """The numbers of clusters that are still open after the test."""
@@ -156,7 +163,7 @@ class Auto(Selector):
     def _set_features(self, work: Working, level: Level) -> None:
         self.feature_scores_ = np.zeros(work.raw.shape[1])
         sizes = np.bincount(level.labels)
-        if level.model is not None and len(work.X) >= _FEW_SAMPLES:
+        if level.model is not None and len(work.X) >= FEW_SAMPLES:
             self.feature_scores_[work.columns] = level.model.inclusion_
         elif len(sizes) > 1:
             means, variances = group_moments(work.X, level.labels, len(sizes))

@@ -17,11 +17,18 @@ from sparseclust_cli.methods.auto.working import Working
 from sparseclust_cli.methods.spike_slab.estimator import SpikeSlab
 from sparseclust_cli.methods.spike_slab.search import mixture_gain
 from sparseclust_cli.numerics.arrays import Floats, Ints, one_hot
+from sparseclust_cli.numerics.linalg import principal_scores
 from sparseclust_cli.numerics.separation import clarity, whitened_clarity
+from sparseclust_cli.preprocessing.filters import most_variable
 
 Route = Literal["sparse", "consensus"]
 #: Correlations between samples mean little over fewer features than this.
 _FEW_FEATURES = 50
+#: With fewer samples a feature's own variance is too uncertain for the sparse model to lean on.
+FEW_SAMPLES = 20
+_PLAIN_FEATURES, _COMPONENTS = 1000, 20
+#: Standard errors by which clusters must be apart where many partitions have had the chance.
+SURE = 3
 
 
 @dataclass(frozen=True)
@@ -60,6 +67,8 @@ class Router:
             return ("sparse" if self._asked == "sparse" else "consensus",), "it was asked for"
         if self._is_narrow:
             return ("sparse",), "there are too few features to compare samples by correlation"
+        if len(self._X) < FEW_SAMPLES:
+            return ("consensus",), "there are too few samples to model the noise"
         if self._work.mostly_zero:
             return ("consensus",), "most values are zero, which a Gaussian model does not fit"
         if not self.factors.noise_is_independent:
@@ -85,18 +94,18 @@ class Router:
         routes = self.plan[0]
         if n_clusters == 1:
             return Level(np.zeros(len(self._X), np.intp), np.ones((len(self._X), 1)), routes[0])
-        if routes == ("consensus",):
+        if self.by_consensus:
             return self._consensus(n_clusters)
-        best = self._sparse(self._X, n_clusters)
-        if routes == ("sparse",) or self.factors.count < 2:
-            return best
+        rivals = [(self._sparse(self._X, n_clusters), 0.0)]
+        if self._is_narrow or self.factors.count < 2:
+            return rivals[0][0]
         # Among many factors some cut always fits by chance. With the broad ones projected out the
         # model has no such choice, so that fit is spared half a unit for each parameter saved.
         saved = (n_clusters - 1) * (self.factors.count - 1) / 2
-        beneath = self._sparse(self.factors.spectrum.without_broad, n_clusters)
-        # The sparse model levels strong factors, and so can miss clusters that are those factors.
-        broad = self._consensus(n_clusters)
-        rivals = (best, 0), (beneath, saved), (broad, -np.log(len(self._X)))
+        rivals.append((self._sparse(self.factors.spectrum.without_broad, n_clusters), saved))
+        if "consensus" in routes:
+            # The sparse model levels strong factors, and so can miss clusters that are those factors.
+            rivals.append((self._consensus(n_clusters), -np.log(len(self._X))))
         return max(rivals, key=lambda r: (r[0].labels.max(), self.gain(r[0]) + r[1]))[0]
 
     def _sparse(self, X: Floats, n_clusters: int) -> Level:
@@ -105,6 +114,11 @@ class Router:
 
     def _consensus(self, n_clusters: int) -> Level:
         vote = self.ensemble.vote(n_clusters, self._rng(n_clusters))
+        # Correlation ignores how far out a sample lies, and so overlooks a small, distant group.
+        plain = ward_labels(self._plain[1], n_clusters)
+        is_clear = plain.max() + 1 == n_clusters and clarity(self._plain[0], plain, SURE) > 0
+        if is_clear and clarity(self._profiles, vote.labels) < 0:
+            return Level(plain, one_hot(plain, n_clusters).T, "consensus", agreement=vote.agreement)
         return Level(vote.labels, vote.shares, "consensus", agreement=vote.agreement)
 
     def gain(self, level: Level) -> float:
@@ -123,16 +137,23 @@ class Router:
         return self._X.shape[1] < _FEW_FEATURES
 
     def clarity(self, labels: Ints, errors: float = 2) -> float:
-        """Positive if the clusters (n,) are plainly apart, in the space that the route works in."""
+        """Positive if the clusters (n,) are plainly apart, in a space that the route works in."""
         if self.by_consensus:
-            return clarity(self.ensemble.middle.scores[:, :20], labels, errors)
+            return max(clarity(space, labels, errors) for space in (self._profiles, self._plain[0]))
         return whitened_clarity(self.factors.scores, labels, errors)
 
-    def sketch(self, n_clusters: int) -> Ints:
-        """A rough partition that costs next to nothing."""
-        tree = self._narrow_tree if self._is_narrow else self.ensemble.middle.tree
-        return ward_labels(tree, n_clusters)
+    def sketches(self, n_clusters: int) -> list[Ints]:
+        """Rough partitions that cost next to nothing."""
+        trees = [self._plain[1], *([] if self._is_narrow else [self.ensemble.middle.tree])]
+        return [ward_labels(tree, n_clusters) for tree in trees]
+
+    @property
+    def _profiles(self) -> Floats:
+        return self.ensemble.middle.scores[:, :_COMPONENTS]
 
     @cached_property
-    def _narrow_tree(self) -> Floats:
-        return linkage(self.factors.spectrum.X, "ward")
+    def _plain(self) -> tuple[Floats, Floats]:
+        """Principal scores (n, r) that keep each sample's length, and Ward's tree on them."""
+        variable = self._X[:, most_variable(self._X.var(axis=0), _PLAIN_FEATURES)]
+        scores = principal_scores(variable.astype(np.float32), _COMPONENTS).astype(np.float64)
+        return scores, linkage(scores, "ward")

@@ -17,19 +17,20 @@ from sparseclust_cli.numerics.arrays import Floats
 from sparseclust_cli.numerics.kmeans import kmeans_stack
 from sparseclust_cli.numerics.linalg import left_singular_pairs
 from sparseclust_cli.numerics.log_concave import log_concave_mle
-from sparseclust_cli.numerics.separation import typical_separation
+from sparseclust_cli.numerics.separation import EVEN_CUT, typical_separation
 from sparseclust_cli.numerics.spaces import space_of
 from sparseclust_cli.preprocessing.filters import most_variable
 
 #: The numbers of clusters that are tried in so many leading components.
 _CUTS = {1: (2, 3), 2: (2, 3, 4), 4: (2, 3, 4, 6), 8: (2, 3, 4, 6, 9)}
 _SPARSE_CUTS = (2, 3)
-_FEATURES, _STARTS = 1000, 4
+_FEATURES, _WIDEST, _STARTS = 1000, 50, 4
 #: Tightness is the more powerful statistic, but long tails fool it. Separation must follow it to
 #: within this many standard deviations.
 _SLACK = 1.0
 #: The sparse direction has 2 cuts against the components' 14. This evens their chances.
 _SPARSE_LEAD = 0.7
+_MOST_DOUBT, _NOTHING = 0.2, -9.0
 
 
 @dataclass(frozen=True)
@@ -52,32 +53,49 @@ def default_draws(n_samples: int) -> int:
 
 
 def assess_clusters(
-    X: Floats, n_draws: int, rng: np.random.Generator, null: str, n_jobs: int = 1
+    X: Floats,
+    n_draws: int,
+    rng: np.random.Generator,
+    null: str,
+    by_consensus: bool,
+    n_jobs: int = 1,
 ) -> Significance:
-    """Test prepared samples (n, p). The p-value counts the table itself as one draw."""
-    X = X[:, np.ptp(X, axis=0) > 0]
-    cuts = []
-    if X.shape[1]:
-        leading = _with_draws(_leading_scores(X), n_draws, rng)
-        cuts = [
-            (leading[..., :rank], k, 0.0)
-            for rank, counts in _CUTS.items()
-            for k in counts
-            if rank < 2 * leading.shape[-1]
-        ]
-        if (sparse := Factors.of(X).spectrum.sparsest_scores) is not None:
-            stack = _with_draws(sparse[:, None], n_draws, rng)
-            cuts += [(stack, k, _SPARSE_LEAD) for k in _SPARSE_CUTS]
-    cuts = [cut for cut in cuts if 3 * cut[1] <= len(X) or cut[1] == 2 < len(X) - 1]
+    """Test prepared samples (n, p). The p-value counts the table itself as one draw.
+
+    `by_consensus` says which route would find the clusters, so that the test looks where it does.
+    """
+    cuts = (
+        _cuts(X[:, np.ptp(X, axis=0) > 0], n_draws, rng, by_consensus)
+        if np.ptp(X, axis=0).any()
+        else []
+    )
     scores = spread(_standing, [(*cut, r) for cut, r in zip(cuts, rng.spawn(len(cuts)))], n_jobs)
-    largest = np.max([np.full(n_draws + 1, -9.0), *scores], axis=0)
+    largest = np.max([np.full(n_draws + 1, _NOTHING), *scores], axis=0)
     return Significance(float(np.mean(largest >= largest[0])), largest[0], largest[1:], null)
 
 
-def _leading_scores(X: Floats) -> Floats:
-    centred = X[:, most_variable(X.var(axis=0), _FEATURES)]
-    centred = centred - centred.mean(axis=0)
-    values, vectors = left_singular_pairs(centred, min(max(_CUTS), max(len(X) // 3, 1)))
+def _cuts(
+    X: Floats, n_draws: int, rng: np.random.Generator, by_consensus: bool
+) -> list[tuple[Floats, int, float]]:
+    """For each cut: the table with its draws (1 + B, n, r), the number of clusters, and a lead."""
+    leading = _with_draws(_leading_scores(X, by_consensus), n_draws, rng)
+    ranks = [rank for rank in _CUTS if rank < 2 * leading.shape[-1]]
+    cuts = [(leading[..., :rank], count, 0.0) for rank in ranks for count in _CUTS[rank]]
+    if not by_consensus and (sparse := Factors.of(X).spectrum.sparsest_scores) is not None:
+        stack = _with_draws(sparse[:, None], n_draws, rng)
+        cuts += [(stack, count, _SPARSE_LEAD) for count in _SPARSE_CUTS]
+    return [cut for cut in cuts if 3 * cut[1] <= len(X) or cut[1] == 2 < len(X) - 1]
+
+
+def _leading_scores(X: Floats, centre_rows: bool) -> Floats:
+    kept = X[:, most_variable(X.var(axis=0), _FEATURES)]
+    kept = kept - kept.mean(axis=0)
+    # A component must not rest on a few wide features: one that is often zero has a valley itself.
+    spreads = kept.std(axis=0)
+    kept *= np.minimum(np.sort(spreads)[-_WIDEST:][0] / spreads, 1)
+    if centre_rows and np.ptp(level := kept - kept.mean(axis=1, keepdims=True)) > 0:
+        kept = level
+    values, vectors = left_singular_pairs(kept, min(max(_CUTS), max(len(X) // 3, 1)))
     return (vectors * values / values[0])[:, values > 1e-6 * values[0]]
 
 
@@ -100,7 +118,12 @@ def _standing(stack: Floats, n_clusters: int, lead: float, rng: np.random.Genera
     if stack.shape[1] < 6:  # No two clusters have three samples, so none has a spread.
         return _standardized(tightness) + lead
     separation = typical_separation(stack, labels.astype(np.intp), n_clusters)
-    return np.minimum(_standardized(tightness), _standardized(separation) + _SLACK) + lead
+    standing = np.minimum(_standardized(tightness), _standardized(separation) + _SLACK) + lead
+    # Components that depend on each other beat the null without any valley. So the table's own cut
+    # must also be plainly wider than the cut of a flat density, which only makes the test safer.
+    if separation[0] < np.log(EVEN_CUT) + min(separation[1:].std(), _MOST_DOUBT):
+        standing[0] = _NOTHING
+    return standing
 
 
 def _standardized(values: Floats) -> Floats:

@@ -9,7 +9,7 @@ from sparseclust_cli.methods.auto.landmarks import choose_landmarks
 from sparseclust_cli.methods.auto.strays import Strays, find_strays
 from sparseclust_cli.numerics.arrays import Floats, Ints, count_distinct_rows
 from sparseclust_cli.numerics.matrices import Matrix, block, content_order, nonzero_shares
-from sparseclust_cli.numerics.samples import winsorized
+from sparseclust_cli.numerics.samples import tamed
 from sparseclust_cli.preprocessing.batches import RemoveBatches
 from sparseclust_cli.preprocessing.transforms import Counts, Prepare, TransformName
 
@@ -39,6 +39,7 @@ class Working:
         transform: TransformName,
         batch: Any,
         fewest: int,
+        set_aside: bool,
         rng: np.random.Generator,
     ) -> "Working":
         """Strays are kept in where too few samples would be left for `fewest` clusters."""
@@ -51,12 +52,10 @@ class Working:
         landmarks, n_uniform = choose_landmarks(prepared, rows, rng)
         X = block(prepared, landmarks)[:, columns]
         X /= np.ptp(X, axis=0).max() or 1  # Single precision is used later, and must not overflow.
-        strays = find_strays(X)
+        strays = find_strays(X) if set_aside else Strays.none(len(X))
         if count_distinct_rows(X[strays.ordinary], fewest + 1) <= fewest:
             strays = Strays.none(len(X))
-        X = X[strays.ordinary]
-        if count_distinct_rows(tamed := winsorized(X), fewest + 1) > fewest:
-            X = tamed
+        X = tamed(X[strays.ordinary])
         varying = np.ptp(X, axis=0) > 0
         found = landmarks, strays, n_uniform, columns[varying], X[:, varying]
         return cls(raw, prepared, preparation, batch, *found)
@@ -78,7 +77,7 @@ class Working:
         outliers = np.pad(strays.outliers, (0, len(others)))
         strays = Strays(outliers, np.r_[strays.originals, len(self.landmarks) : n_rows])
         landmarks = np.r_[self.landmarks, others]
-        X = winsorized(block(self.prepared, landmarks[strays.ordinary], self.columns))
+        X = tamed(block(self.prepared, landmarks[strays.ordinary], self.columns))
         return replace(self, landmarks=landmarks, strays=strays, X=X)
 
     def for_testing(self, rng: np.random.Generator) -> tuple[Floats, str]:
@@ -101,4 +100,4 @@ class Working:
         X = Counts().fit_transform(counts)
         if self.batch is not None:
             X = RemoveBatches().fit_transform(X, batch=self.batch[rows])
-        return winsorized(X), f"{null}, with all samples thinned to one depth"
+        return tamed(X), f"{null}, with all samples thinned to one depth"

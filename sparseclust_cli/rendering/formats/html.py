@@ -20,7 +20,13 @@ table { border-collapse: collapse; border-block: 2px solid; margin: 1rem 0;
 th, td { padding: .3rem .7rem; text-align: left; vertical-align: top; }
 thead th { border-bottom: 1px solid; vertical-align: bottom; } tbody tr:nth-child(even) { background: #f5f5f5; }
 .number { text-align: right; } td.number { white-space: nowrap; }
-pre { background: #f5f5f5; padding: .7rem; overflow-x: auto; }
+pre { background: #f5f5f5; padding: .7rem; overflow-x: auto; white-space: pre-wrap; }
+.urgent { background: #fff4e0; border-left: 4px solid #d55e00; padding: .7rem 1rem .7rem 2rem; max-width: 48rem; }
+.map { position: relative; width: fit-content; } .map img { display: block; }
+.map i { position: absolute; width: 12px; height: 12px; margin: -6px; border-radius: 50%; }
+.map i:hover { outline: 2px solid; z-index: 1; }
+.map i:hover::after { content: attr(title); position: absolute; left: 16px; top: -1.6em; padding: 0 .4em;
+        background: #1a1a1a; color: #fff; font: 14px/1.6 system-ui, sans-serif; white-space: pre; pointer-events: none; }
 """
 _TAGS = {
     "strong": "<strong>{}</strong>",
@@ -47,19 +53,27 @@ def _block(block: doc.Block) -> str:
             return f"<h{level}{mark}>{escape(text)}</h{level}>"
         case doc.Paragraph(text):
             return f"<p>{_text(text)}</p>"
-        case doc.Bullets(items):
-            return "<ul>" + "".join(f"<li>{_text(item)}</li>" for item in items) + "</ul>"
+        case doc.Bullets(items, urgent):
+            opening = '<ul class="urgent">' if urgent else "<ul>"
+            return opening + "".join(f"<li>{_text(item)}</li>" for item in items) + "</ul>"
         case doc.Grid(header, rows, n_labels):
             head, body = (
                 _row(header, "th", n_labels),
                 "\n".join(_row(r, "td", n_labels) for r in rows),
             )
             return f'<div class="scroll"><table><thead>{head}</thead><tbody>{body}</tbody></table></div>'
-        case doc.Picture(path, description):
+        case doc.Picture(path, description, spots):
             data = b64encode(path.read_bytes()).decode()
-            return f'<img alt="{escape(description)}" src="data:image/png;base64,{data}">'
+            image = f'<img alt="{escape(description)}" src="data:image/png;base64,{data}">'
+            return f'<div class="map">{image}{"".join(map(_spot, spots))}</div>' if spots else image
         case doc.Command(text):
             return f"<pre>{escape(text)}</pre>"
+
+
+def _spot(spot: doc.Spot) -> str:
+    """The style sheet shows the name, so it is never read as anything but text."""
+    place = f"left:{spot.x:.2%};top:{spot.y:.2%}"
+    return f'<i style="{place}" title="{escape(spot.name)}"></i>'
 
 
 def _row(cells: Sequence[doc.Text], tag: str, n_labels: int) -> str:
