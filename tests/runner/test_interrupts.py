@@ -159,3 +159,35 @@ def test_a_cluster_gives_the_local_values_though_a_worker_is_killed(tmp_path, un
     )
     assert values(tmp_path / "results").query("method == 'kmeans'")["value"].tolist() == [1, 0]
     assert workers[1].poll() is None
+
+
+def test_a_plugin_can_start_processes_and_they_end_with_the_run(tmp_path):
+    plugin = """
+        import pathlib, subprocess, sys
+        from joblib import Parallel, delayed
+
+        def square(x):
+            return x * x
+
+        class Parent:
+            def fit(self, X):
+                squares = Parallel(n_jobs=2)(delayed(square)(x) for x in (2, 3))
+                child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(100)"])
+                pathlib.Path("squares").write_text(str(squares))
+                child.wait()
+        """
+    write(tmp_path / "parent.py", plugin)
+    write(
+        tmp_path / "s.yaml",
+        "data: {generator: sparse_gaussian}\nmethods: {m: 'parent:Parent'}\nmetrics: rand",
+    )
+    running = start("run", "s.yaml", "--jobs", 1, cwd=tmp_path)
+    try:
+        wait_until(lambda: any(path.read_text() for path in tmp_path.glob("squares")), 60)
+        family = psutil.Process(running.pid).children(recursive=True)
+        assert any("time.sleep" in " ".join(process.cmdline()) for process in family)
+    finally:
+        running.kill()
+    running.communicate(timeout=30)
+    wait_until(lambda: are_gone(family), 30)
+    assert (tmp_path / "squares").read_text() == "[4, 9]"

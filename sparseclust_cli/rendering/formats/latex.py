@@ -1,10 +1,12 @@
 """A LaTeX article with booktabs tables, which pdflatex compiles with its base packages."""
 
+import re
 import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
 from sparseclust_cli.rendering import document as doc
+from sparseclust_cli.rendering.formats.latex_math import formula, symbol
 
 SUFFIX = ".tex"
 _PREAMBLE = r"""\documentclass{article}
@@ -29,8 +31,11 @@ _SPECIAL = {c: "\\" + c for c in "&%$#_{}"} | {
     "*": "{*}",
     "\N{EN DASH}": "--",
     "\N{EM DASH}": "---",
-    "\N{PLUS-MINUS SIGN}": r"$\pm$",
-    "\N{MULTIPLICATION SIGN}": r"$\times$",
+    "\N{LEFT SINGLE QUOTATION MARK}": "{`}",
+    "\N{RIGHT SINGLE QUOTATION MARK}": "'",
+    "\N{LEFT DOUBLE QUOTATION MARK}": "{``}",
+    "\N{RIGHT DOUBLE QUOTATION MARK}": "''",
+    "\N{SECTION SIGN}": r"\S{}",
     "\N{LATIN SMALL LETTER SHARP S}": r"\ss{}",
     "\N{LATIN SMALL LETTER O WITH STROKE}": r"\o{}",
 }
@@ -43,11 +48,8 @@ _ACCENTS = {
     "\u030c": "v",
 }
 _ACCENTS |= {"\u030a": "r", "\u0327": "c"}
-_GREEK = "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi pi rho sigma tau phi chi psi omega"
-_SPECIAL |= {
-    unicodedata.lookup(f"GREEK SMALL LETTER {name.replace('lambda', 'lamda')}"): f"$\\{name}$"
-    for name in _GREEK.split()
-}
+#: Text opts in to mathematics with these brackets. Dollar signs stay text, since prices have them.
+_FORMULA = re.compile(r"(\\\(.{1,200}?\\\))")
 #: A table of numbers is cut after this many printed lines, since it cannot break across pages.
 _LINES_A_PAGE = 44
 
@@ -59,12 +61,20 @@ def render(blocks: Sequence[doc.Block], folder: Path) -> str:
 
 
 def escape(text: str) -> str:
+    """Text as it reads, but for simple formulas between backslashed round brackets."""
+    parts = enumerate(_FORMULA.split(doc.one_line(text)))
+    return "".join((i % 2 and formula(part[2:-2])) or _literal(part) for i, part in parts)
+
+
+def _literal(text: str) -> str:
     return "".join(map(_character, doc.one_line(text).replace("--", "-\0-"))).replace("\0", "{}")
 
 
 def _character(character: str) -> str:
     if character in _SPECIAL or character.isascii():
         return _SPECIAL.get(character, character)
+    if sign := symbol(character):
+        return f"${sign}$"
     base, *marks = list(unicodedata.normalize("NFD", character))
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
@@ -86,7 +96,7 @@ def _block(block: doc.Block, folder: Path) -> str:
             size = r"width=\linewidth,height=0.6\textheight,keepaspectratio"
             return f"\\includegraphics[{size}]{{{path.relative_to(folder).as_posix()}}}"
         case doc.Command(text):
-            return f"{{\\raggedright\\texttt{{{escape(text)}}}\\par}}"
+            return f"{{\\raggedright\\texttt{{{_literal(text)}}}\\par}}"
 
 
 def _numbers(grid: doc.Grid) -> str:
