@@ -1,7 +1,7 @@
 """Sparse and semiparametric clustering.
 
-Every estimator is importable from here, as are `run_study` and `load_results`. Names load on first
-use, so that the command line starts without numpy.
+Every estimator is importable from here, as are `analyse`, `run_study` and `load_results`. Names
+load on first use, so that the command line starts without numpy.
 """
 
 import sys
@@ -15,6 +15,9 @@ __version__ = "0.2.0"
 sys.meta_path.insert(0, FormerNames())
 
 _EXPORTS = {
+    "Analysis": "sparseclust_cli.analysis.result",
+    "analyse": "sparseclust_cli.analysis.recipe",
+    "predict": "sparseclust_cli.analysis.prediction",
     "Curve": "sparseclust_cli.metrics.base",
     "Dataset": "sparseclust_cli.data.dataset",
     "InputError": "sparseclust_cli.common.errors",

@@ -1,34 +1,35 @@
 """Fit a method to a user's table."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from sparseclust_cli.analysis.profiles import Profiles
 from sparseclust_cli.common.errors import InputError, RunError, count, describe
 from sparseclust_cli.common.parameters import chooses_cluster_count, parameters_of
 from sparseclust_cli.components.call import Call
 from sparseclust_cli.components.estimators import build, fit_estimator, seed_globals
 from sparseclust_cli.data.dataset import as_mask
+from sparseclust_cli.methods.auto.significance import Significance
 from sparseclust_cli.methods.base import Tuning, candidates
 from sparseclust_cli.methods.baselines.cluster_count import by_silhouette
 from sparseclust_cli.numerics.arrays import (
     Floats,
     Ints,
     Mask,
-    cluster_means,
     count_distinct_rows,
-    standardize,
 )
+from sparseclust_cli.numerics.matrices import Matrix, row_totals
 
 
 @dataclass(frozen=True)
 class Clustering:
     """A fitted estimator, seen the same way whichever method it is."""
 
-    X: Floats  # (n, p)
+    X: Matrix  # (n, p), prepared
     fitted: Any
     tuning: Tuning | None
 
@@ -54,19 +55,58 @@ class Clustering:
             else np.ones(n_features, bool)
         )
 
-    @cached_property
-    def standardized(self) -> Floats:
-        return standardize(self.X)
+    @property
+    def test(self) -> Significance | None:
+        return getattr(self.fitted, "test_", None)
+
+    @property
+    def is_doubted(self) -> bool:
+        """Whether a test of "no clusters" was made and did not reject."""
+        return self.test is not None and self.test.p_value > self.fitted.alpha
+
+    @property
+    def levels(self) -> dict[int, Ints]:
+        """Labels (n,) for this number of clusters, and for any others that the method found good."""
+        return dict(
+            sorted((getattr(self.fitted, "levels_", {}) | {self.n_clusters: self.labels}).items())
+        )
 
     @cached_property
-    def means(self) -> Floats:
-        """Each cluster's mean (K, p), in standard deviations from the overall mean."""
-        return cluster_means(self.standardized, self.labels, self.n_clusters)
+    def outliers(self) -> Mask:
+        return getattr(self.fitted, "outliers_", np.zeros(len(self.labels), dtype=bool))
 
     @cached_property
+    def duplicate_of(self) -> Ints:
+        """The row (n,) that stood for each near duplicate; -1 for other samples."""
+        return getattr(self.fitted, "duplicate_of_", np.full(len(self.labels), -1))
+
+    @cached_property
+    def ordinary(self) -> Ints:
+        """The rows that describe the clusters: no outlier, and one of each set of duplicates.
+
+        They are ordered by their totals, so that draws from them owe nothing to the file's order.
+        """
+        rows = np.argsort(row_totals(self.X), kind="stable")
+        return rows[(~self.outliers & (self.duplicate_of < 0))[rows]]
+
+    def some_rows(self, most: int) -> Ints:
+        """About `most` of the ordinary rows, evenly spread, with small clusters topped up."""
+        rows = self.ordinary
+        kept = np.zeros(len(rows), dtype=bool)
+        kept[:: -(-len(rows) // most)] = True
+        for k in range(self.n_clusters):
+            members = np.flatnonzero(self.labels[rows] == k)
+            if kept[members].sum() < (least := most // 50):
+                kept[members[:: max(len(members) // least, 1)]] = True
+        return rows[kept]
+
+    @cached_property
+    def profiles(self) -> Profiles:
+        return Profiles.of(self.X, self.labels, self.n_clusters, self.ordinary)
+
+    @property
     def explained(self) -> Floats:
-        """The share (p,) of each feature's variance that lies between the clusters."""
-        return np.bincount(self.labels) @ self.means**2 / (len(self.X) - 1)
+        return self.profiles.explained
 
     @cached_property
     def scores(self) -> Floats:
@@ -88,7 +128,7 @@ class Clustering:
         return np.asarray(kept / kept.sum(axis=1, keepdims=True))
 
 
-def cluster(call: Call, X: Floats, counts: Sequence[int] | None, seed: int) -> Clustering:
+def cluster(call: Call, X: Matrix, counts: Sequence[int] | None, seed: int) -> Clustering:
     """Given several counts, a method chooses by its own rule, or else by the silhouette."""
     if counts and (distinct := count_distinct_rows(X, min(counts))) < min(counts):
         raise InputError(
@@ -109,17 +149,38 @@ def cluster(call: Call, X: Floats, counts: Sequence[int] | None, seed: int) -> C
     return Clustering(X, options[counts.index(int(tuning.chosen))].fitted, tuning)
 
 
+def cluster_raw(
+    call: Call, raw: Matrix, prepared: Matrix, batch: Any, counts: Sequence[int] | None, seed: int
+) -> Clustering:
+    """For a method that prepares values itself, as its test must to thin counts."""
+    fitted = _fit(call, raw, list(counts) if counts else None, seed, batch=batch)
+    return Clustering(prepared, fitted, fitted.tuning_)
+
+
+def with_arguments(call: Call, **arguments: Any) -> Call:
+    return replace(call, arguments=call.arguments | arguments)
+
+
 def needs_count(call: Call) -> bool:
     """Whether the user must say how many clusters, since the method's default is a mere number."""
     parameter = parameters_of(call.target).get("n_clusters")
-    given = parameter is None or "n_clusters" in call.arguments
-    return not given and not isinstance(getattr(parameter, "default", None), tuple)
+    if parameter is None or "n_clusters" in call.arguments:
+        return False
+    chooses = parameter.default is None and chooses_cluster_count(call.target)
+    return not chooses and not isinstance(parameter.default, tuple)
 
 
-def _fit(call: Call, X: Floats, n_clusters: int | list[int] | None, seed: int) -> Any:
+def _fit(
+    call: Call, X: Matrix, n_clusters: int | list[int] | None, seed: int, **context: Any
+) -> Any:
     seed_globals(seed)
     try:
-        return fit_estimator(build(call, n_clusters, seed), X.copy())
+        estimator = build(call, n_clusters, seed)
+        if getattr(
+            estimator, "prepares", False
+        ):  # It leaves X alone, which may be too large to copy.
+            return estimator.fit(X, **context)
+        return fit_estimator(estimator, X.copy())
     except InputError:
         raise
     except Exception as error:

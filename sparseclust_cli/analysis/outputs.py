@@ -1,49 +1,71 @@
 """The files that `fit` writes."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import pandas as pd
 
-from sparseclust_cli.analysis.clustering import Clustering
-from sparseclust_cli.analysis.page import Analysis
+from sparseclust_cli.analysis import model
+from sparseclust_cli.analysis.result import Analysis
 from sparseclust_cli.common.disk import write_text
 from sparseclust_cli.common.errors import InputError
 from sparseclust_cli.common.spreadsheet import csv_text
-from sparseclust_cli.data.reading.table import Table
-from sparseclust_cli.rendering.formats import markdown
 
 LABELS, FEATURES, STABILITY, REPORT = "labels.csv", "features.csv", "stability.csv", "report.md"
+LEVELS, MARKERS, SIGNATURE, PAGE = "levels.csv", "markers.csv", "signature.csv", "report.html"
+_LATER = (LEVELS, STABILITY, MARKERS, SIGNATURE, model.FILE, REPORT, PAGE)
 
 
-def check_folder(folder: Path, inputs: list[Path]) -> None:
+def check_folder(
+    folder: Path, inputs: list[Path], names: Iterable[str] = (LABELS, FEATURES, *_LATER)
+) -> None:
     """Refuse before any work if the results would have nowhere to go, or would replace an input."""
     if any(path.is_file() for path in (folder, *folder.parents)):
         raise InputError(f"--out {folder}: that is a file, not a folder")
-    for name in (LABELS, FEATURES, STABILITY, REPORT):
+    for name in names:
         if any((folder / name).resolve() == path.resolve() for path in inputs):
             raise InputError(
                 f"{folder / name} is an input, and would be overwritten; pass another --out"
             )
 
 
-def write_answer(folder: Path, table: Table, found: Clustering) -> None:
-    for name in (STABILITY, REPORT):  # They would describe an earlier fit.
+def write_answer(folder: Path, analysis: Analysis) -> None:
+    """What is known as soon as the fit ends."""
+    for name in _LATER:  # They would describe an earlier fit.
         (folder / name).unlink(missing_ok=True)
-    labels = pd.DataFrame({"sample": table.samples, "cluster": found.labels + 1})
-    if found.probabilities is not None:
-        for k, column in enumerate(found.probabilities.T, 1):
-            labels[f"probability_{k}"] = column.round(9)
-    scores = [float(f"{score:.6g}") for score in found.scores]
-    features = pd.DataFrame({"feature": table.features, "selected": found.support, "score": scores})
-    write_text(folder / LABELS, csv_text(labels))
-    write_text(folder / FEATURES, csv_text(features))
+    _write_labels(folder, analysis)
+    write_table(folder / FEATURES, analysis.features)
+    if len(analysis.found.levels) > 1:
+        write_table(folder / LEVELS, analysis.levels)
 
 
-def write_report(folder: Path, analysis: Analysis) -> None:
-    if analysis.stability and analysis.found.selects:
-        shares = {
-            "feature": analysis.table.features,
-            "selected_share": analysis.stability.selection,
-        }
-        write_text(folder / STABILITY, csv_text(pd.DataFrame(shares).round(4)))
-    write_text(folder / REPORT, markdown.render(analysis.page(folder), folder))
+def write_report(folder: Path, analysis: Analysis) -> Path:
+    """All the rest. Returns the HTML page's path."""
+    from sparseclust_cli.analysis.page import page  # matplotlib is slow to load.
+    from sparseclust_cli.rendering.formats import html, markdown
+
+    if analysis.stability:
+        _write_labels(folder, analysis)
+        if analysis.found.selects:
+            shares = analysis.features[["feature"]].assign(
+                selected_share=analysis.stability.selection
+            )
+            write_table(folder / STABILITY, shares.round(4))
+    write_table(folder / MARKERS, analysis.markers)
+    if len(analysis.signature):
+        write_table(folder / SIGNATURE, analysis.signature)
+    analysis.model.save(folder / model.FILE)
+    blocks = page(analysis, folder)
+    write_text(folder / REPORT, markdown.render(blocks, folder))
+    write_text(folder / PAGE, html.render(blocks, folder))
+    return folder / PAGE
+
+
+def write_table(path: Path, frame: pd.DataFrame) -> None:
+    """To six significant digits, which is more than any of these figures can claim."""
+    numbers = frame.select_dtypes(float)
+    write_text(path, csv_text(frame.assign(**numbers.map(lambda value: float(f"{value:.6g}")))))
+
+
+def _write_labels(folder: Path, analysis: Analysis) -> None:
+    write_text(folder / LABELS, csv_text(analysis.labels.round(9).round({"stability": 4})))

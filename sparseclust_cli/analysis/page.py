@@ -1,17 +1,21 @@
 """The report on one clustering."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
 
-from sparseclust_cli.analysis.clustering import Clustering
+from sparseclust_cli.analysis import finding
+from sparseclust_cli.analysis.associations import Annotation
 from sparseclust_cli.analysis.figures import FIGURES
-from sparseclust_cli.analysis.stability import SHARE, Stability
-from sparseclust_cli.common.errors import count, listing
-from sparseclust_cli.data.reading.table import Table
-from sparseclust_cli.numerics.matching import contingency, count_mismatches, rand_indices
+from sparseclust_cli.analysis.figures.firmness import consensus, nesting
+from sparseclust_cli.analysis.figures.heatmap import heatmap
+from sparseclust_cli.analysis.figures.parts import Drawn
+from sparseclust_cli.analysis.figures.projection import projection
+from sparseclust_cli.analysis.result import Analysis
+from sparseclust_cli.analysis.signature import TOLERANCE
+from sparseclust_cli.common.errors import listing
+from sparseclust_cli.numerics.arrays import Ints
 from sparseclust_cli.rendering.document import (
     Block,
     Bullets,
@@ -22,157 +26,185 @@ from sparseclust_cli.rendering.document import (
     Picture,
 )
 
-_TOP_FEATURES, _TOP_MARKERS, _MAX_CLASSES = 20, 4, 30
+_NAMED_MARKERS, _LISTED_MARKERS, _ANNOTATIONS, _UNSURE = 4, 20, 12, 0.8
 
 
-@dataclass(frozen=True)
-class Analysis:
-    title: str
-    command: str
-    table: Table
-    found: Clustering
-    stability: Stability | None
+def page(analysis: Analysis, folder: Path) -> list[Block]:
+    """The report's blocks. Its figures are drawn on the way."""
+    clustered, table = analysis.n_clusters > 1, analysis.table
 
-    def sentences(self) -> list[str]:
-        """The finding."""
-        return [*self._clusters(), *self._firmness(), *self._agreement()]
+    def figure(title: str, draw: Callable[[Analysis, Path], Drawn | None]) -> Iterator[Block]:
+        path = folder / "figures" / f"{draw.__name__}.png"
+        return _figure(title, path, draw(analysis, path))
 
-    def page(self, folder: Path) -> list[Block]:
-        """The report's blocks. Its figures are drawn on the way."""
-        clustered = self.found.n_clusters > 1
-        return [
-            Heading(self.title, 1),
-            Bullets(self.sentences()),
-            *(self._cluster_table() if clustered else ()),
-            *(self._feature_table() if clustered else ()),
-            *self._figures(folder),
-            *self._truth_table(),
-            Heading("What was read"),
-            Bullets([what_was_read(self.table), *self.table.notes]),
-            Heading("Rerun"),
-            Command(self.command),
-        ]
+    return [
+        Heading(f"Clusters in {analysis.name}, by {analysis.request.method}", 1),
+        Paragraph(" ".join(analysis.sentences())),
+        *([Heading("Cautions"), Bullets(analysis.cautions, True)] if analysis.cautions else ()),
+        *(_clusters(analysis) if clustered else ()),
+        *figure("Heatmap", heatmap),
+        *figure("Projection", projection),
+        *(_markers(analysis) if clustered else ()),
+        *_signature(analysis),
+        *figure("Consensus matrix", consensus),
+        *figure("How the levels nest", nesting),
+        *_levels(analysis),
+        *(_annotations(analysis) if clustered else ()),
+        *_method_figures(analysis, folder),
+        Heading("What was read and done"),
+        Bullets(
+            [
+                finding.what_was_read(table),
+                *table.notes,
+                *analysis.prepared.notes,
+                *finding.how_it_was_found(analysis),
+            ]
+        ),
+        Heading("Methods"),
+        Paragraph(finding.methods_paragraph(analysis)),
+        Command(analysis.command),
+    ]
 
-    def _clusters(self) -> Iterator[str]:
-        found = self.found
-        if found.n_clusters == 1:
-            yield "No clusters: the samples are best described as one group."
-            return
-        sizes = listing((f"{size:,}" for size in np.bincount(found.labels)), most=12)
-        yield f"Found {found.n_clusters} clusters. Their sizes are {sizes}."
-        if found.tuning and found.tuning.parameter == "clusters":
-            edge = found.tuning.chosen == found.tuning.values[-1]
-            yield (
-                f"The {found.tuning.criterion} chose that number"
-                + (", the largest that was tried; a wider range may give more." if edge else ".")
+
+def _figure(title: str, path: Path, drawn: Drawn | None) -> Iterator[Block]:
+    if drawn is None:
+        path.unlink(missing_ok=True)  # An earlier fit may have drawn it.
+    else:
+        yield from (Heading(title), Picture(path, title, drawn.spots), Paragraph(drawn.caption))
+
+
+def _method_figures(analysis: Analysis, folder: Path) -> Iterator[Block]:
+    for title, draw in FIGURES.items():
+        path = folder / "figures" / f"{draw.__name__}.png"
+        caption = draw(analysis.found, analysis.table.features, path)
+        yield from _figure(title, path, Drawn(caption) if caption else None)
+
+
+def _clusters(analysis: Analysis) -> Iterator[Block]:
+    found, stability = analysis.found, analysis.stability
+    names, effects = np.array(analysis.table.features, dtype=object), found.profiles.effects
+    rows = []
+    for k, size in enumerate(analysis.sizes):
+        best = (np.argsort(-sign * effects[k], kind="stable")[:_NAMED_MARKERS] for sign in (1, -1))
+        high, low = (names[j[found.profiles.marks[k, j] == sign]] for j, sign in zip(best, (1, -1)))
+        overlap = [f"{stability.recovery[k]:.2f}"] if stability else []
+        rows.append([str(k + 1), listing(high), listing(low), f"{size:,}", *overlap])
+    yield Heading("Clusters")
+    yield Grid(
+        ["cluster", "high in", "low in", "samples", *["stability"] * bool(stability)], rows, 3
+    )
+    if stability:
+        unsure = np.flatnonzero(stability.samples < _UNSURE)
+        unsure = unsure[np.argsort(stability.samples[unsure], kind="stable")]
+        yield Paragraph(
+            "A cluster's stability is its mean overlap (the Jaccard index) with the nearest cluster of "
+            "a refit: 1 if it is always found whole. "
+            + (
+                f"These samples keep their cluster in under {_UNSURE:.0%} of the refits: "
+                f"{listing((analysis.table.samples[i] for i in unsure), most=10)}."
+                if len(unsure)
+                else f"Every sample keeps its cluster in at least {_UNSURE:.0%} of the refits."
             )
-        if found.selects:
-            yield f"{found.support.sum():,} of {count(len(found.support), 'feature')} are selected."
-        if getattr(found.fitted, "evidence_", 1) <= 0:
-            yield "The evidence is weak: one group would describe these data about as well."
-        if not getattr(found.fitted, "converged_", True):
-            yield "The fit stopped at its limit of iterations, before it had settled."
-
-    def _firmness(self) -> Iterator[str]:
-        if (stability := self.stability) is None:
-            return
-        mean, least = stability.agreement.mean(), stability.agreement.min()
-        word = "stable" if mean >= 0.8 else "fairly stable" if mean >= 0.6 else "unstable"
-        yield (
-            f"The clusters are {word}: {count(len(stability.agreement), 'refit')} on {SHARE:.0%} of the "
-            f"samples agree with a mean adjusted Rand index of {mean:.2f} (least {least:.2f})."
-            + f" Another {stability.n_failed} could not be fitted."
-            * bool(stability.n_failed)
         )
-        if self.found.selects and self.found.support.any():
-            firm = (stability.selection[self.found.support] >= 0.8).sum()
-            yield f"{firm:,} of the selected features are selected again in at least 80% of the refits."
 
-    def _known(self) -> tuple[np.ndarray, np.ndarray]:
-        truth = self.table.truth if self.table.truth is not None else np.full(len(self.table.X), "")
-        return truth[truth != ""], self.found.labels[truth != ""]
 
-    def _agreement(self) -> Iterator[str]:
-        truth, labels = self._known()
-        if len(truth) > 1:
-            rand, adjusted = rand_indices(truth, labels)
-            errors = count_mismatches(truth, labels)
-            yield (
-                f"Agreement with the truth: adjusted Rand index {adjusted:.3f}, Rand index {rand:.3f}, "
-                f"error rate {errors / len(truth):.3f} ({errors:,} of {len(truth):,} samples)."
-            )
+def _markers(analysis: Analysis) -> Iterator[Block]:
+    each, refitted = max(_LISTED_MARKERS // analysis.n_clusters, 3), analysis.stability is not None
+    markers = analysis.markers
+    # With two clusters, one's markers are the other's, turned over.
+    markers = markers[markers["cluster"] == 1] if analysis.n_clusters == 2 else markers
+    rows = [
+        [
+            str(m.cluster),
+            m.feature,
+            m.direction,
+            f"{m.effect:+.3g}",
+            f"{m.effect_in_sd:+.1f}",
+            f"{m.auc:.2f}",
+        ]
+        + [f"{m.refit_share:.0%}"] * refitted
+        for m in markers.groupby("cluster").head(each).itertuples()
+    ]
+    header = ["cluster", "feature", "direction", "effect", "in sds", "AUC", *["refits"] * refitted]
+    yield from (Heading("Markers"), Grid(header, rows, 3))
+    yield Paragraph(
+        "The effect is the cluster's mean less that of the other samples, on the prepared scale and in "
+        "standard deviations (sds). The AUC is the chance that a member has a higher value than another "
+        "sample. "
+        + "The last column is the share of refits in which the feature stands out in the same way. "
+        * refitted
+        + "There are no p-values, because the same data made the clusters. markers.csv lists more."
+    )
 
-    def _cluster_table(self) -> Iterator[Block]:
-        found, names = self.found, np.array(self.table.features, dtype=object)
-        rows = []
-        for k, size in enumerate(np.bincount(found.labels)):
-            means = np.where(found.support, found.means[k], 0)
-            high, low = (
-                [
-                    j
-                    for j in np.argsort(-sign * means, kind="stable")[:_TOP_MARKERS]
-                    if sign * means[j] > 0.3
-                ]
-                for sign in (1, -1)
-            )
-            overlap = f"{self.stability.recovery[k]:.2f}" if self.stability else ""
-            rows.append(
-                [str(k + 1), ", ".join(names[high]), ", ".join(names[low]), f"{size:,}", overlap]
-            )
-        yield Heading("Clusters")
-        yield Grid(["cluster", "high in", "low in", "samples", "stability"], rows, 3)
-        if self.stability:
-            yield Paragraph(
-                "Stability is a cluster's mean Jaccard overlap with its nearest one in a refit."
-            )
 
-    def _feature_table(self) -> Iterator[Block]:
-        found = self.found
-        refits = self.stability.selection if self.stability and found.selects else None
+def _signature(analysis: Analysis) -> Iterator[Block]:
+    if analysis.shortlist is None:
+        return
+    rows = [
+        [name, f"{accuracy:.0%}", *(f"{mean:.3g}" for mean in means)]
+        for name, accuracy, *means in analysis.signature.itertuples(index=False)
+    ]
+    means = (f"mean in {k + 1}" for k in range(analysis.n_clusters))
+    yield from (Heading("Short signature"), Grid(["feature", "accuracy so far", *means], rows))
+    yield Paragraph(
+        f"These are the fewest features that come within {100 * TOLERANCE:.0f} points of the best accuracy "
+        f"({analysis.shortlist.accuracies.max():.0%}) of any list of up to {len(analysis.shortlist.accuracies)}. "
+        "Accuracy is the share of a cluster's held-out samples that are put back in it, averaged over "
+        "the clusters, with the features chosen afresh in each of five folds. It shows how well the list "
+        "copies the clusters, and not that the clusters are real. Other lists may do as well."
+    )
+
+
+def _levels(analysis: Analysis) -> Iterator[Block]:
+    levels, firmness = (
+        analysis.found.levels,
+        analysis.stability.levels if analysis.stability else {},
+    )
+    if len(levels) > 1:
         rows = [
             [
-                self.table.features[j],
-                f"{found.scores[j]:.3f}",
-                f"{found.explained[j]:.0%}",
-                *([f"{refits[j]:.0%}"] if refits is not None else []),
-                *(f"{mean:+.2f}" for mean in found.means[:, j]),
+                str(count),
+                listing(np.bincount(labels), most=15),
+                f"{firmness[count]:.2f}" if count in firmness else "",
             ]
-            for j in found.ranking[: min(_TOP_FEATURES, found.support.sum() or _TOP_FEATURES)]
+            for count, labels in levels.items()
         ]
-        header = [
-            "feature",
-            "score",
-            "variance explained",
-            *["selected in refits"] * (refits is not None),
-        ]
-        yield Heading("Top features")
-        yield Grid([*header, *(f"cluster {k + 1}" for k in range(found.n_clusters))], rows)
+        yield Grid(["clusters", "sizes", "agreement of refits"], rows, 2)
         yield Paragraph(
-            "The last columns are cluster means, in standard deviations from the overall mean. The "
-            "clusters were formed from these same features, so the differences are no test of anything."
+            "Agreement is the mean adjusted Rand index. levels.csv has each level's labels."
         )
 
-    def _figures(self, folder: Path) -> Iterator[Block]:
-        for title, draw in FIGURES.items():
-            path = folder / "figures" / f"{draw.__name__}.png"
-            if caption := draw(self.found, self.table.features, path):
-                yield from (Heading(title), Picture(path, title), Paragraph(caption))
-            else:
-                path.unlink(missing_ok=True)  # An earlier fit may have drawn it.
 
-    def _truth_table(self) -> Iterator[Block]:
-        truth, labels = self._known()
-        classes = np.unique(truth)
-        if 0 < len(classes) <= _MAX_CLASSES:
-            rows = [
-                [str(name), *map(str, row)]
-                for name, row in zip(classes, contingency(truth, labels))
-            ]
-            yield Heading("Against the truth")
-            yield Grid(["true class", *(f"cluster {k + 1}" for k in np.unique(labels))], rows)
-
-
-def what_was_read(table: Table) -> str:
-    return (
-        f"Read {count(len(table.samples), 'sample')} and {count(len(table.features), 'feature')}."
+def _annotations(analysis: Analysis) -> Iterator[Block]:
+    labels = analysis.found.labels
+    ranked = sorted(analysis.annotations, key=lambda annotation: -annotation.strength(labels))
+    if not ranked:
+        return
+    yield Heading("Annotations against the clusters")
+    yield Paragraph(
+        "The association runs from 0, for none, to 1. It is Cramér's V for groups, and the correlation "
+        "ratio for numbers. A technical column near 1 means that the clusters may be a batch effect."
     )
+    for annotation in ranked[:_ANNOTATIONS]:
+        yield Heading(f"{annotation.name} (association {annotation.strength(labels):.2f})", 3)
+        header = [annotation.name, *(f"cluster {k + 1}" for k in range(analysis.n_clusters))]
+        yield Grid(header, _tabulated(annotation, labels))
+    if rest := [f"{a.name} ({a.strength(labels):.2f})" for a in ranked[_ANNOTATIONS:]]:
+        yield Paragraph(f"Less closely associated: {listing(rest, most=50)}.")
+
+
+def _tabulated(annotation: Annotation, labels: Ints) -> list[list[str]]:
+    clusters, values = range(labels.max() + 1), annotation.values
+    if annotation.is_numeric:
+        groups = [values[annotation.known & (labels == k)] for k in clusters]
+        return [
+            [name, *(f"{np.quantile(group, level):.4g}" if len(group) else "" for group in groups)]
+            for name, level in (("lower quartile", 0.25), ("median", 0.5), ("upper quartile", 0.75))
+        ]
+    return [
+        [
+            str(level) or "(not given)",
+            *(f"{n:,}" for n in np.bincount(labels[values == level], minlength=len(clusters))),
+        ]
+        for level in np.unique(values)
+    ]

@@ -5,13 +5,14 @@ import os
 import signal
 import sys
 from pathlib import Path
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
 from typer import Argument, Option
 
 from sparseclust_cli import __version__
 from sparseclust_cli.cli import study_commands
+from sparseclust_cli.cli.reading_flags import with_reading_flags
 from sparseclust_cli.common.errors import InputError, RunError
 from sparseclust_cli.common.threads import ONE_THREAD
 
@@ -41,6 +42,7 @@ def _options(
 
 
 @app.command()
+@with_reading_flags
 def fit(
     file: Annotated[
         Path,
@@ -52,20 +54,35 @@ def fit(
     clusters: Annotated[
         str | None,
         Option(
-            "--clusters", "-k", metavar="K", help="A number, or a range such as 2-6. [default: 1-8]"
+            "--clusters",
+            "-k",
+            metavar="K",
+            help="A number, or a range such as 2-6. [default: chosen]",
         ),
     ] = None,
     out: Annotated[Path, Option(metavar="DIR", help="Where results go.")] = Path("found"),
     method: Annotated[
-        str, Option(metavar="NAME", help="See `list methods`; or file.py:Class.")
-    ] = "spike_slab",
+        str | None,
+        Option(
+            metavar="NAME",
+            help="See `list methods`; or file.py:Class. [default: auto; with --param, spike_slab]",
+        ),
+    ] = None,
     params: Annotated[
         list[str] | None,
         Option("--param", metavar="NAME=VALUE", help="A method's parameter. Repeatable."),
     ] = None,
     seed: Annotated[int, Option(min=0, max=2**32 - 1, metavar="N")] = 0,
+    transform: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="auto, none, counts, tpm, intensities, proportions or standardize. "
+            "[default: auto for the method auto, and none for the others]",
+        ),
+    ] = None,
     standardize: Annotated[
-        bool, Option("--standardize", help="Scale columns first; spike_slab always does.")
+        bool, Option("--standardize", help="Scale each column to unit variance first.")
     ] = False,
     resamples: Annotated[
         int | None,
@@ -73,95 +90,49 @@ def fit(
             min=0, max=10_000, metavar="N", help="Refits for stability. [default: 20; 5 if large]"
         ),
     ] = None,
-    transpose: Annotated[
-        bool | None,
-        Option(
-            "--transpose/--no-transpose",
-            help="Features, such as genes, are in rows, or in columns. [default: as the format has them]",
-        ),
+    jobs: Annotated[
+        int | None, Option(min=1, metavar="N", help="Cores to use. [default: all]")
     ] = None,
-    samples: Annotated[
-        str | None, Option(metavar="FILE", help="A sample sheet, joined by sample name.")
-    ] = None,
-    truth: Annotated[
-        str | None,
-        Option(metavar="COLUMN", help="True classes to compare with: a column, or a file of them."),
-    ] = None,
-    batch: Annotated[
-        str | None, Option(metavar="COLUMN", help="Batches, whose shifts are removed first.")
-    ] = None,
-    layer: Annotated[
-        str | None,
-        Option(
-            metavar="NAME",
-            help="Which values: an h5ad layer or raw, a MaxQuant family, a STAR strand.",
-        ),
-    ] = None,
-    feature_type: Annotated[
-        str | None,
-        Option(metavar="NAME", help="A type of 10x feature, or all. [default: Gene Expression]"),
-    ] = None,
-    long: Annotated[
-        bool | None, Option("--long/--no-long", help="Whether rows are (sample, feature, value).")
-    ] = None,
-    repeats: Annotated[
-        str, Option(metavar="refuse|sum|mean", help="For a pair that a long table repeats.")
-    ] = "refuse",
-    missing: Annotated[
-        str | None,
-        Option(
-            metavar="RULE",
-            help="For missing, infinite or text cells: refuse, impute, lowest, drop-rows or "
-            "drop-columns. [default: refuse; lowest for MaxQuant]",
-        ),
-    ] = None,
-    header: Annotated[
-        bool | None, Option("--header/--no-header", help="Whether the first row is names.")
-    ] = None,
-    id_column: Annotated[
-        str | None, Option(metavar="COLUMN", help="The column of names, or none.")
-    ] = None,
-    ignore: Annotated[
-        list[str] | None, Option(metavar="COLUMN", help="Leave a column out. Repeatable.")
-    ] = None,
-    keep: Annotated[
-        list[str] | None,
-        Option(metavar="COLUMN", help="Use a column that looks like an ID. Repeatable."),
-    ] = None,
-    delimiter: Annotated[
-        str | None, Option(metavar="CHAR", help="One character, tab, space or none.")
-    ] = None,
-    decimal: Annotated[str | None, Option(metavar=".|,", help="The decimal mark.")] = None,
-    encoding: Annotated[
-        str | None, Option(metavar="NAME", help="Such as cp1251 or shift_jis.")
-    ] = None,
-    skip_rows: Annotated[
-        int, Option(min=0, metavar="N", help="Lines to pass over at the top.")
-    ] = 0,
-    sheet: Annotated[
-        str | None, Option(metavar="NAME", help="The Excel sheet or R object.")
-    ] = None,
+    **reading: Any,
 ) -> None:
     """Cluster your own table, and find the features that make the clusters."""
     from sparseclust_cli.cli import options
     from sparseclust_cli.cli.fitting import fit_file
 
-    layout = {"transpose": transpose, "header": header, "skip_rows": skip_rows, "sheet": sheet}
-    columns = {"truth": truth, "id_column": id_column, "ignore": ignore or [], "keep": keep or []}
-    cells = {"missing": missing, "delimiter": delimiter, "decimal": decimal, "encoding": encoding}
-    about = {"samples": samples, "batch": batch}
-    values = {"layer": layer, "feature_type": feature_type, "long": long, "repeats": repeats}
     fit_file(
         file,
         out,
         method,
         options.assignments(params, "--param"),
         clusters,
-        seed=seed,
+        transform=transform,
         scale=standardize,
+        seed=seed,
         resamples=resamples,
-        reading={**layout, **columns, **cells, **about, **values},
+        jobs=jobs,
+        reading=_given(reading),
     )
+
+
+@app.command()
+@with_reading_flags
+def predict(
+    folder: Annotated[Path, Argument(metavar="DIR", help="The folder that `fit` wrote.")],
+    file: Annotated[Path, Argument(help="The new samples, on the scale that `fit` was given.")],
+    out: Annotated[Path, Option(metavar="DIR", help="Where labels.csv goes.")] = Path("predicted"),
+    max_missing: Annotated[
+        float, Option(min=0, max=1, metavar="SHARE", help="Refuse if more features are missing.")
+    ] = 0.25,
+    **reading: Any,
+) -> None:
+    """Place new samples in the clusters that `fit` found."""
+    from sparseclust_cli.cli.fitting import predict_file
+
+    predict_file(folder, file, out, max_missing, _given(reading))
+
+
+def _given(flags: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in flags.items() if value is not None}
 
 
 study_commands.register(app)

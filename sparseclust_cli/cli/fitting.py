@@ -1,107 +1,101 @@
-"""The `fit` command."""
+"""The `fit` and `predict` commands."""
 
-import re
 import shlex
 import sys
-import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import numpy as np
+import typer
+from rich import progress as bars
 
-from sparseclust_cli.analysis import outputs, stability
-from sparseclust_cli.analysis.clustering import cluster, needs_count
-from sparseclust_cli.analysis.page import Analysis, what_was_read
+from sparseclust_cli.analysis import outputs
+from sparseclust_cli.analysis.finding import how_it_was_found
+from sparseclust_cli.analysis.model import FILE
+from sparseclust_cli.analysis.prediction import predict
+from sparseclust_cli.analysis.progress import Progress
+from sparseclust_cli.analysis.reading import input_files
+from sparseclust_cli.analysis.recipe import REFITTING, analyse
 from sparseclust_cli.cli import console
 from sparseclust_cli.common.errors import InputError
-from sparseclust_cli.common.parameters import parameters_of
-from sparseclust_cli.components.call import Call
-from sparseclust_cli.components.estimators import build
-from sparseclust_cli.components.lookup import Components
-from sparseclust_cli.data.reading.table import read_table
-from sparseclust_cli.numerics.arrays import Floats, standardize
-from sparseclust_cli.numerics.samples import standard_deviations
 
-_MAX_CLUSTERS = 1000
+
+class Terminal(Progress):
+    """Sentences as they come, and on a terminal a bar for the step at hand."""
+
+    def __init__(self) -> None:
+        self.steps: list[str] = []
+
+    def say(self, sentence: str) -> None:
+        console.say(sentence)
+
+    def caution(self, sentence: str) -> None:
+        console.say(f"Caution: {sentence}", "yellow")
+
+    @contextmanager
+    def step(self, title: str, total: int | None = None) -> Iterator[Callable[[], None]]:
+        self.steps.append(title)
+        counted = [bars.MofNCompleteColumn()] if total else []
+        columns = bars.TextColumn(title), bars.BarColumn(), *counted, bars.TimeElapsedColumn()
+        hidden = not console.out.is_terminal
+        with bars.Progress(*columns, console=console.out, transient=True, disable=hidden) as bar:
+            task = bar.add_task("", total=total)
+            yield lambda: bar.advance(task)
 
 
 def fit_file(
     file: Path,
     out: Path,
-    method: str,
+    method: str | None,
     params: dict[str, Any],
     clusters: str | None,
     *,
-    seed: int,
     scale: bool,
-    resamples: int | None,
     reading: dict[str, Any],
+    **options: Any,
 ) -> None:
-    call, counts = _method(method, params, clusters)
-    outputs.check_folder(out, [file, Path(reading["truth"] or file)])
-    estimator = build(call, 2, seed)
-    categorical = getattr(estimator, "categorical", False)
-    table = read_table(file, **reading | {"categorical": categorical})
-    standardized = scale or getattr(estimator, "standardize", False)
-    table.notes.extend(_cautions(table.X, categorical, standardized))
-    for line in (what_was_read(table), *table.notes):
-        console.say(line)
-    with warnings.catch_warnings(action="ignore"):
-        found = cluster(call, standardize(table.X) if scale else table.X, counts, seed)
-        outputs.write_answer(out, table, found)
-        n_refits = stability.default_resamples(table.X) if resamples is None else resamples
-        if n_refits := n_refits * (found.n_clusters > 1):
-            console.say(
-                f"Fitted {method}. Checking stability with {n_refits} refits (see --resamples)."
-            )
-        refit = Call(call.path, {k: v for k, v in call.arguments.items() if k != "n_clusters"})
-        firmness = stability.assess(refit, found, n_refits, seed)
-    analysis = Analysis(f"Clusters in {file.name}, by {method}", _command(), table, found, firmness)
-    outputs.write_report(out, analysis)
+    terminal = Terminal()
+    asked = {"method": method, "params": params, "standardize": scale, **options, **reading}
+    try:
+        analysis = analyse(file, clusters, **asked, out=out, progress=terminal, command=_command())
+    except KeyboardInterrupt:
+        kept = f" The labels are in {out / outputs.LABELS}." * (REFITTING in terminal.steps)
+        console.complain(f"Interrupted.{kept}")
+        raise typer.Exit(130) from None
     for sentence in analysis.sentences():
         console.say(sentence, "bold")
+    for sentence in how_it_was_found(analysis):
+        terminal.say(sentence)
+    for sentence in analysis.fit_cautions:
+        terminal.caution(sentence)
     console.say(
-        f"Wrote {out / outputs.REPORT}, with {outputs.LABELS} and {outputs.FEATURES} beside it."
+        f"Wrote {out / outputs.PAGE} and {outputs.REPORT}, with {outputs.LABELS}, {outputs.MARKERS} "
+        f"and {outputs.FEATURES} beside them."
     )
 
 
-def _cautions(X: Floats, categorical: bool, standardized: bool) -> Iterator[str]:
-    if categorical:
-        if np.median((np.diff(np.sort(X, axis=0), axis=0) > 0).mean(axis=0)) > 0.5:
-            yield "Most values are distinct, yet each is a level; see --param dissimilarity=euclidean."
-    elif not standardized and (sd := standard_deviations(X)).max() > 100 * np.median(sd):
-        yield "Some columns vary over 100 times more than most, and may dominate; see --standardize."
-
-
-def _method(
-    name: str, params: dict[str, Any], clusters: str | None
-) -> tuple[Call, list[int] | None]:
-    if clusters is not None and "n_clusters" in params:
-        raise InputError("give either --clusters or --param n_clusters, not both")
-    call = Components(Path()).call("method", name, params)
-    if clusters is None and needs_count(call):
-        raise InputError(f"{name} needs --clusters: a number such as 3, or a range such as 2-6")
-    if clusters is not None and "n_clusters" not in parameters_of(call.target):
-        raise InputError(f"{name} takes no n_clusters; drop --clusters, and use --param")
-    return call, None if clusters is None else _counts(clusters)
-
-
-def _counts(text: str) -> list[int]:
-    counts: set[int] = set()
-    for part in text.split(","):
-        found = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:(?:-|:|\.\.)\s*([0-9]{1,9})\s*)?", part)
-        if not found or not 1 <= int(found[1]) <= int(found[2] or found[1]) <= _MAX_CLUSTERS:
-            raise InputError(
-                f"--clusters takes a number from 1 to {_MAX_CLUSTERS}, or a range such as 2-6, not '{text}'"
-            )
-        counts |= set(range(int(found[1]), int(found[2] or found[1]) + 1))
-    return sorted(counts)
+def predict_file(
+    folder: Path, file: Path, out: Path, max_missing: float, reading: dict[str, Any]
+) -> None:
+    terminal = Terminal()
+    outputs.check_folder(out, input_files(file, reading), [outputs.LABELS])
+    if (out / FILE).exists():
+        raise InputError(f"--out {out} holds a fit, whose labels would be lost; pass another --out")
+    with terminal.step("Placing"):
+        prediction = predict(folder, file, max_missing=max_missing, **reading)
+    outputs.write_table(out / outputs.LABELS, prediction.labels)
+    for note in prediction.notes:
+        if note not in prediction.cautions:
+            terminal.say(note)
+    for caution in prediction.cautions:
+        terminal.caution(caution)
+    console.say(f"Wrote {out / outputs.LABELS}.")
 
 
 def _command() -> str:
-    """As typed, but without --out: where the output lies must not change what it says."""
-    words = sys.argv[1:]
+    """As typed, but without --out and --jobs, which must not change what the report says."""
+    words, hidden = sys.argv[1:], ("--out", "--jobs")
     pairs = zip(["", *words], words)
-    kept = [word for before, word in pairs if before != "--out" and not word.startswith("--out")]
+    kept = [word for before, word in pairs if before not in hidden and not word.startswith(hidden)]
     return shlex.join(["sparseclust", *kept])

@@ -36,8 +36,11 @@ _DISPERSION = 0.5
 class Transform(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     """Leaves the values as they are. The others fill in `_learn` and `_apply`."""
 
+    name: ClassVar[str] = "none"
+    #: The attributes that fitting sets.
+    learnt: ClassVar[tuple[str, ...]] = ()
     #: What was done, to complete "so ...".
-    action: ClassVar[str] = "they were left as they are"
+    action: ClassVar[str] = "no transform was applied"
     #: The values that the transform can take.
     limits: ClassVar[tuple[float, float]] = (-np.inf, np.inf)
 
@@ -62,16 +65,13 @@ class Transform(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         (low, high), values = self.limits, stored_values(X)
         if low > -np.inf and (least := values.min(initial=0)) < low:
             raise InputError(
-                f"Negative values in data, such as {least:g}, do not suit {self._name}"
+                f"Negative values in data, such as {least:g}, do not suit the transform '{self.name}'"
             )
         if high < np.inf and (most := values.max(initial=0)) > high:
-            raise InputError(f"values above {high:g}, such as {most:g}, do not suit {self._name}")
+            raise InputError(
+                f"values above {high:g}, such as {most:g}, do not suit the transform '{self.name}'"
+            )
         return X
-
-    @property
-    def _name(self) -> str:
-        name = next(name for name, kind in TRANSFORMS.items() if kind is type(self))
-        return f"the transform '{name}'"
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -86,6 +86,8 @@ class Counts(Transform):
     root for small counts, whose noise is Poisson, and a logarithm for large ones.
     """
 
+    name = "counts"
+    learnt = ("offset_", "total_")
     action = "each sample was scaled to the median total, and the variance was stabilised by arcsinh(sqrt(x/2))"
     limits = (0, np.inf)
 
@@ -105,6 +107,8 @@ class Counts(Transform):
 class Abundances(Transform):
     """The same for TPM, FPKM or shares, whose unit is unknown: their lower quartile serves as 1."""
 
+    name = "tpm"
+    learnt = ("total_",)
     action = (
         "each sample was scaled to the same total, and put on a log-like scale by arcsinh(sqrt(x))"
     )
@@ -126,6 +130,8 @@ class Intensities(Transform):
     logarithm, and it takes negative values (Huber and others 2002).
     """
 
+    name = "intensities"
+    learnt = ("total_",)
     action = (
         "each sample was scaled to the same mean, and put on a log-like scale by arcsinh(x/median)"
     )
@@ -142,6 +148,7 @@ class Intensities(Transform):
 class Proportions(Transform):
     """arcsin(sqrt(x)), which stabilises the variance of fractions such as methylation levels."""
 
+    name = "proportions"
     action = "their variance was stabilised by arcsin(sqrt(x))"
     limits = (0, 1)
 
@@ -152,6 +159,8 @@ class Proportions(Transform):
 class Standardize(Transform):
     """Give each column unit variance, and unless the table is sparse, mean zero."""
 
+    name = "standardize"
+    learnt = ("centre_", "scale_")
     action = "each column was standardised"
 
     def _learn(self, X: Matrix) -> None:
@@ -167,13 +176,9 @@ class Standardize(Transform):
         return (block(X) - self.centre_) / self.scale_
 
 
-TRANSFORMS: dict[str, type[Transform]] = {
-    "none": Transform,
-    "counts": Counts,
-    "tpm": Abundances,
-    "intensities": Intensities,
-    "proportions": Proportions,
-    "standardize": Standardize,
+TRANSFORMS = {
+    kind.name: kind
+    for kind in (Transform, Counts, Abundances, Intensities, Proportions, Standardize)
 }
 
 
@@ -198,7 +203,7 @@ class Prepare(Transform):
             self.name_, reason = recognise(X)
             why = f"The values look like {reason}"
         elif self.kind in TRANSFORMS:
-            self.name_, why = self.kind, f"The values were to have the transform '{self.kind}'"
+            self.name_, why = self.kind, f"The transform '{self.kind}' was asked for"
         else:
             raise InputError(unknown("transform", self.kind, ["auto", *TRANSFORMS]))
         self.step_ = TRANSFORMS[self.name_]().fit(X)

@@ -26,7 +26,8 @@ pre { background: #f5f5f5; padding: .7rem; overflow-x: auto; white-space: pre-wr
 .map i { position: absolute; width: 12px; height: 12px; margin: -6px; border-radius: 50%; }
 .map i:hover { outline: 2px solid; z-index: 1; }
 .map i:hover::after { content: attr(title); position: absolute; left: 16px; top: -1.6em; padding: 0 .4em;
-        background: #1a1a1a; color: #fff; font: 14px/1.6 system-ui, sans-serif; white-space: pre; pointer-events: none; }
+        background: #1a1a1a; color: #fff; font: 14px/1.6 system-ui, sans-serif;
+        white-space: pre; pointer-events: none; }
 """
 _TAGS = {
     "strong": "<strong>{}</strong>",

@@ -1,4 +1,4 @@
-"""The figures of one clustering. Each function draws one, and returns its caption or None."""
+"""Figures of what a method itself found. Each function draws one, and returns its caption or None."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -7,73 +7,16 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from sparseclust_cli.analysis.clustering import Clustering
-from sparseclust_cli.common.errors import shorten
-from sparseclust_cli.numerics.arrays import Ints
-from sparseclust_cli.numerics.linalg import principal_scores
-from sparseclust_cli.rendering.document import one_line
-from sparseclust_cli.rendering.style import COLOURS, DIVERGING, drawing, histogram, look
+from sparseclust_cli.analysis.figures.parts import short_names, thinned
+from sparseclust_cli.numerics.matrices import block
+from sparseclust_cli.rendering.style import COLOURS, drawing, histogram, look
 
-_MAX_FEATURES, _MAX_SAMPLES, _MAX_POINTS, _MAX_NODES = 40, 600, 5000, 30
-
-
-def heatmap(found: Clustering, names: list[str], path: Path) -> str | None:
-    top = found.ranking[: min(found.support.sum() or _MAX_FEATURES, _MAX_FEATURES)]
-    top = top[np.argsort(found.means[:, top].argmax(axis=0), kind="stable")]
-    rows = _thinned(np.argsort(found.labels, kind="stable"), _MAX_SAMPLES)
-    sizes = np.bincount(found.labels[rows], minlength=found.n_clusters)
-    with drawing(path, 9, 1.3 + 0.17 * max(len(top), 6)) as figure:
-        ax = figure.subplots()
-        values = found.standardized[np.ix_(rows, top)].T
-        image = ax.imshow(
-            values, cmap=DIVERGING, vmin=-3, vmax=3, aspect="auto", interpolation="nearest"
-        )
-        for edge in sizes.cumsum()[:-1]:
-            ax.axvline(edge - 0.5, color="black", linewidth=1)
-        ax.set_xticks(sizes.cumsum() - (sizes + 1) / 2, map(str, range(1, len(sizes) + 1)))
-        ax.set_yticks(range(len(top)), _labels(names, top), fontsize=8)
-        ax.set_xlabel("samples, by cluster")
-        figure.colorbar(image, ax=ax, shrink=0.7, label="standard deviations")
-    return (
-        f"The top {len(top)} features, standardised, with {len(rows):,} samples grouped by cluster."
-    )
-
-
-def projection(found: Clustering, names: list[str], path: Path) -> str | None:
-    if found.X.shape[1] < 2:
-        return None
-    subset = 2 <= found.support.sum() < len(found.support)
-    scores = principal_scores(
-        found.standardized[:, found.support] if subset else found.standardized, 2
-    )
-    rows = _thinned(np.arange(len(scores)), _MAX_POINTS)
-    with drawing(path, 6.5, 4.6) as figure:
-        ax = figure.subplots()
-        for k in range(found.n_clusters):
-            x, y = scores[rows[found.labels[rows] == k]].T
-            size = 24 if len(rows) < 500 else 6
-            ax.scatter(
-                x,
-                y,
-                size,
-                look(k).colour,
-                marker=look(k).marker,
-                linewidths=0,
-                label=f"cluster {k + 1}",
-            )
-        ax.set(xlabel="first principal component", ylabel="second principal component")
-        if found.n_clusters <= len(COLOURS):
-            figure.legend(loc="outside right upper")
-    if not subset:
-        return "The samples on the first two principal components of all features."
-    return (
-        "The samples on the first two principal components of the selected features. These were "
-        "chosen to fit the clusters, so the gaps look wider than new samples would show."
-    )
+_MAX_NODES = 30
 
 
 def tuning(found: Clustering, names: list[str], path: Path) -> str | None:
     search, n_kept = found.tuning, int(found.support.sum())
-    if search is None and len(names) < 2:
+    if search is None and (len(names) < 2 or not n_kept):
         return None
     with drawing(path, 6.5, 3.2) as figure:
         ax = figure.subplots()
@@ -93,8 +36,11 @@ def tuning(found: Clustering, names: list[str], path: Path) -> str | None:
         elif (x % 1 == 0).all():
             ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     if search is None:
-        return f"Nothing was searched over. These are the features' scores, with the cut after {n_kept:,}."
-    return f"The {search.criterion} against {search.parameter}, with the choice at {search.chosen:.4g}."
+        return f"The features' scores, from the highest down. The {n_kept:,} left of the line are selected."
+    across = (
+        "number of clusters" if search.parameter == "clusters" else f"value of {search.parameter}"
+    )
+    return f"The {search.criterion} at each {across} that was fitted. The line marks the choice."
 
 
 def pair_map(found: Clustering, names: list[str], path: Path) -> str | None:
@@ -110,7 +56,7 @@ def pair_map(found: Clustering, names: list[str], path: Path) -> str | None:
             separates[order], cmap="Blues", vmin=0, vmax=1.3, edgecolors="white", linewidth=0.5
         )
         ax.set_xticks(np.arange(len(pairs)) + 0.5, pairs, rotation=90 * (len(pairs) > 6))
-        ax.set_yticks(np.arange(len(top)) + 0.5, _labels(names, top[order]), fontsize=8)
+        ax.set_yticks(np.arange(len(top)) + 0.5, short_names(names, top[order]), fontsize=8)
         ax.set(xlabel="pair of clusters", ylim=(len(top), 0))
     return (
         f"Which of the top {len(top)} features separate which pair of clusters: dark where they do."
@@ -134,7 +80,7 @@ def graphs(found: Clustering, names: list[str], path: Path) -> str | None:
                 style = {"color": COLOURS[int(strength > 0)], "linewidth": 0.2 + 6 * abs(strength)}
                 ax.plot(places[ends].real, places[ends].imag, **style)
             ax.scatter(places.real, places.imag, 14, "black", zorder=3)
-            for name, place, angle in zip(_labels(names, nodes, 12), 1.06 * places, angles):
+            for name, place, angle in zip(short_names(names, nodes, 12), 1.06 * places, angles):
                 left = 90 < angle < 270
                 turn = {"rotation": angle - 180 * left, "rotation_mode": "anchor"}
                 ax.text(
@@ -157,7 +103,7 @@ def graphs(found: Clustering, names: list[str], path: Path) -> str | None:
 def components(found: Clustering, names: list[str], path: Path) -> str | None:
     if len(names) != 1:
         return None
-    values = found.X[:, 0]
+    values = block(found.X)[:, 0]
     grid = np.linspace(
         values.min() - 0.08 * np.ptp(values), values.max() + 0.08 * np.ptp(values), 600
     )
@@ -169,7 +115,7 @@ def components(found: Clustering, names: list[str], path: Path) -> str | None:
             densities = found.fitted.component_densities(grid)
             ax.plot(grid, densities.sum(axis=0), color="black", linewidth=0.9, label="mixture")
         for k in range(found.n_clusters):
-            members = values[_thinned(np.flatnonzero(found.labels == k), 300)]
+            members = values[thinned(np.flatnonzero(found.labels == k), 300)]
             ax.plot(
                 members,
                 0 * members,
@@ -180,7 +126,7 @@ def components(found: Clustering, names: list[str], path: Path) -> str | None:
             )
             if has_densities:
                 ax.plot(grid, densities[k], "--", color=look(k).colour)
-        ax.set(xlabel=_labels(names, np.array([0]), 60)[0], ylabel="density")
+        ax.set(xlabel=short_names(names, np.array([0]), 60)[0], ylabel="density")
         figure.legend(loc="outside right upper")
     return (
         "The histogram, with the fitted components."
@@ -191,17 +137,7 @@ def components(found: Clustering, names: list[str], path: Path) -> str | None:
 
 FIGURES: dict[str, Callable[[Clustering, list[str], Path], str | None]] = {
     "Components": components,
-    "Heatmap": heatmap,
-    "Projection": projection,
     "Tuning curve": tuning,
     "Pairs of clusters": pair_map,
     "Graphs": graphs,
 }
-
-
-def _labels(names: list[str], chosen: Ints, width: int = 28) -> list[str]:
-    return [shorten(one_line(names[index]), width) for index in chosen]
-
-
-def _thinned(rows: Ints, most: int) -> Ints:
-    return rows[:: -(-len(rows) // most)]

@@ -1,0 +1,101 @@
+"""What a user asked for, checked before any file is read."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+from sparseclust_cli.analysis.clustering import needs_count
+from sparseclust_cli.common.errors import InputError, unknown
+from sparseclust_cli.components.call import Call
+from sparseclust_cli.components.estimators import build, cluster_count_argument
+from sparseclust_cli.components.lookup import Components
+from sparseclust_cli.components.plugins import Plugins
+from sparseclust_cli.preprocessing.transforms import TRANSFORMS
+
+Clusters = int | str | Iterable[int] | None
+_MAX_CLUSTERS = 1000
+
+
+@dataclass(frozen=True)
+class Request:
+    method: str
+    call: Call
+    plugins: Plugins
+    #: The numbers of clusters to choose from; None leaves them to the method.
+    counts: list[int] | None
+    #: The transforms to apply, in order.
+    transforms: tuple[str, ...]
+
+    @classmethod
+    def of(
+        cls,
+        method: str | None,
+        params: Mapping[str, Any] | None,
+        clusters: Clusters,
+        transform: str | None,
+        standardize: bool,
+    ) -> "Request":
+        params = dict(params or {})
+        # Parameters without a method are spike_slab's, as in the release where it was the default.
+        method = method or ("spike_slab" if params else "auto")
+        components = Components(Path())
+        call = components.call("method", method, params)
+        _check_count(method, call, clusters)
+        if prepares := getattr(call.target, "prepares", False):
+            transform = transform or params.get("preparation")
+        names = [transform or ("auto" if prepares and not standardize else "none")]
+        if names[0] not in ("auto", *TRANSFORMS):
+            raise InputError(unknown("transform", transform, ["auto", *TRANSFORMS]))
+        if standardize:
+            names = [name for name in names if name not in ("none", "standardize")] + [
+                "standardize"
+            ]
+        request = cls(method, call, components.plugins, _counts(clusters), tuple(names))
+        if request.categorical and names != ["none"]:
+            request = replace(request, transforms=("none",))
+            if transform not in (None, "none"):
+                raise InputError(f"{method} takes values as levels, so they cannot be transformed")
+        return request
+
+    @property
+    def estimator(self) -> Any:
+        """An unfitted one, to ask what kind of method it is."""
+        return build(self.call, 2, 0)
+
+    @property
+    def categorical(self) -> bool:
+        return bool(getattr(self.estimator, "categorical", False))
+
+    @property
+    def prepares(self) -> bool:
+        """Whether the method takes raw values, dense or sparse, and batches."""
+        return bool(getattr(self.call.target, "prepares", False))
+
+
+def _check_count(method: str, call: Call, clusters: Clusters) -> None:
+    argument = cluster_count_argument(call.target)
+    if clusters is not None and argument in call.arguments:
+        raise InputError(f"give either --clusters or --param {argument}, not both")
+    if clusters is None and needs_count(call):
+        raise InputError(f"{method} needs --clusters: a number such as 3, or a range such as 2-6")
+    if clusters is not None and argument is None:
+        raise InputError(f"{method} takes no n_clusters; drop --clusters, and use --param")
+
+
+def _counts(clusters: Clusters) -> list[int] | None:
+    if clusters is None:
+        return None
+    several = isinstance(clusters, Iterable) and not isinstance(clusters, str | Integral)
+    text = ",".join(map(str, clusters)) if several else str(clusters)  # type: ignore[arg-type]
+    counts: set[int] = set()
+    for part in text.split(","):
+        found = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:(?:-|:|\.\.)\s*([0-9]{1,9})\s*)?", part)
+        if not found or not 1 <= int(found[1]) <= int(found[2] or found[1]) <= _MAX_CLUSTERS:
+            raise InputError(
+                f"--clusters takes a number from 1 to {_MAX_CLUSTERS}, or a range such as 2-6, not '{text}'"
+            )
+        counts |= set(range(int(found[1]), int(found[2] or found[1]) + 1))
+    return sorted(counts)
