@@ -1,8 +1,8 @@
-"""Print each method's speed beside its peer's, then how its cost grows.
+"""Print each method's speed beside its peer's, then how its cost grows and whether it jumps.
 
     python -m experiments.benchmarks [PART...]
 
-A part is `scaling`, or the NAME of a module `peers_NAME.py` here that yields `comparisons()`.
+A part is `scaling`, `cliffs`, or the NAME of a module `peers_NAME.py` here that yields `comparisons()`.
 """
 
 import os
@@ -13,6 +13,8 @@ from pathlib import Path
 from sparseclust_cli.common.threads import ONE_THREAD
 
 os.environ.update(ONE_THREAD)
+
+SWEEPS = ("cliffs", "scaling")
 
 
 def print_peers(names: list[str]) -> None:
@@ -35,12 +37,13 @@ def print_peers(names: list[str]) -> None:
 
 def main(parts: list[str]) -> None:
     peers = sorted(path.stem[6:] for path in Path(__file__).parent.glob("peers_*.py"))
-    if unknown := set(parts) - {*peers, "scaling"}:
-        sys.exit(f"unknown part {unknown.pop()}; choose from scaling, {', '.join(peers)}")
+    if unknown := set(parts) - {*peers, *SWEEPS}:
+        sys.exit(f"unknown part {unknown.pop()}; choose from {', '.join([*SWEEPS, *peers])}")
     if chosen := [name for name in peers if name in parts or not parts]:
         print_peers(chosen)
-    if "scaling" in parts or not parts:
-        import_module(f"{__package__}.scaling").print_scaling()
+    for name in SWEEPS:
+        if name in parts or not parts:
+            getattr(import_module(f"{__package__}.{name}"), f"print_{name}")()
 
 
 if __name__ == "__main__":

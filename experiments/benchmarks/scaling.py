@@ -10,6 +10,7 @@ from sparseclust_cli.components.call import Call
 from sparseclust_cli.components.estimators import build
 from sparseclust_cli.data.generators.sparse_means import sparse_gaussian
 from sparseclust_cli.methods.registry import method_paths
+from sparseclust_cli.numerics.arrays import Floats
 
 WIDE, NARROW = (100, 200), (400, 4)
 #: Methods with a full covariance, or that try every subset, are meant for few features.
@@ -18,17 +19,22 @@ NARROW_FAMILIES = ("mixtures", "graphical", "overfitted", "aggregation")
 STEEP = {"sparse_kmedoids": (30, 200), "sdp": (100, 30)}
 
 
-def measure(call: Call, n_samples: int, n_features: int) -> tuple[float, float] | None:
-    """Seconds and megabytes; None if the method refuses."""
+def two_clusters(rng: np.random.Generator, n_samples: int, n_features: int) -> Floats:
+    """Two equal clusters (n, p) that differ in at most 20 features."""
     n_informative = min(20, -(-n_features // 2))
-    X = sparse_gaussian(
-        np.random.default_rng(0),
+    return sparse_gaussian(
+        rng,
         n_clusters=2,
         cluster_size=n_samples // 2,
         n_features=n_features,
         n_informative=n_informative,
         separation=5 / np.sqrt(n_informative),
     ).X
+
+
+def measure(call: Call, n_samples: int, n_features: int) -> tuple[float, float] | None:
+    """CPU seconds and megabytes; None if the method refuses."""
+    X = two_clusters(np.random.default_rng(0), n_samples, n_features)
     model = build(call, n_clusters=2, seed=0)
     X = X.round() if getattr(model, "categorical", False) else X
     try:
@@ -39,9 +45,9 @@ def measure(call: Call, n_samples: int, n_features: int) -> tuple[float, float] 
         return None
     finally:
         tracemalloc.stop()
-    started = time.perf_counter()
+    started = time.process_time()
     model.fit(X)
-    return time.perf_counter() - started, peak / 1e6
+    return time.process_time() - started, peak / 1e6
 
 
 def print_scaling() -> None:

@@ -12,7 +12,7 @@ from sparseclust_cli.numerics.gaussian import log_determinant
 from sparseclust_cli.numerics.precision_blocks import solve_by_blocks
 
 #: Up to this many features, ADMM on the whole stack is as fast as a lasso for each column.
-MAX_ADMM_FEATURES = 100
+MAX_ADMM_FEATURES = 70
 _MAX_ITER = 1000
 _RELAXATION = 1.6
 _LEAST_EIGENVALUE = 0.05

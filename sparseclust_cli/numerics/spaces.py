@@ -6,6 +6,7 @@ which is fastest for small n. `Points` derives them from coordinates and forms n
 """
 
 from dataclasses import dataclass
+from enum import Enum
 from functools import cached_property
 from itertools import pairwise
 
@@ -139,9 +140,20 @@ def _add_norms(sums: Floats, members: Floats, norms: Floats) -> Floats:
 Space = Distances | Points | Subsets
 
 
-def worth_storing(n_points: int, n_features: float, shared: bool = False) -> bool:
-    """Whether `Distances` beat `Points`, or with `shared` `Subsets`. The bounds are measured."""
-    return n_points <= min(150 + (0.6 if shared else 3) * n_features, MAX_STORED_POINTS)
+class Use(Enum):
+    """How a space will be used. Each value holds the two measured bounds of `worth_storing`."""
+
+    RANDOM_STARTS = 2.0, MAX_STORED_POINTS
+    #: A few moves from earlier labels, which hardly repay computing the distances.
+    WARM_START = 1.0, 600
+    #: Many feature sets of one table, for which the rival is `Subsets`.
+    MANY_SETS = 0.4, MAX_STORED_POINTS
+
+
+def worth_storing(n_points: int, n_features: float, use: Use = Use.RANDOM_STARTS) -> bool:
+    """Whether k-means is faster on `Distances` than on coordinates."""
+    points_per_feature, most = use.value
+    return n_points <= min(150 + points_per_feature * n_features, most)
 
 
 def space_of(columns: Floats) -> Space:

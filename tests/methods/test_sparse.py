@@ -95,7 +95,7 @@ def test_feature_sets_that_share_a_table_have_their_own_distances(rng, kind):
 def test_the_gap_curve_is_the_same_with_and_without_stored_distances(rng, monkeypatch):
     X = rng.normal(size=(200, 24)) + 2.0 * (np.arange(200) % 2)[:, None] * (np.arange(24) < 6)
     shared = SAS(2, random_state=0).fit(X)
-    monkeypatch.setattr(tables, "worth_storing", lambda *sizes, **options: True)
+    monkeypatch.setattr(tables, "worth_storing", lambda *arguments: True)
     stored = SAS(2, random_state=0).fit(X)
     assert shared.support_[:6].all()
     # The copies are the same, but k-means starts from other rows.

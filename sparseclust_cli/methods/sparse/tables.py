@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, batches, one_hot
-from sparseclust_cli.numerics.spaces import Distances, Points, Space, Subsets, worth_storing
+from sparseclust_cli.numerics.spaces import Distances, Points, Space, Subsets, Use, worth_storing
 
 _STACK_BYTES = 2**23
 _COPIES_BYTES = 2**27
@@ -87,7 +87,7 @@ class Tables:
         columns = self.columns[tables if which is None else which[:, None], kept]
         columns *= np.sqrt(weights[tables, kept], dtype=np.float32)[:, :, None, None]
         columns = columns.reshape(len(weights), -1, self.n_samples)
-        if stored or worth_storing(self.n_samples, columns.shape[1]):
+        if stored or worth_storing(self.n_samples, columns.shape[1], Use.WARM_START):
             return Distances.from_columns(columns)
         return Points(columns)
 
@@ -110,7 +110,7 @@ class Tables:
 
     def _shares_columns(self, supports: Mask) -> bool:
         return len(supports) >= _FEW_SETS and not worth_storing(
-            self.n_samples, self._mean_columns(supports), shared=True
+            self.n_samples, self._mean_columns(supports), Use.MANY_SETS
         )
 
     def _subsets(self, supports: Mask) -> Iterator[Subsets]:
