@@ -52,5 +52,8 @@ class Linkage(Clusterer):
         best = counts.index(int(self.tuning_.chosen)) if self.tuning_ else 0
         self.labels_ = canonical_labels(partitions[best])
 
+    def rough_seconds(self, n_samples: int, n_features: int) -> float:
+        return 3e-10 * n_samples**2 * (n_features + 50)
+
     def _memory(self, n_samples: int, n_features: int) -> float:
         return 8.0 * n_samples * (n_samples + n_features)

@@ -58,5 +58,8 @@ class Spectral(Clusterer):
             partition(int(self.tuning_.chosen) if self.tuning_ else counts[0])
         )
 
+    def rough_seconds(self, n_samples: int, n_features: int) -> float:
+        return 1.1e-10 * n_samples**3
+
     def _memory(self, n_samples: int, n_features: int) -> float:
         return 8.0 * n_samples * (4 * n_samples + n_features)

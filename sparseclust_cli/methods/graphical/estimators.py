@@ -104,6 +104,11 @@ class SparsePrecisionMixture(Mixture):
     def _log_joint(self, X: Floats) -> Floats:
         return self._parameters.log_joint(self._columns.reduce(X))
 
+    def rough_seconds(self, n_samples: int, n_features: int) -> float:
+        n_matrices = sum(candidates(self.n_clusters)) * np.size(self.penalty)
+        solving = self._model.rough_seconds(n_samples, n_features)
+        return n_matrices * (solving + 1e-9 * n_samples * n_features**2)
+
     def _memory(self, n_samples: int, n_features: int) -> float:
         return (
             8.0 * candidates(self.n_clusters)[-1] * n_features * (24 * n_features + 3 * n_samples)

@@ -46,6 +46,11 @@ class SparsePrecision(Model[Components]):
     ) -> precision.Estimate:
         raise NotImplementedError
 
+    @staticmethod
+    def rough_seconds(n_samples: int, n_features: int) -> float:
+        """The time that a whole EM run spends in `solve`, for each component."""
+        return 3e-9 * n_features**3
+
 
 class GraphicalLasso(SparsePrecision):
     """Maximises the log-likelihood less `price` times the off-diagonal precisions' summed sizes."""
@@ -75,6 +80,10 @@ class GraphicalLasso(SparsePrecision):
         better = np.where((new <= old)[:, None, None], estimate.precisions, previous.precisions)
         return estimate._replace(precisions=better)
 
+    @staticmethod
+    def rough_seconds(n_samples: int, n_features: int) -> float:
+        return 6e-7 * n_features**2 + 1e-10 * n_features**3
+
 
 class ColumnwiseLasso(SparsePrecision):
     """This step maximises no joint objective, so the likelihood can fall."""
@@ -93,3 +102,8 @@ class ColumnwiseLasso(SparsePrecision):
 
 class SquareRootLasso(ColumnwiseLasso):
     square_root = True
+
+    @staticmethod
+    def rough_seconds(n_samples: int, n_features: int) -> float:
+        # Where the other features can fit one exactly, coordinate descent crawls.
+        return (7e-8 if n_samples < n_features else 3e-9) * n_features**3

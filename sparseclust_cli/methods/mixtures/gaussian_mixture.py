@@ -159,6 +159,11 @@ class GaussianMixture(Mixture):
     def _log_joint(self, X: Floats) -> Floats:
         return self._parameters.log_joint(self._columns.reduce(X))
 
+    def rough_seconds(self, n_samples: int, n_features: int) -> float:
+        width = n_features if n_features < n_samples else 1  # Wide tables get diagonal models only.
+        n_components = len(self._models()) * sum(candidates(self.n_clusters))
+        return 1.6e-9 * n_components * n_samples * n_features * (width + 10)
+
     def _memory(self, n_samples: int, n_features: int) -> float:
         matrices = 8 * n_features**2 if n_features < n_samples else 0
         each = 3 * n_samples * n_features + matrices

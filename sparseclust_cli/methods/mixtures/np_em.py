@@ -123,5 +123,8 @@ class NpEM(Mixture):
         model = KernelModel(self._sample, self._blocks, self.bandwidths_, self._columns.keep(X))
         return model.log_joint(self._posteriors)
 
+    def rough_seconds(self, n_samples: int, n_features: int) -> float:
+        return 1.6e-6 * self.n_clusters * n_samples * n_features
+
     def _memory(self, n_samples: int, n_features: int) -> float:
         return 8.0 * (6 * TILE_NODES + 5 * self.n_clusters) * n_samples * n_features

@@ -125,6 +125,14 @@ class PenalisedMixture(Mixture, Selector):
     def _log_joint(self, X: Floats) -> Floats:
         return self._parameters.discriminants(self._columns.reduce(X).T)
 
+    def rough_seconds(self, n_samples: int, n_features: int) -> float:
+        n_lambdas = self.n_lambdas if self.lambdas is None else np.size(self.lambdas)
+        return n_features * sum(
+            8e-9 * self.n_starts * count * n_samples
+            + 2e-8 * n_lambdas * self._work_per_feature(count)
+            for count in candidates(self.n_clusters)
+        )
+
     def _memory(self, n_samples: int, n_features: int) -> float:
         most = candidates(self.n_clusters)[-1]
         return 8.0 * n_features * (5 * n_samples + self._work_per_feature(most))

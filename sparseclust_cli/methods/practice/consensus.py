@@ -51,6 +51,9 @@ class Consensus(OnVariableFeatures):
         together = members.T @ members / len(partitions)
         return Linkage(self.n_clusters, linkage="complete", random_state=rng).fit(together).labels_
 
+    def rough_seconds(self, n_samples: int, n_features: int) -> float:
+        return 2.5e-9 * n_samples**3
+
     def _memory(self, n_samples: int, n_features: int) -> float:
         return 8.0 * n_samples * (6 * n_samples + 2 * n_features)
 

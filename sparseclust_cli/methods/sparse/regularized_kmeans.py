@@ -50,6 +50,9 @@ class RegularizedKMeans(Selector):
         """The cluster (m,) of the nearest shrunken centre."""
         return _nearest(self._read(X) - self._mean, self.cluster_centers_ - self._mean)
 
+    def rough_seconds(self, n_samples: int, n_features: int) -> float:
+        return 9e-7 * self.n_clusters * n_samples * n_features
+
     def _fit(self, X: Floats, rng: np.random.Generator) -> None:
         self._mean = X.mean(axis=0)
         unit = np.ptp(X, axis=0).max() or 1.0

@@ -81,6 +81,13 @@ class SAS(TableSelector):
         self.slack = slack
         self.random_state = random_state
 
+    def rough_seconds(self, n_samples: int, n_features: int) -> float:
+        n_sizes = len(size_grid(n_features, self.grid_step)) if self.search == "grid" else 30
+        n_rounds = 5  # of a typical climb
+        n_null = self.n_permutations * (n_rounds if self.null == "rerun" else 1)
+        n_problems = n_rounds if self.n_selected else n_sizes * (n_rounds + n_null)
+        return n_problems * self.n_clusters * n_samples * (6e-10 * n_samples + 1.5e-9 * n_features)
+
     def _solver(self, rng: np.random.Generator) -> Solver:
         numeric = self.dissimilarity == "euclidean"
         clusterer = self.clusterer

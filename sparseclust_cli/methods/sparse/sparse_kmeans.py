@@ -55,6 +55,14 @@ class SparseKMeans(TableSelector):
         self.max_iter = max_iter
         self.random_state = random_state
 
+    def rough_seconds(self, n_samples: int, n_features: int) -> float:
+        n_bounds = len(default_bounds(n_features)) if self.bound is None else np.size(self.bound)
+        n_fits = n_bounds * (self.n_permutations + 1) if n_bounds > 1 else 1
+        return n_fits * self._seconds_at_one_bound(n_samples, n_features)
+
+    def _seconds_at_one_bound(self, n_samples: int, n_features: int) -> float:
+        return 2e-8 * self.n_clusters * n_samples * n_features
+
     def _select(self, table: Tables, solver: Solver, unshuffle: Ints) -> tuple[Ints, Floats]:
         bounds = default_bounds(table.n_features) if self.bound is None else np.unique(self.bound)
         self.tuning_ = self._tune(table, solver, bounds) if len(bounds) > 1 else None

@@ -39,5 +39,8 @@ class SparseKMedoids(SparseKMeans):
         )
         self.dissimilarity = dissimilarity
 
+    def _seconds_at_one_bound(self, n_samples: int, n_features: int) -> float:
+        return 5e-10 * n_samples**2 * (n_features + 100)
+
     def _solver(self, rng: np.random.Generator) -> Solver:
         return MedoidSolver(self.n_clusters, rng, squared=not self.categorical)

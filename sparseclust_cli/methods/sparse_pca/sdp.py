@@ -33,6 +33,9 @@ class SDP(SparseDirection):
         self.tol = tol
         self.max_iter = max_iter
 
+    def rough_seconds(self, n_samples: int, n_features: int) -> float:
+        return 3e-9 * n_features**3
+
     def _direction(self, X: Floats, size: int, rng: np.random.Generator) -> Floats:
         solution = sparse_pca_sdp(covariance(X), size, self.rho, self.tol, self.max_iter)
         self.n_iter_, self.converged_ = solution.n_iter, solution.converged

@@ -48,6 +48,9 @@ class CovarianceThresholding(SparseDirection):
         super().__init__(n_clusters, n_selected=n_selected, random_state=random_state)
         self.threshold = threshold
 
+    def rough_seconds(self, n_samples: int, n_features: int) -> float:
+        return 1.2e-10 * n_features**3
+
     def _direction(self, X: Floats, size: int, rng: np.random.Generator) -> Floats:
         matrix = covariance(X)
         matrix[np.abs(matrix) <= self.threshold / np.sqrt(len(X))] = 0

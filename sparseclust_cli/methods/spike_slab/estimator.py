@@ -135,5 +135,10 @@ class SpikeSlab(Selector):
         self.feature_statistics_ = self._columns.widen(features.explained)
         self.support_ = self.inclusion_ > 0.5
 
+    def rough_seconds(self, n_samples: int, n_features: int) -> float:
+        short, cells = min(n_samples, n_features), n_samples * n_features
+        decomposing = 5e-11 * short * cells + 2.5e-10 * short**3
+        return decomposing + 3e-8 * cells * sum(candidates(self.n_clusters))
+
     def _memory(self, n_samples: int, n_features: int) -> float:
         return 48.0 * n_samples * n_features + 32.0 * min(n_samples, n_features) ** 2
