@@ -17,6 +17,7 @@ methods:
   sparse_kmeans: {method: sparse_kmeans}
   if_pca: {method: if_pca}
   spike_slab: {method: spike_slab, ours: true}
+  auto: {method: auto, n_draws: 0, ours: true}  # With K given, its test changes no label.
 metrics: [rand, adjusted_rand, feature_symdiff]
 published: pu_table_4_1a
 
@@ -55,6 +56,11 @@ claims:
     method: spike_slab
     where: {separation: [0.8, 0.9, 1.0]}
     not_worse_than: sas_gs
+  - text: "Ours: auto is in no cell more than 0.02 behind spike_slab."
+    metric: adjusted_rand
+    method: auto
+    not_worse_than: spike_slab
+    margin: 0.02
 
 departures:
   - where: {separation: 0.6, n_features: 1000, method: sas_gss, metric: rand}

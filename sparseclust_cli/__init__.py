@@ -23,6 +23,7 @@ _EXPORTS = {
     "InputError": "sparseclust_cli.common.errors",
     "Prepare": "sparseclust_cli.preprocessing.transforms",
     "load_results": "sparseclust_cli.api",
+    "merge_results": "sparseclust_cli.api",
     "metric": "sparseclust_cli.metrics.base",
     "read_table": "sparseclust_cli.data.reading.table",
     "run_study": "sparseclust_cli.api",

@@ -11,14 +11,20 @@ import numpy as np
 from sparseclust_cli import __version__
 from sparseclust_cli.analysis.markers import best_markers
 from sparseclust_cli.analysis.stability import SHARE, STABLE
-from sparseclust_cli.common.errors import count, listing, shorten
+from sparseclust_cli.common.errors import count, shorten
 from sparseclust_cli.data.reading.table import Table
+from sparseclust_cli.methods.auto.counting import BY_FIT, BY_GRAPH
+from sparseclust_cli.methods.base import Tuning
 from sparseclust_cli.methods.mixtures.search import Candidate
 from sparseclust_cli.numerics.matching import count_mismatches, rand_indices
 
 if TYPE_CHECKING:
     from sparseclust_cli.analysis.result import Analysis
 
+_CRITERIA = {
+    BY_GRAPH: "divided the samples' neighbour graph most cleanly, with the partitions in agreement",
+    BY_FIT: "fitted best, after a penalty for each cluster",
+}
 _ROUTES = {
     "sparse": "a Gaussian mixture whose means differ on few features (spike_slab)",
     "consensus": "a consensus of k-means, Ward and spectral partitions of the samples' correlations",
@@ -102,13 +108,21 @@ def how_it_was_found(analysis: "Analysis") -> Iterator[str]:
     if (tuning := found.tuning) and tuning.parameter == "clusters":
         others = [str(k) for k in found.levels if k != found.n_clusters]
         yield (
-            f"The number of clusters was chosen by the {tuning.criterion}."
+            f"Of the numbers of clusters that were fitted, {found.n_clusters} {_why(tuning)}."
             + f" Other good numbers, whose labels are in levels.csv: {', '.join(others)}."
             * bool(others)
         )
     if len(tried := getattr(fitted, "search_", ())) > 1:
         yield _search(tried)
     yield from _agreement(analysis)
+
+
+def _why(tuning: Tuning) -> str:
+    words = _CRITERIA.get(tuning.criterion)
+    if words is None:
+        return f"was chosen by the {tuning.criterion}"
+    is_best = tuning.values[np.nanargmax(tuning.scores)] == tuning.chosen
+    return words if is_best else "was chosen because its clusters are the most plainly apart"
 
 
 def _search(tried: Sequence[Candidate]) -> str:
@@ -171,8 +185,7 @@ def _methods(analysis: "Analysis") -> Iterator[str]:
     if hasattr(fitted, "route_"):
         yield f"Clusters were found by {_ROUTES[fitted.route_]}."
     tuning = found.tuning if found.tuning and found.tuning.parameter == "clusters" else None
-    how = f"chosen by the {tuning.criterion}" if tuning else "set in advance"
-    yield f"Their number, {found.n_clusters}, was {how}."
+    yield f"Their number, {found.n_clusters}, {_why(tuning) if tuning else 'was set in advance'}."
     if analysis.stability:
         refits = count(len(analysis.stability.agreement), "refit")
         yield f"Stability was assessed by {refits} on {SHARE:.0%} of the samples."

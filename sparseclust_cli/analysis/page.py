@@ -112,7 +112,7 @@ def _markers(analysis: Analysis) -> Iterator[Block]:
     each, refitted = max(_LISTED_MARKERS // analysis.n_clusters, 3), analysis.stability is not None
     markers = analysis.markers
     # With two clusters, one's markers are the other's, turned over.
-    markers = markers[markers["cluster"] == 1] if analysis.n_clusters == 2 else markers
+    markers = markers[markers["direction"] == "up"] if analysis.n_clusters == 2 else markers
     rows = [
         [
             str(m.cluster),

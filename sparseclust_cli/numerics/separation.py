@@ -11,6 +11,8 @@ from sparseclust_cli.numerics.arrays import Floats, Ints, cluster_means, one_hot
 
 #: The separation of the two halves of a uniform density.
 EVEN_CUT = np.sqrt(3)
+#: Where a density is estimated, and how smoothly, from 0 at one centre to 1 at the other.
+_PROBES, _BANDWIDTH = np.array([0, 0.35, 0.5, 0.65, 1]), 0.13
 
 
 def separations(scores: Floats, labels: Ints, n_clusters: int) -> tuple[Floats, Floats]:
@@ -73,3 +75,22 @@ def whitened_clarity(scores: Floats, labels: Ints, errors: float = 2) -> float:
     # Whitening by an estimate stretches distances, by the mean of an inverse Wishart matrix.
     stretch = np.log(freedom / (freedom - rank + 1))
     return clarity(scores @ axes / np.sqrt(variances.clip(1e-4)), labels, errors) - stretch
+
+
+def deepest_valley(scores: Floats, labels: Ints, n_clusters: int) -> float:
+    """The least density between a cluster (n,) and its nearest, as a share of that at their centres.
+
+    It is measured along the line between the centres. Without a valley it is about 1.
+    """
+    ratios, sizes = separations(scores, labels, n_clusters)
+    ratios = np.where((sizes > 2) & (sizes.T > 2), ratios, np.inf)
+    centres, depths = cluster_means(scores, labels, n_clusters), [1.0]
+    for first in np.flatnonzero(np.isfinite(ratios.min(axis=1))):
+        second = ratios[first].argmin()
+        axis = centres[second] - centres[first]
+        pair = scores[np.isin(labels, (first, second))] - centres[first]
+        offsets = pair @ axis / (axis @ axis + 1e-300) - _PROBES[:, None]
+        # Half a sample is added, since an empty stretch between few samples proves little.
+        density = np.exp(-np.square(offsets / _BANDWIDTH) / 2).sum(axis=1) + 0.5
+        depths.append(density[1:-1].min() / density[[0, -1]].min())
+    return min(depths)

@@ -32,7 +32,7 @@ def consensus(analysis: Analysis, path: Path) -> Drawn | None:
     together = members.T @ members / np.where((both := drawn.T @ drawn) > 0, both, np.nan)
     side = 4.5 if len(rows) <= 20 else 8.5 if len(rows) <= MOST_NAMES else 6.5
     with drawing(path, side + 1.2, side) as figure:
-        top, ax = figure.subplots(2, height_ratios=[0.22, side], sharex=True)
+        top, ax = figure.subplots(2, height_ratios=[0.22, side])
         cluster_bar(top, found.labels[rows])
         image = ax.imshow(
             together, cmap="Blues", vmin=0, vmax=1, aspect="auto", interpolation="nearest"

@@ -53,7 +53,7 @@ def heatmap(analysis: Analysis, path: Path) -> Drawn:
     with drawing(
         path, 11 if bars else 9.5, below + 0.3 * len(bars) + _ROW_INCHES * sum(heights)
     ) as figure:
-        top, *strips, ax = figure.subplots(len(heights), height_ratios=heights, sharex=True)
+        top, *strips, ax = figure.subplots(len(heights), height_ratios=heights)
         figure.get_layout_engine().set(h_pad=0.01, hspace=0)  # type: ignore[union-attr, call-arg]
         cluster_bar(top, found.labels[rows])
         keys = [key for axes, bar in zip(strips, bars) for key in _annotation_bar(axes, bar, rows)]

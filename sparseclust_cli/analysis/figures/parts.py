@@ -53,7 +53,8 @@ def cluster_bar(axes: Axes, labels: Ints) -> None:
 
 def strip(axes: Axes, name: str) -> None:
     axes.set_yticks([0], [name], fontsize=8)
-    axes.tick_params(length=0, labelbottom=False)
+    axes.set_xticks([])
+    axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
 
 

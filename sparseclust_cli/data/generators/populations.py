@@ -20,6 +20,7 @@ Family = Literal[
     "noisy_samples",
     "gradient",
     "skewed_factor",
+    "curve",
     "counts",
     "intensities",
 ]
@@ -45,6 +46,7 @@ def populations(
     - heavy_tails: independent t noise with 2 degrees of freedom.
     - noisy_samples: three factors, with each sample scaled so as to be multivariate t(3).
     - gradient, skewed_factor: as module, with a uniform or an exponential factor.
+    - curve: the samples are spread evenly along half a circle, as in a differentiating tissue.
     - counts: negative binomial, with two factors, and depths that vary tenfold.
     - intensities: exponentials of two factors and noise, with a brightness for each sample.
     """
@@ -73,6 +75,12 @@ def _noisy_samples(rng: np.random.Generator, signal: Floats) -> Floats:
     return signal + noise / np.sqrt(rng.chisquare(3, (len(signal), 1)) / 3)
 
 
+def _curve(rng: np.random.Generator, signal: Floats) -> Floats:
+    angles = rng.uniform(0, np.pi, len(signal))
+    loadings = rng.normal(0, 0.6, (2, signal.shape[1]))
+    return _white(rng, signal + np.c_[np.cos(angles), np.sin(angles)] @ loadings)
+
+
 def _counts(rng: np.random.Generator, signal: Floats) -> Floats:
     levels, depths = rng.normal(1.5, 1.5, signal.shape[1]), rng.normal(0, 0.6, (len(signal), 1))
     means = np.exp(levels + depths + 0.7 * signal + _factors(rng, signal.shape, 2, 0.2))
@@ -93,6 +101,7 @@ _FAMILIES: dict[str, Callable[[np.random.Generator, Floats], Floats]] = {
     "noisy_samples": _noisy_samples,
     "gradient": lambda rng, s: _with_module(rng, s, rng.uniform(-1.73, 1.73, len(s))),
     "skewed_factor": lambda rng, s: _with_module(rng, s, rng.exponential(1, len(s))),
+    "curve": _curve,
     "counts": _counts,
     "intensities": _intensities,
 }

@@ -14,12 +14,14 @@ import numpy as np
 from sparseclust_cli.methods.auto.routes import SURE, Router
 from sparseclust_cli.methods.base import Tuning
 
+BY_GRAPH, BY_FIT = "eigengap times agreement", "penalised gain in log-likelihood"
 #: The sparse route fits every count up to this, and larger ones if a sketch of them is nearly clear.
 _ALWAYS_TRIED, _NEARLY_CLEAR = 5, -0.2
 #: Beside the chosen count, so many are kept if they score at least this share of the best.
 _OTHER_LEVELS, _GOOD = 3, 1 / 3
 #: The consensus route fits at most so many counts, those with the largest eigengaps.
 _MOST_FITTED = 6
+#: The agreement between partitions below which a level is unconvincing.
 _CONVINCING = 0.5
 
 
@@ -68,7 +70,7 @@ def _by_graph(router: Router, counts: list[int]) -> tuple[Choice, Callable[[int]
         # Agreement is at most 1, so a count whose gap is below the best score cannot win.
         if len(scores) < _OTHER_LEVELS or gap(count) > max(scores.values()):
             scores[count] = score(count)
-    return Choice(max(scores, key=scores.__getitem__), "eigengap times agreement", scores), score
+    return Choice(max(scores, key=scores.__getitem__), BY_GRAPH, scores), score
 
 
 def _by_fit(router: Router, counts: list[int]) -> tuple[Choice, Callable[[int], float]]:
@@ -82,7 +84,7 @@ def _by_fit(router: Router, counts: list[int]) -> tuple[Choice, Callable[[int], 
     scores = {k: score(k) for k in counts if k <= max(_ALWAYS_TRIED, counts[0])}
     apart = [count for count in scores if _clarity(router, count, errors=1) > 0]
     best = max(apart, key=score) if apart else max(scores, key=partial(_clarity, router))
-    return Choice(best, "penalised gain in log-likelihood", scores), score
+    return Choice(best, BY_FIT, scores), score
 
 
 def _clarity(router: Router, count: int, errors: float = 2) -> float:

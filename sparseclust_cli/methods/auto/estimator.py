@@ -168,7 +168,10 @@ class Auto(Selector):
         elif len(sizes) > 1:
             means, variances = group_moments(work.X, level.labels, len(sizes))
             ratios = f_ratios(means, pooled_variances(variances, sizes), sizes)
-            self.feature_scores_[work.columns] = inclusion_probabilities(f_deviates(ratios, sizes))
+            z = f_deviates(ratios, sizes)
+            # A thousand quantiles tell the mixture as much as all the features would.
+            some = np.sort(z)[:: -max(len(z) // 1000, 1)][::-1]
+            self.feature_scores_[work.columns] = np.interp(z, some, inclusion_probabilities(some))
         self.support_ = self.feature_scores_ > 0.5
 
     def _memory(self, n_samples: int, n_features: int) -> float:

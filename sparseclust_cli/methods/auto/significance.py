@@ -17,7 +17,7 @@ from sparseclust_cli.numerics.arrays import Floats
 from sparseclust_cli.numerics.kmeans import kmeans_stack
 from sparseclust_cli.numerics.linalg import left_singular_pairs
 from sparseclust_cli.numerics.log_concave import log_concave_mle
-from sparseclust_cli.numerics.separation import EVEN_CUT, typical_separation
+from sparseclust_cli.numerics.separation import EVEN_CUT, deepest_valley, typical_separation
 from sparseclust_cli.numerics.spaces import space_of
 from sparseclust_cli.preprocessing.filters import most_variable
 
@@ -30,6 +30,9 @@ _FEATURES, _WIDEST, _STARTS = 1000, 50, 4
 _SLACK = 1.0
 #: The sparse direction has 2 cuts against the components' 14. This evens their chances.
 _SPARSE_LEAD = 0.7
+#: A valley has at most this share of the density at the centres.
+_VALLEY = 0.45
+#: The most by which a log separation must pass the flat density's; and the score of no evidence.
 _MOST_DOUBT, _NOTHING = 0.2, -9.0
 
 
@@ -119,9 +122,10 @@ def _standing(stack: Floats, n_clusters: int, lead: float, rng: np.random.Genera
         return _standardized(tightness) + lead
     separation = typical_separation(stack, labels.astype(np.intp), n_clusters)
     standing = np.minimum(_standardized(tightness), _standardized(separation) + _SLACK) + lead
-    # Components that depend on each other beat the null without any valley. So the table's own cut
-    # must also be plainly wider than the cut of a flat density, which only makes the test safer.
-    if separation[0] < np.log(EVEN_CUT) + min(separation[1:].std(), _MOST_DOUBT):
+    # A curved or lopsided cloud beats the null without being divided. So the table's own cut must
+    # also be wider than the cut of a flat density, and have a valley. That only makes p larger.
+    is_wide = separation[0] > np.log(EVEN_CUT) + min(separation[1:].std(), _MOST_DOUBT)
+    if not is_wide or deepest_valley(stack[0], labels[0].astype(np.intp), n_clusters) > _VALLEY:
         standing[0] = _NOTHING
     return standing
 

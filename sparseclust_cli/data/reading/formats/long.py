@@ -179,7 +179,7 @@ def _spread(
     # A list of counts leaves out its zeros. In any other list, what is absent is unknown.
     zeros_left_out = bool(((listed > 0) & (listed == np.floor(listed))).all())
     values = np.full(shape, 0.0 if zeros_left_out else np.nan)
-    values.flat[combined.index] = combined
+    values.flat[combined.index.to_numpy()] = combined.to_numpy()
     if n_absent := values.size - len(combined):
         meaning = (
             "zero, since the values are counts and none is zero" if zeros_left_out else "missing"

@@ -1,0 +1,44 @@
+title: False alarms and power of the test of "no clusters"
+description: >
+  This study is ours. The default method chooses the number of clusters in simulated tables of 500
+  features. Each family has something that can pass for clusters: a co-expressed module, broad
+  factors, heavy tails, samples of unequal noise, a straight, skewed or curved gradient, raw counts of
+  unequal depth, or unlogged intensities. `sparseclust list populations` defines them.
+
+  With one group, the share of tables in which clusters are found is the false-alarm rate. With three
+  it is the power. Each of the three groups has its own 25 features, raised by twice the noise's scale.
+
+  These families were used in developing the test, though with other random draws.
+seed: 2026
+replicates: 20
+
+data: {generator: populations}
+grid:
+  data.n_groups: [1, 3]
+  data.family: [white, module, factors, heavy_tails, noisy_samples, gradient, skewed_factor, curve, counts, intensities]
+  data.n_samples: [30, 100, 500]
+methods:
+  auto: {method: auto, n_clusters: null, ours: true}
+metrics: [found_clusters, right_k, adjusted_rand]
+
+tables:
+  - {caption: False-alarm rate, metric: found_clusters, where: {n_groups: 1}, rows: family, columns: n_samples, digits: 2}
+  - {caption: Power, metric: found_clusters, where: {n_groups: 3}, rows: family, columns: n_samples, digits: 2}
+  - {caption: Share of tables in which exactly three clusters are found, metric: right_k, where: {n_groups: 3}, rows: family, columns: n_samples, digits: 2}
+  - {caption: Adjusted Rand index with three groups, metric: adjusted_rand, where: {n_groups: 3}, rows: family, columns: n_samples, digits: 2}
+figures:
+  - {caption: "False alarms (one group) and power (three)", metric: found_clusters, x: n_samples, colour: n_groups, panels: family, log_x: true, x_label: Samples, y_label: Share with clusters found}
+
+claims:
+  - text: Without groups, clusters are found in at most 10% of the tables of each family and size.
+    metric: found_clusters
+    method: auto
+    where: {n_groups: 1}
+    at_most: 0.1
+  - text: Three groups in independent Gaussian noise are counted right in at least 95% of the tables.
+    metric: right_k
+    method: auto
+    where: {n_groups: 3, family: white}
+    at_least: 0.95
+
+quick: {only: {family: [white, counts], n_samples: 30}}
