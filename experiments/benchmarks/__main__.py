@@ -2,7 +2,7 @@
 
     python -m experiments.benchmarks [PART...]
 
-A part is `scaling`, `cliffs`, or the NAME of a module `peers_NAME.py` here that yields `comparisons()`.
+A part is one of `SWEEPS`, or the NAME of a module `peers_NAME.py` here that yields `comparisons()`.
 """
 
 import os
@@ -14,7 +14,7 @@ from sparseclust_cli.common.threads import ONE_THREAD
 
 os.environ.update(ONE_THREAD)
 
-SWEEPS = ("cliffs", "scaling")
+SWEEPS = ("large", "cliffs", "scaling")
 
 
 def print_peers(names: list[str]) -> None:

@@ -48,7 +48,7 @@ STEPS = (
     rows("Joint moves in k-means", "sas sparse_kmeans", 100, 200),
     rows("Distances not stored, narrow table", "kmeans parse", 160, 20),
     rows("Distances not stored", "kmeans parse", 550, 200),
-    rows("Distances not stored, wide table", "kmeans parse", 2000, 1000),
+    rows("Distances not stored, wide table", "kmeans parse", 1400, 1000),
     rows("Weighted distances not stored", "sparse_kmeans cosa", 350, 200),
     rows("Weighted distances not stored, wide table", "sparse_kmeans cosa", 600, 1000),
     rows("Feature sets solved together", "sas", 190, 200),

@@ -143,7 +143,7 @@ Space = Distances | Points | Subsets
 class Use(Enum):
     """How a space will be used. Each value holds the two measured bounds of `worth_storing`."""
 
-    RANDOM_STARTS = 2.0, MAX_STORED_POINTS
+    RANDOM_STARTS = 2.0, 1400
     #: A few moves from earlier labels, which hardly repay computing the distances.
     WARM_START = 1.0, 600
     #: Many feature sets of one table, for which the rival is `Subsets`.
