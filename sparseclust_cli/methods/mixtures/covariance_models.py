@@ -160,11 +160,13 @@ def turn_axes(scatters: Floats, precisions: Floats) -> tuple[Floats, Floats, flo
     slopes = np.einsum("kij,kj->ij", scatters, precisions)
     angles = np.arctan2(2 * (slopes.T - slopes), excess + excess.T) / 2
     half_angles = (angles - angles.T) / 4  # Exactly skew, even where a plane's angle is a tie.
+    # A tiny turn gains less than the rounding error of the sum, and refusing it would stall EM.
+    rounding = 16 * np.finfo(float).eps * crossed.trace()
     for _ in range(_MAX_HALVINGS):
         rotation = np.linalg.solve(identity - half_angles, identity + half_angles)  # Cayley's map
         turned = rotation.T @ scatters @ rotation
         gain = crossed.trace() - np.einsum("kjj,kj->", turned, precisions)
-        if gain >= 0:
-            return rotation, turned, float(gain)
+        if gain >= -rounding:
+            return rotation, turned, max(float(gain), 0.0)
         half_angles /= 2
     return identity, scatters, 0.0
