@@ -14,15 +14,17 @@ from sparseclust_cli.components.call import Call
 from sparseclust_cli.components.estimators import build, fit_estimator, seed_globals
 from sparseclust_cli.data.dataset import as_mask
 from sparseclust_cli.methods.auto.significance import Significance
+from sparseclust_cli.methods.auto.working import Values
 from sparseclust_cli.methods.base import Tuning, candidates
 from sparseclust_cli.methods.baselines.cluster_count import by_silhouette
+from sparseclust_cli.methods.placement import useful_features
 from sparseclust_cli.numerics.arrays import (
     Floats,
     Ints,
     Mask,
     count_distinct_rows,
 )
-from sparseclust_cli.numerics.matrices import Matrix, row_totals
+from sparseclust_cli.numerics.matrices import Matrix, block, row_totals
 
 
 @dataclass(frozen=True)
@@ -100,6 +102,19 @@ class Clustering:
                 kept[members[:: max(len(members) // least, 1)]] = True
         return rows[kept]
 
+    def sample(self, most: int) -> tuple[Ints, Ints, Floats]:
+        """`some_rows` (m,), the columns (q,) worth learning a rule from, and their values (m, q).
+
+        Columns are left out only where the rows are a small part of those that ranked them, so that
+        cross-validation on the sample is not flattered.
+        """
+        rows, columns = self.some_rows(most), np.arange(self.X.shape[1])
+        if len(self.ordinary) > 4 * len(rows):
+            columns = useful_features(
+                np.abs(self.profiles.effects).max(axis=0), self.profiles.total_variances
+            )
+        return rows, columns, block(self.X, rows, columns)
+
     @cached_property
     def profiles(self) -> Profiles:
         return Profiles.of(self.X, self.labels, self.n_clusters, self.ordinary)
@@ -149,12 +164,12 @@ def cluster(call: Call, X: Matrix, counts: Sequence[int] | None, seed: int) -> C
     return Clustering(X, options[counts.index(int(tuning.chosen))].fitted, tuning)
 
 
-def cluster_raw(
-    call: Call, raw: Matrix, prepared: Matrix, batch: Any, counts: Sequence[int] | None, seed: int
+def cluster_prepared(
+    call: Call, values: Values, counts: Sequence[int] | None, seed: int
 ) -> Clustering:
-    """For a method that prepares values itself, as its test must to thin counts."""
-    fitted = _fit(call, raw, list(counts) if counts else None, seed, batch=batch)
-    return Clustering(prepared, fitted, fitted.tuning_)
+    """For the default method, whose test needs the raw values beside the prepared ones."""
+    fitted = build(call, list(counts) if counts else None, seed).fit_prepared(values)
+    return Clustering(values.prepared, fitted, fitted.tuning_)
 
 
 def with_arguments(call: Call, **arguments: Any) -> Call:
@@ -170,17 +185,10 @@ def needs_count(call: Call) -> bool:
     return not chooses and not isinstance(parameter.default, tuple)
 
 
-def _fit(
-    call: Call, X: Matrix, n_clusters: int | list[int] | None, seed: int, **context: Any
-) -> Any:
+def _fit(call: Call, X: Matrix, n_clusters: int | list[int] | None, seed: int) -> Any:
     seed_globals(seed)
     try:
-        estimator = build(call, n_clusters, seed)
-        if getattr(
-            estimator, "prepares", False
-        ):  # It leaves X alone, which may be too large to copy.
-            return estimator.fit(X, **context)
-        return fit_estimator(estimator, X.copy())
+        return fit_estimator(build(call, n_clusters, seed), X.copy())
     except InputError:
         raise
     except Exception as error:

@@ -19,7 +19,7 @@ from sparseclust_cli.common.errors import InputError, describe
 from sparseclust_cli.data.reading.table import Table
 from sparseclust_cli.methods.placement import Placement
 from sparseclust_cli.numerics.arrays import Floats
-from sparseclust_cli.numerics.matrices import block, column_moments
+from sparseclust_cli.numerics.matrices import block
 from sparseclust_cli.preprocessing.kinds import recognise
 from sparseclust_cli.preprocessing.transforms import TRANSFORMS, Transform
 
@@ -50,24 +50,26 @@ class Model:
     def of(
         cls, table: Table, prepared: Prepared, found: Clustering, request: Request, seed: int
     ) -> "Model":
-        rows, indicators = found.some_rows(_ROWS), []
-        X = block(found.X, rows)
+        (rows, columns, X), indicators = found.sample(_ROWS), []
         if request.categorical:
-            levels = level_names(X, table.features, table.levels)
+            levels = level_names(block(found.X, rows), table.features, table.levels)
             indicators = _common_levels(levels)
             X = indicate(levels, indicators)
         placement = Placement.fit(X, found.labels[rows]).calibrated(X, np.random.default_rng(seed))
+        centre = X[:, placement.features].mean(axis=0)
+        placement = placement if indicators else placement.among(columns)
         used, batches = placement.features, prepared.batches
         shifts = dict(zip(batches.batches_.tolist(), batches.shifts_[:, used])) if batches else {}
+        first = prepared.steps[0]
         return cls(
             request.method,
             table.features,
             len(table.constant),
-            "none" if request.categorical else recognise(table.X).transform,
-            column_moments(table.X)[0],
+            first.name_ if first.kind == "auto" else recognise(table.X).transform,
+            np.asarray(table.X.mean(axis=0), dtype=np.float64),
             [step.step_ for step in prepared.steps],
             shifts,
-            X[:, used].mean(axis=0),
+            centre,
             indicators,
             placement,
         )

@@ -10,7 +10,12 @@ from joblib import cpu_count
 from threadpoolctl import threadpool_limits
 
 from sparseclust_cli.analysis import outputs
-from sparseclust_cli.analysis.clustering import Clustering, cluster, cluster_raw, with_arguments
+from sparseclust_cli.analysis.clustering import (
+    Clustering,
+    cluster,
+    cluster_prepared,
+    with_arguments,
+)
 from sparseclust_cli.analysis.finding import what_was_read
 from sparseclust_cli.analysis.preparation import Prepared, prepare
 from sparseclust_cli.analysis.progress import Progress
@@ -22,6 +27,7 @@ from sparseclust_cli.common.errors import count
 from sparseclust_cli.common.parallel import Workers
 from sparseclust_cli.common.parameters import Count, CountOrZero, check_arguments
 from sparseclust_cli.data.reading.table import Table
+from sparseclust_cli.methods.auto.working import Values
 
 #: A fit that is likely to take more seconds than this says so first.
 _LONG = 30
@@ -82,11 +88,8 @@ def find_clusters(
 ) -> Clustering:
     if not request.prepares:
         return cluster(request.call, prepared.X, request.counts, seed)
-    if len(prepared.steps) > 1:
-        call = with_arguments(request.call, preparation="none", n_jobs=jobs)
-        return cluster_raw(call, prepared.X, prepared.X, None, request.counts, seed)
-    call = with_arguments(request.call, preparation=prepared.steps[0].name_, n_jobs=jobs)
-    return cluster_raw(call, table.X, prepared.X, table.batch, request.counts, seed)
+    values = Values(table.X, prepared.X, prepared.steps[-1], table.batch)
+    return cluster_prepared(with_arguments(request.call, n_jobs=jobs), values, request.counts, seed)
 
 
 def check_stability(

@@ -13,10 +13,9 @@ from scipy.special import logsumexp
 from sparseclust_cli.analysis.clustering import Clustering
 from sparseclust_cli.analysis.profiles import Profiles
 from sparseclust_cli.numerics.arrays import Floats, Ints, cluster_means
-from sparseclust_cli.numerics.matrices import block
 from sparseclust_cli.numerics.samples import folds
 
-_ROWS, _FOLDS, _LONGEST, _CANDIDATES = 1500, 5, 60, 400
+_ROWS, _FOLDS, _LONGEST, _CANDIDATES = 1000, 5, 60, 400
 #: The signature is the shortest whose accuracy is within this of the best at any length.
 TOLERANCE = 0.02
 
@@ -34,8 +33,8 @@ class Signature:
 
 def find_signature(found: Clustering, rng: np.random.Generator) -> Signature | None:
     """None if there are not two clusters with samples to spare."""
-    rows = found.some_rows(_ROWS)
-    X, labels = block(found.X, rows), found.labels[rows]
+    rows, columns, X = found.sample(_ROWS)
+    labels = found.labels[rows]
     sizes = np.bincount(labels, minlength=found.n_clusters)
     if np.count_nonzero(sizes > 1) < 2 or not sizes.all():
         return None
@@ -47,7 +46,7 @@ def find_signature(found: Clustering, rng: np.random.Generator) -> Signature | N
         )
     accuracies = cluster_means(hits, labels, len(sizes))[sizes > 1].mean(axis=0)
     length = 1 + int(np.argmax(accuracies >= accuracies.max() - TOLERANCE))
-    return Signature(_forward(X, labels, np.arange(len(X)), length)[0], accuracies)
+    return Signature(columns[_forward(X, labels, np.arange(len(X)), length)[0]], accuracies)
 
 
 def _forward(X: Floats, labels: Ints, training: Ints, length: int) -> tuple[Ints, Ints]:

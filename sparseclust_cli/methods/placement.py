@@ -8,12 +8,12 @@ vote. Everything that is learnt is a plain array, so it can be saved as data.
 from dataclasses import dataclass, replace
 
 import numpy as np
-from sklearn.metrics import euclidean_distances
 
 from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, batches, one_hot
 from sparseclust_cli.numerics.linalg import left_singular_pairs
 from sparseclust_cli.numerics.matrices import Matrix, block, group_moments
 from sparseclust_cli.numerics.moderated import f_ratios, pooled_variances
+from sparseclust_cli.numerics.neighbours import nearest
 from sparseclust_cli.numerics.samples import folds
 
 _FEATURES, _FACTORS, _NEIGHBOURS, _FOLDS = 2000, 10, 5, 5
@@ -57,7 +57,7 @@ class Placement:
         if X.shape[1] <= _NARROW:  # Such columns may have any units, so none can lend its variance.
             pooled = sizes @ variances / len(X) + 1e-4 * X.var(axis=0) + (np.ptp(X, axis=0) == 0)
         ratios = f_ratios(means, pooled, sizes)
-        features = _useful(ratios, X.var(axis=0))
+        features = useful_features(ratios, pooled * (1 + ratios * (len(sizes) - 1) / len(X)))
         X, centres, spreads = X[:, features], means[:, features], np.sqrt(pooled[features])
         # What chance would put between the means is taken out, so that noise columns weigh little.
         trust = np.maximum(1 - 2 / np.maximum(ratios[features], 1e-9), 0.02)
@@ -90,9 +90,9 @@ class Placement:
         """Which samples (m,) resemble no cluster."""
         return np.asarray((placed.distances > self.limits).any(axis=1))
 
-    def renumbered(self, order: Ints) -> "Placement":
-        """With cluster `order[k]` as cluster k."""
-        return replace(self, centres=self.centres[order], labels=np.argsort(order)[self.labels])
+    def among(self, columns: Ints) -> "Placement":
+        """For tables of which the fitted columns are only these (p,)."""
+        return replace(self, features=columns[self.features])
 
     def _place(self, X: Floats, present: Mask | None) -> tuple[Floats, Floats]:
         measured = 1.0
@@ -108,15 +108,13 @@ class Placement:
         return shares, np.sqrt(np.c_[overall, np.vecdot(along, along)])
 
     def _vote(self, points: Floats) -> Floats:
-        squares = euclidean_distances(points, self.points, squared=True)
-        count = min(_NEIGHBOURS, len(self.points))
-        nearest = np.argpartition(squares, count - 1, axis=1)[:, :count]
-        weights = 1 / (np.take_along_axis(squares, nearest, axis=1) + 1e-12)
-        votes = np.vecdot(one_hot(self.labels[nearest], len(self.centres)), weights[:, None, :])
+        neighbours, squares = nearest(points, self.points, _NEIGHBOURS)
+        weights = 1 / (squares + 1e-9)
+        votes = np.vecdot(one_hot(self.labels[neighbours], len(self.centres)), weights[:, None, :])
         return votes / votes.sum(axis=1, keepdims=True)
 
 
-def _useful(ratios: Floats, variances: Floats) -> Ints:
+def useful_features(ratios: Floats, variances: Floats) -> Ints:
     """Those that tell the clusters apart, and variable ones in which a new kind of sample shows."""
     ranks = [np.argsort(np.argsort(-score, kind="stable")) for score in (ratios, variances)]
     return np.sort(np.argsort(np.minimum(*ranks), kind="stable")[:_FEATURES])

@@ -79,17 +79,16 @@ def group_moments(X: Matrix, labels: Ints, n_groups: int) -> tuple[Floats, Float
         means = members @ shifted / sizes
         shifted -= means[labels]
         return means + X[0], members @ np.square(shifted, out=shifted) / sizes
-    sums, squares = np.zeros((2, n_groups * X.shape[1]))
-    for part in batches(X.shape[0], 8 * X.nnz / X.shape[0], 2**23):
-        ends = X.indptr[part.start : part.stop + 1]
-        values = X.data[ends[0] : ends[-1]].astype(np.float64)
-        cells = np.repeat(labels[part] * X.shape[1], np.diff(ends)) + X.indices[ends[0] : ends[-1]]
-        sums += np.bincount(cells, values, len(sums))
-        squares += np.bincount(cells, values * values, len(sums))
-    means, squares = sums.reshape(n_groups, -1) / sizes, squares.reshape(n_groups, -1) / sizes
+    squared = with_values(X, np.square(X.data))
+    means, squares = (_group_sums(part, members) / sizes for part in (X, squared))
     # With many zeros the two terms differ widely, so little cancels.
     variances = squares - means**2
-    return means, np.where(variances > 1e-12 * squares, variances, 0)
+    return means, np.where(variances > 100 * np.finfo(X.dtype).eps * squares, variances, 0)
+
+
+def _group_sums(X: Matrix, members: Floats) -> Floats:
+    """A sparse product reads each value once, however many groups (K, n) there are."""
+    return np.asarray((sparse.csr_array(members.astype(X.dtype)) @ X).toarray(), dtype=np.float64)
 
 
 def content_order(X: Matrix) -> tuple[Ints, Ints]:

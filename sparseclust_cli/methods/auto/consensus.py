@@ -42,14 +42,26 @@ class Vote:
     agreement: float
 
 
+@dataclass(frozen=True)
 class Ensemble:
-    """The views of a table (n, p), from which partitions into up to `most` clusters are cheap."""
+    """Several views of one table, from which partitions into up to `most` clusters are cheap."""
 
-    def __init__(self, X: Floats, most: int, n_jobs: int = 1) -> None:
+    views: list["_View"]
+    n_jobs: int
+
+    @classmethod
+    def of(cls, X: Floats, most: int, n_jobs: int = 1) -> "Ensemble":
+        """A view for each number of most variable features of X (n, p)."""
         variances = X.var(axis=0)
         masks = {m.sum(): m for m in (most_variable(variances, size) for size in FEATURE_COUNTS)}
-        self.views = spread(_View.of, [(X, mask, most) for mask in masks.values()], n_jobs)
-        self._n_jobs = n_jobs
+        return cls(spread(_View.of, [(X, mask, most) for mask in masks.values()], n_jobs), n_jobs)
+
+    @classmethod
+    def of_scores(cls, scores: Floats, most: int, n_jobs: int = 1) -> "Ensemble":
+        """A view for the leading half of the principal scores (n, r), and one for all."""
+        spaces = (scores[:, :rank] for rank in (-(-scores.shape[1] // 2), None))
+        # They are not levelled: in so long a table that would only raise the noise.
+        return cls(spread(_View.of_scores, [(s, s, most) for s in spaces], n_jobs), n_jobs)
 
     @property
     def middle(self) -> "_View":
@@ -63,7 +75,7 @@ class Ensemble:
     def vote(self, n_clusters: int, rng: np.random.Generator) -> Vote:
         """The partition that is nearest to all the views' partitions."""
         tasks = [(view, n_clusters, r) for view, r in zip(self.views, rng.spawn(len(self.views)))]
-        partitions = np.concatenate(spread(_View.partitions, tasks, self._n_jobs))
+        partitions = np.concatenate(spread(_View.partitions, tasks, self.n_jobs))
         members = one_hot(partitions, n_clusters)  # (M, K, n)
         votes = members.reshape(-1, members.shape[-1]).T
         labels = canonical_labels(_best_kmeans(votes, n_clusters, rng, partitions))
@@ -94,14 +106,19 @@ class _View:
     @classmethod
     def of(cls, X: Floats, features: Mask, most: int) -> "_View":
         profiles = correlation_rows(X[:, features]).astype(np.float32)
-        scores = principal_scores(profiles, min(max(_COMPONENTS, most), len(X) - 1)).astype(float)
+        scores = principal_scores(profiles, min(max(_COMPONENTS, most), len(X) - 1))
+        scores = scores.astype(np.float64)
         leading = scores[:, : max(_LEVELLED_COMPONENTS, most // 2)]
         strengths = np.linalg.norm(leading, axis=0)
         levelled = unit_rows(leading / np.sqrt(np.maximum(strengths, 1e-6 * strengths[0] + 1e-300)))
+        return cls.of_scores(scores, levelled, most)
+
+    @classmethod
+    def of_scores(cls, scores: Floats, levelled: Floats, most: int) -> "_View":
         links = _neighbour_graph(levelled)
         links += _REGULARISER * links.mean()
         roots = np.sqrt(links.sum(axis=1))
-        spectrum = top_eigenpairs(links / np.outer(roots, roots), min(most + 1, len(X)))
+        spectrum = top_eigenpairs(links / np.outer(roots, roots), min(most + 1, len(scores)))
         return cls(scores, levelled, spectrum, linkage(scores, "ward"))
 
     def partitions(self, n_clusters: int, rng: np.random.Generator) -> list[Ints]:

@@ -70,7 +70,12 @@ def _by_graph(router: Router, counts: list[int]) -> tuple[Choice, Callable[[int]
         # Agreement is at most 1, so a count whose gap is below the best score cannot win.
         if len(scores) < _OTHER_LEVELS or gap(count) > max(scores.values()):
             scores[count] = score(count)
-    return Choice(max(scores, key=scores.__getitem__), BY_GRAPH, scores), score
+    best = max(scores, key=scores.__getitem__)
+    # A level that merely cuts through some cluster gives way to a good coarser one that is clear.
+    if _clarity(router, best, errors=0) < 0:
+        good = (k for k in scores if k < best and scores[k] > _GOOD * scores[best])
+        best = max((k for k in good if _clarity(router, k, SURE) > 0), default=best)
+    return Choice(best, BY_GRAPH, scores), score
 
 
 def _by_fit(router: Router, counts: list[int]) -> tuple[Choice, Callable[[int], float]]:

@@ -9,15 +9,15 @@ from numpy.typing import ArrayLike
 
 from sparseclust_cli.common.parameters import ClusterCounts, Count, CountOrZero, Seed
 from sparseclust_cli.methods.auto.counting import choose_count
-from sparseclust_cli.methods.auto.extension import extend
-from sparseclust_cli.methods.auto.landmarks import MOST_ROWS
+from sparseclust_cli.methods.auto.extension import extend, placement_of
 from sparseclust_cli.methods.auto.routes import FEW_SAMPLES, Level, Router
 from sparseclust_cli.methods.auto.significance import (
     Significance,
     assess_clusters,
     default_draws,
 )
-from sparseclust_cli.methods.auto.working import Working
+from sparseclust_cli.methods.auto.sketch import MOST_ROWS
+from sparseclust_cli.methods.auto.working import Values, Working
 from sparseclust_cli.methods.base import Selector, Tuning, candidates, draw_seed
 from sparseclust_cli.methods.spike_slab.inclusion import inclusion_probabilities
 from sparseclust_cli.numerics.arrays import Ints
@@ -30,6 +30,8 @@ from sparseclust_cli.preprocessing.transforms import TransformName
 MOST_CLUSTERS = 30
 #: A long table's sparse model is refitted to all its rows while it has at most so many cells.
 _WHOLE_CELLS = 30_000_000
+#: So many of a long table's rows are tested.
+_TESTED_ROWS = 400
 
 
 class Auto(Selector):
@@ -98,38 +100,43 @@ class Auto(Selector):
         """Cluster the rows of X (n, p), after removing the shifts between any batches (n,)."""
         return self._checked_fit(X, batch=batch)
 
+    def fit_prepared(self, values: Values) -> Self:
+        """The same for a table that the caller has already prepared."""
+        return self._checked_fit(values.raw, values=values)
+
     def predict(self, X: ArrayLike) -> Ints:
         """The cluster (m,) of new raw rows (m, p). No batch's shift is removed from them."""
         rows = self._read(X)
         return self.placement_.place(self.preparation_.transform(rows)).labels
 
-    def _fit(self, X: Matrix, rng: np.random.Generator, batch: Any = None) -> None:
-        choosing, testing, placing = rng.spawn(3)
-        asked = candidates(self.n_clusters or 1)
-        work = Working.of(X, self.preparation, batch, asked[0], self.set_aside, choosing)
+    def _fit(
+        self, X: Matrix, rng: np.random.Generator, batch: Any = None, values: Values | None = None
+    ) -> None:
+        choosing, testing = rng.spawn(2)
+        values, asked = (
+            values or Values.of(X, self.preparation, batch),
+            candidates(self.n_clusters or 1),
+        )
+        work = Working.of(values, asked[0], self.set_aside, choosing)
         seed, most = draw_seed(choosing), max(MOST_CLUSTERS, *asked, *self.levels)
         router = Router(work, most, seed, self.route, self.n_jobs)
-        self.preparation_, self.test_ = work.preparation, self._test(work, router, testing)
-        counts = self._counts(work)
-        chosen, others = self._choose(router, counts)
+        self.preparation_, self.test_ = values.preparation, self._test(work, router, testing)
+        chosen, others = self._choose(router, self._counts(work))
         others += candidates([1, *self.levels], work.X)[1:]
+        levels = {count: extend(work, router.level(count)).labels for count in others}
         level = router.level(chosen)
         self.route_, self.route_reason_ = level.route, router.reason(level)
-        self.levels_ = {k: extend(work, router.level(k)).labels for k in others}
-        is_part = len(work.landmarks) < X.shape[0]
-        if level.route == "sparse" and is_part and X.shape[0] * X.shape[1] <= _WHOLE_CELLS:
+        if level.model is not None and work.sketch and X.shape[0] * X.shape[1] <= _WHOLE_CELLS:
             work = work.whole()  # Weak signals need every sample, and this model is linear in them.
             level = Router(work, chosen, seed, "sparse", 1).level(chosen)
-        self._set_samples(work, level, placing)
+        self._set_samples(work, level)
         self._set_features(work, level)
-        self.levels_ = dict(
-            sorted({**self.levels_, int(self.labels_.max()) + 1: self.labels_}.items())
-        )
+        self.levels_ = dict(sorted((levels | {int(self.labels_.max()) + 1: self.labels_}).items()))
 
     def _test(self, work: Working, router: Router, rng: np.random.Generator) -> Significance | None:
         if self.n_draws == 0:
             return None
-        X, null = work.for_testing(rng)
+        X, null = work.for_testing(_TESTED_ROWS, rng)
         n_draws = self.n_draws or default_draws(len(X))
         return assess_clusters(X, n_draws, rng, null, router.by_consensus, self.n_jobs)
 
@@ -152,26 +159,27 @@ class Auto(Selector):
         self.tuning_ = choice.tuning
         return choice.count, choice.runners_up
 
-    def _set_samples(self, work: Working, level: Level, rng: np.random.Generator) -> None:
-        self.labels_, self.probabilities_, self.outliers_, self.placement_ = extend(
-            work, level, rng
+    def _set_samples(self, work: Working, level: Level) -> None:
+        self.labels_, self.probabilities_ = extend(work, level)
+        self.outliers_, self.placement_ = work.outliers, placement_of(work, self.labels_[work.rows])
+        self.duplicate_of_ = np.where(
+            work.originals == np.arange(len(work.order)), -1, work.originals
         )
-        self.duplicate_of_ = np.full(len(self.labels_), -1)
-        originals = work.landmarks[work.strays.originals]
-        self.duplicate_of_[work.landmarks] = np.where(originals == work.landmarks, -1, originals)
 
     def _set_features(self, work: Working, level: Level) -> None:
-        self.feature_scores_ = np.zeros(work.raw.shape[1])
+        self.feature_scores_ = np.zeros(work.values.raw.shape[1])
         sizes = np.bincount(level.labels)
         if level.model is not None and len(work.X) >= FEW_SAMPLES:
             self.feature_scores_[work.columns] = level.model.inclusion_
         elif len(sizes) > 1:
-            means, variances = group_moments(work.X, level.labels, len(sizes))
+            means, variances = group_moments(
+                work.values.prepared[work.rows], level.labels, len(sizes)
+            )
             ratios = f_ratios(means, pooled_variances(variances, sizes), sizes)
             z = f_deviates(ratios, sizes)
             # A thousand quantiles tell the mixture as much as all the features would.
             some = np.sort(z)[:: -max(len(z) // 1000, 1)][::-1]
-            self.feature_scores_[work.columns] = np.interp(z, some, inclusion_probabilities(some))
+            self.feature_scores_ = np.interp(z, some, inclusion_probabilities(some))
         self.support_ = self.feature_scores_ > 0.5
 
     def _memory(self, n_samples: int, n_features: int) -> float:

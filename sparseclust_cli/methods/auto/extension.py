@@ -4,51 +4,41 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparseclust_cli.methods.auto.landmarks import MOST_ROWS
 from sparseclust_cli.methods.auto.routes import Level
+from sparseclust_cli.methods.auto.sketch import MOST_ROWS
 from sparseclust_cli.methods.auto.working import Working
 from sparseclust_cli.methods.placement import Placement
-from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, canonical_order
+from sparseclust_cli.numerics.arrays import Floats, Ints, canonical_order
 from sparseclust_cli.numerics.matrices import block
 
 
 class Extended(NamedTuple):
     labels: Ints  # (n,), numbered in order of first appearance
     probabilities: Floats  # (n, K)
-    outliers: Mask  # (n,)
-    placement: Placement
 
 
-def extend(work: Working, level: Level, rng: np.random.Generator | None = None) -> Extended:
-    """Duplicates follow their originals, and all other rows that were left out are placed.
-
-    Given `rng`, those among them that resemble no cluster are found too.
-    """
-    n_samples, n_clusters = work.raw.shape[0], level.probabilities.shape[1]
-    placement, fitted = _placement(work, level.labels)
-    labels, outliers = np.zeros(n_samples, dtype=np.intp), np.zeros(n_samples, dtype=bool)
+def extend(work: Working, level: Level) -> Extended:
+    """Duplicates follow their originals, and other rows that were left out follow their neighbours."""
+    n_samples, n_clusters = len(work.order), level.probabilities.shape[1]
     probabilities = np.zeros((n_samples, n_clusters))
-    if len(work.rows) < n_samples:
-        if rng is not None and len(work.landmarks) < n_samples:
-            placement = placement.calibrated(fitted, rng)
-        placed = placement.place(work.prepared)
-        labels, probabilities, outliers = placed.labels, placed.shares, placement.strangers(placed)
+    if work.sketch and level.route == "consensus":
+        probabilities = level.probabilities[work.neighbours].mean(axis=1)
+    elif len(rest := np.setdiff1d(work.originals, work.rows)):
+        probabilities[rest] = (
+            placement_of(work, level.labels).place(work.values.prepared[rest]).shares
+        )
+    labels = probabilities.argmax(axis=1)
     labels[work.rows], probabilities[work.rows] = level.labels, level.probabilities
-    originals = work.landmarks[work.strays.originals]
-    labels[work.landmarks], probabilities[work.landmarks] = (
-        labels[originals],
-        probabilities[originals],
-    )
-    outliers[work.landmarks] = work.strays.outliers
+    labels, probabilities = labels[work.originals], probabilities[work.originals]
     order = canonical_order(labels, n_clusters)
-    return Extended(
-        np.argsort(order)[labels], probabilities[:, order], outliers, placement.renumbered(order)
-    )
+    return Extended(np.argsort(order)[labels], probabilities[:, order])
 
 
-def _placement(work: Working, labels: Ints) -> tuple[Placement, Floats]:
-    """Fitted to at most some thousand rows, among which every cluster is."""
-    kept = np.arange(len(labels)) < 2 * MOST_ROWS
+def placement_of(work: Working, labels: Ints) -> Placement:
+    """For the clusters (m,) of the working rows. Of very many it takes some, of every cluster."""
+    kept = np.arange(len(labels)) % -(-len(labels) // (2 * MOST_ROWS)) == 0
     kept[np.unique(labels, return_index=True)[1]] = True
-    fitted = block(work.prepared, work.rows[kept])
-    return Placement.fit(fitted, labels[kept]), fitted
+    columns = np.sort(work.columns) if len(work.columns) else np.arange(1)
+    return Placement.fit(block(work.values.prepared, work.rows[kept], columns), labels[kept]).among(
+        columns
+    )

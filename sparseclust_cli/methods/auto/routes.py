@@ -58,7 +58,10 @@ class Router:
 
     @cached_property
     def ensemble(self) -> Ensemble:
-        return Ensemble(self._X, self._most, self._n_jobs)
+        if sketch := self._work.sketch:
+            profiles = sketch.profiles[self._work.rows].astype(np.float64)
+            return Ensemble.of_scores(profiles, self._most, self._n_jobs)
+        return Ensemble.of(self._X, self._most, self._n_jobs)
 
     @cached_property
     def plan(self) -> tuple[tuple[Route, ...], str]:
@@ -69,7 +72,7 @@ class Router:
             return ("sparse",), "there are too few features to compare samples by correlation"
         if len(self._X) < FEW_SAMPLES:
             return ("consensus",), "there are too few samples to model the noise"
-        if self._work.mostly_zero:
+        if self._work.values.mostly_zero:
             return ("consensus",), "most values are zero, which a Gaussian model does not fit"
         if not self.factors.noise_is_independent:
             return (
@@ -154,6 +157,9 @@ class Router:
     @cached_property
     def _plain(self) -> tuple[Floats, Floats]:
         """Principal scores (n, r) that keep each sample's length, and Ward's tree on them."""
-        variable = self._X[:, most_variable(self._X.var(axis=0), _PLAIN_FEATURES)]
-        scores = principal_scores(variable.astype(np.float32), _COMPONENTS).astype(np.float64)
+        if sketch := self._work.sketch:
+            scores = sketch.scores[self._work.rows, :_COMPONENTS].astype(np.float64)
+        else:
+            variable = self._X[:, most_variable(self._X.var(axis=0), _PLAIN_FEATURES)]
+            scores = principal_scores(variable.astype(np.float32), _COMPONENTS).astype(np.float64)
         return scores, linkage(scores, "ward")

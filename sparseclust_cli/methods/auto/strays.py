@@ -43,7 +43,8 @@ def find_strays(X: Floats) -> Strays:
     first, owners = np.unique(originals, return_inverse=True)
     if len(first) < _FEW_SAMPLES:
         return Strays(np.zeros(len(X), dtype=bool), originals)
-    return Strays(_far(distances[np.ix_(first, first)])[owners], originals)
+    second = np.partition(distances[np.ix_(first, first)], 2, axis=1)[:, 2]
+    return Strays(far_out(second)[owners], originals)
 
 
 def _originals(distances: Floats) -> Ints:
@@ -55,12 +56,14 @@ def _originals(distances: Floats) -> Ints:
     return np.unique(sets, return_index=True)[1][sets]
 
 
-def _far(distances: Floats) -> Mask:
-    """By the second neighbour, so that two strays cannot vouch for each other but three can."""
-    second = np.partition(distances, 2, axis=1)[:, 2]
-    if not (typical := np.median(second)) > 0:
-        return np.zeros(len(distances), dtype=bool)
-    logs = np.log(np.maximum(second / typical, 1e-9))
+def far_out(isolation: Floats) -> Mask:
+    """The outliers (n,), from each sample's distance to its second nearest neighbour.
+
+    By the second, two strays cannot vouch for each other, but a group of three can.
+    """
+    if not (typical := np.median(isolation)) > 0:
+        return np.zeros(len(isolation), dtype=bool)
+    logs = np.log(np.maximum(isolation / typical, 1e-9))
     far = logs > max(np.log(_FAR), _DEVIATIONS * 1.48 * np.median(np.abs(logs)))
     # More than a tenth are no exceptions, but a looser part of the data.
     return far & (far.mean() <= 0.1)

@@ -1,103 +1,116 @@
 """The part of a table on which the search runs: prepared, dense, and in an order of its own."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from sparseclust_cli.methods.auto.landmarks import choose_landmarks
-from sparseclust_cli.methods.auto.strays import Strays, find_strays
-from sparseclust_cli.numerics.arrays import Floats, Ints, count_distinct_rows
+from sparseclust_cli.methods.auto.sketch import MOST_ROWS, Sketch
+from sparseclust_cli.methods.auto.strays import Strays, far_out, find_strays
+from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, count_distinct_rows
 from sparseclust_cli.numerics.matrices import Matrix, block, content_order, nonzero_shares
 from sparseclust_cli.numerics.samples import tamed
 from sparseclust_cli.preprocessing.batches import RemoveBatches
-from sparseclust_cli.preprocessing.transforms import Counts, Prepare, TransformName
+from sparseclust_cli.preprocessing.transforms import Counts, Prepare
 
 #: Counts are thinned to the depth that this share of the samples fall short of.
 _SHALLOW = 0.1
 
 
 @dataclass(frozen=True)
-class Working:
+class Values:
+    """A table before and after its preparation."""
+
     raw: Matrix  # (n, p)
     prepared: Matrix  # (n, p)
     preparation: Prepare
     batch: np.ndarray | None  # (n,)
-    #: The rows (m,) that were looked at, and which of them are outliers or duplicates.
-    landmarks: Ints
-    strays: Strays
-    #: How many of the landmarks, at the front, are a uniform sample.
-    n_uniform: int
-    #: The columns (q,) that vary among the ordinary landmarks, and the values (m', q) of those.
+
+    @classmethod
+    def of(cls, raw: Matrix, transform: Any, batch: Any) -> "Values":
+        preparation = Prepare(transform).fit(raw)
+        prepared = preparation.transform(raw)
+        if batch is None:
+            return cls(raw, prepared, preparation, None)
+        prepared = RemoveBatches().fit_transform(prepared, batch=batch)
+        return cls(raw, prepared, preparation, np.asarray(batch))
+
+    @cached_property
+    def mostly_zero(self) -> bool:
+        return bool(nonzero_shares(self.raw).mean() < 0.5)
+
+
+@dataclass(frozen=True)
+class Working:
+    values: Values
+    #: Every row (n,), in the order by content.
+    order: Ints
+    #: Only for a long table.
+    sketch: Sketch | None
+    outliers: Mask  # (n,)
+    #: For each row (n,), the one that stands for its near duplicates; itself if it has none.
+    originals: Ints
+    #: The rows (m,) that are clustered, the columns (q,) that vary among them, and their values.
+    rows: Ints
     columns: Ints
     X: Floats
 
     @classmethod
     def of(
-        cls,
-        raw: Matrix,
-        transform: TransformName,
-        batch: Any,
-        fewest: int,
-        set_aside: bool,
-        rng: np.random.Generator,
+        cls, values: Values, fewest: int, set_aside: bool, rng: np.random.Generator
     ) -> "Working":
         """Strays are kept in where too few samples would be left for `fewest` clusters."""
-        preparation = Prepare(transform).fit(raw)
-        prepared = preparation.transform(raw)
-        if batch is not None:
-            batch = np.asarray(batch)
-            prepared = RemoveBatches().fit_transform(prepared, batch=batch)
-        rows, columns = content_order(raw)
-        landmarks, n_uniform = choose_landmarks(prepared, rows, rng)
-        X = block(prepared, landmarks)[:, columns]
+        order, columns = content_order(values.raw)
+        sketch = None
+        if len(order) > MOST_ROWS:
+            sketch = Sketch.of(values.prepared, order, columns, values.mostly_zero, rng)
+        rows = sketch.landmarks if sketch else order
+        # Only the sparse route looks beyond the most variable features, and it is closed to these.
+        columns = sketch.columns if sketch and values.mostly_zero else columns
+        X = block(values.prepared, rows, columns)
         X /= np.ptp(X, axis=0).max() or 1  # Single precision is used later, and must not overflow.
         strays = find_strays(X) if set_aside else Strays.none(len(X))
+        outliers, originals = np.zeros(len(order), dtype=bool), np.arange(len(order))
+        if sketch and set_aside:
+            outliers = far_out(sketch.isolation())
+            strays = replace(strays, outliers=outliers[rows])
         if count_distinct_rows(X[strays.ordinary], fewest + 1) <= fewest:
             strays = Strays.none(len(X))
+        outliers[rows], originals[rows] = strays.outliers, rows[strays.originals]
         X = tamed(X[strays.ordinary])
         varying = np.ptp(X, axis=0) > 0
-        found = landmarks, strays, n_uniform, columns[varying], X[:, varying]
-        return cls(raw, prepared, preparation, batch, *found)
+        found = rows[strays.ordinary], columns[varying], X[:, varying]
+        return cls(values, order, sketch, outliers, originals, *found)
 
-    @property
-    def rows(self) -> Ints:
-        """The rows (m',) of the table that are in X."""
-        return self.landmarks[self.strays.ordinary]
-
-    @property
-    def mostly_zero(self) -> bool:
-        return bool(nonzero_shares(self.raw).mean() < 0.5)
+    @cached_property
+    def neighbours(self) -> Ints | None:
+        """In a long table, each row's nearest (n, k) among `rows`."""
+        return self.sketch.neighbours(self.rows) if self.sketch else None
 
     def whole(self) -> "Working":
         """The same with every row that is not known to be a stray."""
-        others = content_order(self.raw)[0]
-        others = others[~np.isin(others, self.landmarks)]
-        n_rows, strays = len(self.landmarks) + len(others), self.strays
-        outliers = np.pad(strays.outliers, (0, len(others)))
-        strays = Strays(outliers, np.r_[strays.originals, len(self.landmarks) : n_rows])
-        landmarks = np.r_[self.landmarks, others]
-        X = tamed(block(self.prepared, landmarks[strays.ordinary], self.columns))
-        return replace(self, landmarks=landmarks, strays=strays, X=X)
+        ordinary = ~self.outliers & (self.originals == np.arange(len(self.order)))
+        rows = self.order[ordinary[self.order]]
+        X = tamed(block(self.values.prepared, rows, self.columns))
+        return replace(self, sketch=None, rows=rows, X=X)
 
-    def for_testing(self, rng: np.random.Generator) -> tuple[Floats, str]:
-        """A uniform sample (t, q) of ordinary rows, and what a null drawn from it will keep.
+    def for_testing(self, most: int, rng: np.random.Generator) -> tuple[Floats, str]:
+        """The rows (t, q), or `most` of a long table's, and what a null drawn from them will keep.
 
         Depth shapes the noise of counts in ways that no transform undoes. Thinning every sample to
         one depth does undo them, since a thinned count is what a shallower run would have given.
         """
-        uniform = self.strays.ordinary[: self.n_uniform].sum()
-        null = "one population with the same correlations, and the same skew and tails"
-        step = self.preparation.step_
-        if not isinstance(step, Counts):
-            return self.X[:uniform], null
-        rows = self.rows[:uniform]
-        counts = np.rint(step.counts(block(self.raw, rows, self.columns))).astype(np.int64)
+        some, values = slice(most if self.sketch else None), self.values
+        null = "one population with the same correlations, skew and tails"
+        if not isinstance(step := values.preparation.step_, Counts):
+            return self.X[some], null
+        counts = np.rint(step.counts(block(values.raw, self.rows[some], self.columns)))
         totals = np.maximum(counts.sum(axis=1), 1)
         shares = np.minimum(np.quantile(totals, _SHALLOW) / totals, 1)
         cells = counts.nonzero()
-        counts[cells] = rng.binomial(counts[cells], shares[cells[0]])
+        counts[cells] = rng.binomial(counts[cells].astype(np.int64), shares[cells[0]])
         X = Counts().fit_transform(counts)
-        if self.batch is not None:
-            X = RemoveBatches().fit_transform(X, batch=self.batch[rows])
+        if values.batch is not None:
+            X = RemoveBatches().fit_transform(X, batch=values.batch[self.rows[some]])
         return tamed(X), f"{null}, with all samples thinned to one depth"
