@@ -24,7 +24,7 @@ from sparseclust_cli.preprocessing.kinds import recognise
 from sparseclust_cli.preprocessing.transforms import TRANSFORMS, Transform
 
 FORMAT, FILE = 1, "model.json"
-_ROWS = 1000
+_ROWS = 700
 #: A categorical feature is known by at most so many of its commonest levels.
 _LEVELS = 20
 

@@ -1,6 +1,7 @@
 """The files that `fit` writes."""
 
 from collections.abc import Iterable
+from operator import call
 from pathlib import Path
 
 import pandas as pd
@@ -9,6 +10,7 @@ from sparseclust_cli.analysis import model
 from sparseclust_cli.analysis.result import Analysis
 from sparseclust_cli.common.disk import write_text
 from sparseclust_cli.common.errors import InputError
+from sparseclust_cli.common.parallel import spread
 from sparseclust_cli.common.spreadsheet import csv_text
 
 LABELS, FEATURES, STABILITY, REPORT = "labels.csv", "features.csv", "stability.csv", "report.md"
@@ -39,26 +41,32 @@ def write_answer(folder: Path, analysis: Analysis) -> None:
         write_table(folder / LEVELS, analysis.levels)
 
 
-def write_report(folder: Path, analysis: Analysis) -> Path:
+def write_report(folder: Path, analysis: Analysis, n_jobs: int = 1) -> Path:
     """All the rest. Returns the HTML page's path."""
+    # The model is mostly large array operations, which let the drawing go on beside them.
+    spread(call, [(_write_pages, folder, analysis), (_write_tables, folder, analysis)], n_jobs)
+    return folder / PAGE
+
+
+def _write_pages(folder: Path, analysis: Analysis) -> None:
     from sparseclust_cli.analysis.page import page  # matplotlib is slow to load.
     from sparseclust_cli.rendering.formats import html, markdown
 
-    if analysis.stability:
-        _write_labels(folder, analysis)
-        if analysis.found.selects:
-            shares = analysis.features[["feature"]].assign(
-                selected_share=analysis.stability.selection
-            )
-            write_table(folder / STABILITY, shares.round(4))
-    write_table(folder / MARKERS, analysis.markers)
-    if len(analysis.signature):
-        write_table(folder / SIGNATURE, analysis.signature)
-    analysis.model.save(folder / model.FILE)
     blocks = page(analysis, folder)
     write_text(folder / REPORT, markdown.render(blocks, folder))
     write_text(folder / PAGE, html.render(blocks, folder))
-    return folder / PAGE
+
+
+def _write_tables(folder: Path, analysis: Analysis) -> None:
+    if len(analysis.signature):
+        write_table(folder / SIGNATURE, analysis.signature)
+    write_table(folder / MARKERS, analysis.markers)
+    analysis.model.save(folder / model.FILE)
+    if analysis.stability:
+        _write_labels(folder, analysis)
+        if analysis.found.selects:
+            shares = {"selected_share": analysis.stability.selection.round(4)}
+            write_table(folder / STABILITY, analysis.features[["feature"]].assign(**shares))
 
 
 def write_table(path: Path, frame: pd.DataFrame) -> None:

@@ -79,7 +79,7 @@ def analyse(
         analysis = replace(analysis, stability=check_stability(analysis, resamples, jobs, progress))
         if out is not None:
             with progress.step("Writing the report"):
-                outputs.write_report(Path(out), analysis)
+                outputs.write_report(Path(out), analysis, jobs)
     return analysis
 
 

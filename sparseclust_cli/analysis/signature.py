@@ -12,10 +12,10 @@ from scipy.special import logsumexp
 
 from sparseclust_cli.analysis.clustering import Clustering
 from sparseclust_cli.analysis.profiles import Profiles
-from sparseclust_cli.numerics.arrays import Floats, Ints, cluster_means
+from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, cluster_means
 from sparseclust_cli.numerics.samples import folds
 
-_ROWS, _FOLDS, _LONGEST, _CANDIDATES = 1000, 5, 60, 400
+_ROWS, _FOLDS, _LONGEST, _CANDIDATES = 1000, 5, 60, 250
 #: The signature is the shortest whose accuracy is within this of the best at any length.
 TOLERANCE = 0.02
 
@@ -41,28 +41,29 @@ def find_signature(found: Clustering, rng: np.random.Generator) -> Signature | N
     longest = min(_LONGEST, X.shape[1])
     hits = np.zeros((len(X), longest))
     for held in folds(labels, _FOLDS, rng):
-        hits[held] = (
-            _forward(X, labels, np.flatnonzero(~held), longest)[1][held] == labels[held, None]
-        )
+        hits[held] = _forward(X, labels, held, longest)[1] == labels[held, None]
     accuracies = cluster_means(hits, labels, len(sizes))[sizes > 1].mean(axis=0)
     length = 1 + int(np.argmax(accuracies >= accuracies.max() - TOLERANCE))
-    return Signature(columns[_forward(X, labels, np.arange(len(X)), length)[0]], accuracies)
+    return Signature(
+        columns[_forward(X, labels, np.zeros(len(X), dtype=bool), length)[0]], accuracies
+    )
 
 
-def _forward(X: Floats, labels: Ints, training: Ints, length: int) -> tuple[Ints, Ints]:
-    """The features (length,) chosen on the training rows, and every row's cluster (n, length)."""
+def _forward(X: Floats, labels: Ints, held: Mask, length: int) -> tuple[Ints, Ints]:
+    """The features (length,) chosen without the held rows, and those rows' clusters (h, length)."""
+    training = np.flatnonzero(~held)
     profiles = Profiles.of(X, labels, int(labels.max()) + 1, training)
     ranks = np.argsort(np.argsort(-np.abs(profiles.effects), axis=1), axis=1).min(axis=0)
     pool = np.argsort(ranks, kind="stable")[:_CANDIDATES]
-    values, means = X[:, pool], profiles.means[:, pool]
-    residuals = values[training] - means[labels[training]]
+    values, means = X[np.ix_(held, pool)], profiles.means[:, pool]
+    residuals = X[np.ix_(training, pool)] - means[labels[training]]
     covariance = residuals.T @ residuals / len(training)
     # Few samples overstate some correlations and understate some variances.
     own, doubt = covariance.diagonal().copy(), 20 / (20 + len(training))
     floor = (own + np.median(own)) / 2 if X.shape[1] >= 50 else own
     covariance += np.diag(doubt * floor + 1e-6 * profiles.total_variances[pool] + 1e-300)
     first, second = np.triu_indices(len(means), 1)
-    apart, distances = np.zeros((len(first), 1)), np.zeros((len(X), len(means)))
+    apart, distances = np.zeros((len(first), 1)), np.zeros((len(values), len(means)))
     chosen: list[int] = []
     verdicts = []
     for _ in range(length):

@@ -97,7 +97,7 @@ def content_order(X: Matrix) -> tuple[Ints, Ints]:
     Whatever is computed in these orders, random draws included, is the same for any shuffle of the
     table. Each key is a weighted sum, with weights from the ranks of the other side's keys.
     """
-    rows = np.ones(X.shape[0])
+    X, rows = with_values(X, stored_values(X).astype(np.float64, copy=False)), np.ones(X.shape[0])
     for _ in range(2):
         columns = _ranks(X.T @ np.sqrt(2 + rows))
         rows = _ranks(X @ np.sqrt(2 + columns))

@@ -117,7 +117,7 @@ class Auto(Selector):
             values or Values.of(X, self.preparation, batch),
             candidates(self.n_clusters or 1),
         )
-        work = Working.of(values, asked[0], self.set_aside, choosing)
+        work = Working.of(values, asked[0], self.set_aside, choosing, self.n_jobs)
         seed, most = draw_seed(choosing), max(MOST_CLUSTERS, *asked, *self.levels)
         router = Router(work, most, seed, self.route, self.n_jobs)
         self.preparation_, self.test_ = values.preparation, self._test(work, router, testing)

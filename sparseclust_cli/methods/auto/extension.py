@@ -36,7 +36,7 @@ def extend(work: Working, level: Level) -> Extended:
 
 def placement_of(work: Working, labels: Ints) -> Placement:
     """For the clusters (m,) of the working rows. Of very many it takes some, of every cluster."""
-    kept = np.arange(len(labels)) % -(-len(labels) // (2 * MOST_ROWS)) == 0
+    kept = np.arange(len(labels)) % -(-len(labels) // MOST_ROWS) == 0
     kept[np.unique(labels, return_index=True)[1]] = True
     columns = np.sort(work.columns) if len(work.columns) else np.arange(1)
     return Placement.fit(block(work.values.prepared, work.rows[kept], columns), labels[kept]).among(

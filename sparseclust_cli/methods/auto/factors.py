@@ -10,6 +10,8 @@ from sparseclust_cli.numerics.arrays import Floats, standardize, unit_rows
 
 #: Simulated independent noise gives an excess under 0.02. Most real assays give 0.04 and more.
 _LEAST_EXCESS, _MOST_EXCESS = 0.005, 0.03
+#: Among more factors than this, one of noise is likely to be the sparsest.
+_STRONGEST = 10
 
 
 @dataclass(frozen=True)
@@ -54,11 +56,15 @@ class Factors:
         allowed = min(_MOST_EXCESS, _LEAST_EXCESS + len(X) / X.shape[1])
         return bool(excess < allowed + 2 / sum(X.shape))
 
+    def sparsest_scores(self) -> Floats | None:
+        """The sparse direction (n,), looked for among the strongest factors only."""
+        return replace(self.spectrum, n_factors=min(self.count, _STRONGEST)).sparsest_scores
+
     @cached_property
     def scores(self) -> Floats:
         """An orthonormal basis (n, r) for all that stands clear of the noise."""
-        sparse = self.spectrum.sparsest_scores
         if self.count > 1:
             return self.spectrum.clean_scores
+        sparse = self.spectrum.sparsest_scores
         only = self.spectrum.left[:, 0] if sparse is None else sparse
         return only[:, None] / np.linalg.norm(only)

@@ -13,6 +13,7 @@ import numpy as np
 
 from sparseclust_cli.common.parallel import spread
 from sparseclust_cli.methods.auto.factors import Factors
+from sparseclust_cli.methods.auto.strays import without_noisiest
 from sparseclust_cli.numerics.arrays import Floats
 from sparseclust_cli.numerics.kmeans import kmeans_stack
 from sparseclust_cli.numerics.linalg import left_singular_pairs
@@ -67,6 +68,7 @@ def assess_clusters(
 
     `by_consensus` says which route would find the clusters, so that the test looks where it does.
     """
+    X = without_noisiest(X)
     cuts = (
         _cuts(X[:, np.ptp(X, axis=0) > 0], n_draws, rng, by_consensus)
         if np.ptp(X, axis=0).any()
@@ -84,7 +86,7 @@ def _cuts(
     leading = _with_draws(_leading_scores(X, by_consensus), n_draws, rng)
     ranks = [rank for rank in _CUTS if rank < 2 * leading.shape[-1]]
     cuts = [(leading[..., :rank], count, 0.0) for rank in ranks for count in _CUTS[rank]]
-    if not by_consensus and (sparse := Factors.of(X).spectrum.sparsest_scores) is not None:
+    if not by_consensus and (sparse := Factors.of(X).sparsest_scores()) is not None:
         stack = _with_draws(sparse[:, None], n_draws, rng)
         cuts += [(stack, count, _SPARSE_LEAD) for count in _SPARSE_CUTS]
     return [cut for cut in cuts if 3 * cut[1] <= len(X) or cut[1] == 2 < len(X) - 1]

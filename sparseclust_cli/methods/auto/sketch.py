@@ -5,11 +5,13 @@ then run on about a thousand landmark rows, and the nearest landmarks label the 
 """
 
 from dataclasses import dataclass
+from operator import matmul
 
 import numpy as np
 from scipy import sparse
 from scipy.ndimage import median_filter
 
+from sparseclust_cli.common.parallel import spread
 from sparseclust_cli.numerics.arrays import Floats, Ints
 from sparseclust_cli.numerics.matrices import Matrix, column_moments, row_totals
 from sparseclust_cli.numerics.neighbours import nearest
@@ -35,7 +37,13 @@ class Sketch:
 
     @classmethod
     def of(
-        cls, X: Matrix, rows: Ints, columns: Ints, mostly_zero: bool, rng: np.random.Generator
+        cls,
+        X: Matrix,
+        rows: Ints,
+        columns: Ints,
+        mostly_zero: bool,
+        rng: np.random.Generator,
+        n_jobs: int,
     ) -> "Sketch":
         """`rows` and `columns` are orders by content, in which all draws are made."""
         shuffled = rng.permutation(rows)
@@ -47,7 +55,7 @@ class Sketch:
         start = rng.standard_normal((len(chosen), min(_COMPONENTS, len(chosen))))[
             np.argsort(chosen)
         ]
-        scores, profiles, residuals = _principal_scores(X[:, np.sort(chosen)], start)
+        scores, profiles, residuals = _principal_scores(X[:, np.sort(chosen)], start, n_jobs)
         return cls(chosen, scores, profiles, residuals, _landmarks(scores, shuffled, rng))
 
     def neighbours(self, rows: Ints) -> Ints:
@@ -69,7 +77,7 @@ def _above_trend(means: Floats, variances: Floats) -> Floats:
     return excess - excess.min()
 
 
-def _principal_scores(X: Matrix, axes: Floats) -> tuple[Floats, Floats, Floats]:
+def _principal_scores(X: Matrix, axes: Floats, n_jobs: int) -> tuple[Floats, Floats, Floats]:
     """Scores and profiles (n, r), and residuals (n,), by block power steps that never centre X itself."""
     if not sparse.issparse(X):
         X = X - X.mean(axis=0)
@@ -77,10 +85,10 @@ def _principal_scores(X: Matrix, axes: Floats) -> tuple[Floats, Floats, Floats]:
     centre = np.ones(X.shape[0], X.dtype) @ X / X.shape[0]
     for step in range(_POWER_STEPS + 1):
         axes = np.linalg.qr(axes).Q.astype(X.dtype)
-        scores = X @ axes - centre @ axes
+        scores = _product(X, axes, n_jobs) - centre @ axes
         if step < _POWER_STEPS:
             # Shifting the spectrum by half its lower end makes weak components emerge sooner.
-            axes = X.T @ scores - np.square(scores).sum(axis=0).min() / 2 * axes
+            axes = _product(X.T, scores, n_jobs) - np.square(scores).sum(axis=0).min() / 2 * axes
     rotation = np.linalg.eigh(scores.T @ scores).eigenvectors[:, ::-1]
     scores, axes = scores @ rotation, axes @ rotation
     squares = row_totals(X**2) - 2 * (X @ centre) + centre @ centre
@@ -88,6 +96,13 @@ def _principal_scores(X: Matrix, axes: Floats) -> tuple[Floats, Floats, Floats]:
     lengths = np.sqrt(np.maximum(squares - X.shape[1] * levels**2, 1e-30))
     profiles = (scores - np.outer(levels, axes.sum(axis=0))) / lengths[:, None]
     return scores, profiles.astype(X.dtype), np.maximum(squares - np.vecdot(scores, scores), 0)
+
+
+def _product(X: Matrix, columns: Floats, n_jobs: int) -> Floats:
+    """`X @ columns`, by halves, whatever the number of jobs."""
+    return np.hstack(
+        spread(matmul, [(X, half) for half in np.array_split(columns, 2, axis=1)], n_jobs)
+    )
 
 
 def _landmarks(scores: Floats, shuffled: Ints, rng: np.random.Generator) -> Ints:

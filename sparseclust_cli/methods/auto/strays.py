@@ -36,8 +36,7 @@ def find_strays(X: Floats) -> Strays:
     """Judge prepared samples (n, p) by the distances to their nearest neighbours."""
     if len(X) < _FEW_SAMPLES:
         return Strays.none(len(X))
-    kept = X[:, most_variable(X.var(axis=0), _FEATURES)]
-    distances = euclidean_distances(kept - np.median(kept, axis=0))
+    distances = _distances(X)
     # Among few features, samples come close by chance.
     originals = _originals(distances) if X.shape[1] >= _FEW_FEATURES else np.arange(len(X))
     first, owners = np.unique(originals, return_inverse=True)
@@ -45,6 +44,22 @@ def find_strays(X: Floats) -> Strays:
         return Strays(np.zeros(len(X), dtype=bool), originals)
     second = np.partition(distances[np.ix_(first, first)], 2, axis=1)[:, 2]
     return Strays(far_out(second)[owners], originals)
+
+
+def without_noisiest(X: Floats) -> Floats:
+    """The rows of X (n, p) but for up to a fifth that are far from all others.
+
+    They need not be outliers. But a few noisy samples widen every cluster, and so hide its valleys.
+    """
+    if len(X) < 2 * _FEW_SAMPLES or X.shape[1] < _FEW_FEATURES:
+        return X
+    isolation = np.partition(_distances(X), 2, axis=1)[:, 2]
+    return X[isolation <= max(_FAR * np.median(isolation), np.quantile(isolation, 0.8))]
+
+
+def _distances(X: Floats) -> Floats:
+    kept = X[:, most_variable(X.var(axis=0), _FEATURES)]
+    return euclidean_distances(kept - kept[len(kept) // 2])
 
 
 def _originals(distances: Floats) -> Ints:

@@ -58,13 +58,13 @@ class Working:
 
     @classmethod
     def of(
-        cls, values: Values, fewest: int, set_aside: bool, rng: np.random.Generator
+        cls, values: Values, fewest: int, set_aside: bool, rng: np.random.Generator, n_jobs: int
     ) -> "Working":
         """Strays are kept in where too few samples would be left for `fewest` clusters."""
         order, columns = content_order(values.raw)
         sketch = None
         if len(order) > MOST_ROWS:
-            sketch = Sketch.of(values.prepared, order, columns, values.mostly_zero, rng)
+            sketch = Sketch.of(values.prepared, order, columns, values.mostly_zero, rng, n_jobs)
         rows = sketch.landmarks if sketch else order
         # Only the sparse route looks beyond the most variable features, and it is closed to these.
         columns = sketch.columns if sketch and values.mostly_zero else columns
