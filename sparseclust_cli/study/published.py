@@ -59,4 +59,5 @@ def _numbers(row: dict[str, str], spec: Published) -> dict[str, Any]:
         "se": sd / math.sqrt(replicates) if sd is not None and replicates else None,
         "tolerance": tolerance.get(row["metric"]) if isinstance(tolerance, dict) else tolerance,
         "judge": spec.judge,
+        "diagnostic": spec.diagnostic,
     }

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from sparseclust_cli.common.errors import InputError, unknown
-from sparseclust_cli.study.levels import Where, as_level, spelling
+from sparseclust_cli.study.levels import Where, as_level, describe_levels, selected, spelling
 from sparseclust_cli.study.schema import Config
 from sparseclust_cli.study.strict_yaml import Document, Place
 
@@ -55,6 +55,39 @@ def check_directions(config: Config, document: Document, directed: Iterable[str]
                 ("claims", index, "metric"),
                 f"metric '{claim.metric}' has no good direction; give it one with @metric(better=...)",
             )
+
+
+def check_published_filters(
+    config: Config, document: Document, axes: Axes, published: list[dict[str, Any]]
+) -> None:
+    """Each expected value must belong to one published cell, and each calibration to some."""
+    # The command line can take levels out of the grid, and their cells with them.
+    whole = not any(place[0] == "grid" for place in document.options)
+    for place, filters, single in _published_filters(config):
+        try:
+            check_filter({k: v if whole else [] for k, v in filters[-1].items()}, axes)
+        except InputError as error:
+            raise document.error(place, str(error)) from None
+        cells = [r["levels"] for r in published if all(selected(f, r["levels"]) for f in filters)]
+        if whole and not cells:
+            raise document.error(place, "this selects no published cell")
+        if single and len(cells) > 1:
+            raise document.error(
+                place,
+                f"an expected value belongs to one cell, but this selects {len(cells)}, such as "
+                f"({describe_levels(cells[0])}) and ({describe_levels(cells[1])}); narrow its `where`",
+            )
+
+
+def _published_filters(config: Config) -> Iterator[tuple[Place, list[Where], bool]]:
+    """The place, the filters that apply together, and whether they must leave a single cell."""
+    for i, departure in enumerate(config.departures):
+        for j, expected in enumerate(departure.expect):
+            yield ("departures", i, "expect", j), [departure.where, expected.where], True
+    for i, calibration in enumerate(config.calibration):
+        yield ("calibration", i), [calibration.where], False
+        if calibration.held_out is not None:
+            yield ("calibration", i, "held_out"), [calibration.where, calibration.held_out], False
 
 
 def _report_filters(config: Config) -> Iterator[tuple[Place, dict[str, list[Any]]]]:
