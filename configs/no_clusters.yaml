@@ -2,7 +2,7 @@ title: False alarms and power of the test of "no clusters"
 description: >
   This study is ours. The default method chooses the number of clusters in simulated tables of 500
   features. Each family has something that can pass for clusters: a co-expressed module, broad
-  factors, heavy tails, samples of unequal noise, a straight, skewed or curved gradient, raw counts of
+  factors, heavy tails, samples of unequal noise, a straight, skewed or curved gradient, a developmental trajectory, raw counts of
   unequal depth, or unlogged intensities. `sparseclust list populations` defines them.
 
   With one group, the share of tables in which clusters are found is the false-alarm rate. With three
@@ -15,7 +15,7 @@ replicates: 20
 data: {generator: populations}
 grid:
   data.n_groups: [1, 3]
-  data.family: [white, module, factors, heavy_tails, noisy_samples, gradient, skewed_factor, curve, counts, intensities]
+  data.family: [white, module, factors, heavy_tails, noisy_samples, gradient, skewed_factor, curve, trajectory, counts, intensities]
   data.n_samples: [30, 100, 500]
 methods:
   auto: {method: auto, n_clusters: null, ours: true}

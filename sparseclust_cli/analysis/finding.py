@@ -80,7 +80,7 @@ def _how_many(analysis: "Analysis") -> str:
         f"adjusted Rand index of {stability.agreement.mean():.2f}"
     )
     if stability.null is not None:
-        figures += f", against {stability.null:.2f} for like data without clusters"
+        figures += f", against {stability.null:.2f} for similar data without clusters"
     if stability.agreement.mean() >= STABLE[0] and stability.recovery.min() < STABLE[1]:
         figures += f", but cluster {stability.recovery.argmin() + 1} is often lost"
     return f"{opening}, and they are {analysis.firmness}: {figures}."
@@ -104,7 +104,7 @@ def _what(analysis: "Analysis") -> str:
 def how_it_was_found(analysis: "Analysis") -> Iterator[str]:
     found, fitted = analysis.found, analysis.found.fitted
     if hasattr(fitted, "route_") and found.n_clusters > 1:
-        yield f"It took the {fitted.route_} route, because {fitted.route_reason_}."
+        yield f"It took the {fitted.route_} route, which is {_ROUTES[fitted.route_]}, because {fitted.route_reason_}."
     if (tuning := found.tuning) and tuning.parameter == "clusters":
         others = [str(k) for k in found.levels if k != found.n_clusters]
         yield (

@@ -118,7 +118,7 @@ def _markers(analysis: Analysis) -> Iterator[Block]:
             str(m.cluster),
             m.feature,
             m.direction,
-            f"{m.effect:+.3g}",
+            f"{m.effect:+#.3g}".rstrip("."),
             f"{m.effect_in_sd:+.1f}",
             f"{m.auc:.2f}",
         ]
@@ -141,7 +141,7 @@ def _signature(analysis: Analysis) -> Iterator[Block]:
     if analysis.shortlist is None:
         return
     rows = [
-        [name, f"{accuracy:.0%}", *(f"{mean:.3g}" for mean in means)]
+        [name, f"{accuracy:.0%}", *_alike(means)]
         for name, accuracy, *means in analysis.signature.itertuples(index=False)
     ]
     means = (f"mean in {k + 1}" for k in range(analysis.n_clusters))
@@ -153,6 +153,12 @@ def _signature(analysis: Analysis) -> Iterator[Block]:
         "the clusters, with the features chosen afresh in each of five folds. It shows how well the list "
         "copies the clusters, and not that the clusters are real. Other lists may do as well."
     )
+
+
+def _alike(numbers: list[float]) -> list[str]:
+    """To the decimals that give the largest three digits."""
+    decimals = max(2 - int(np.floor(np.log10(max(map(abs, numbers)) or 1))), 0)
+    return [f"{number:z.{decimals}f}" for number in numbers]
 
 
 def _levels(analysis: Analysis) -> Iterator[Block]:

@@ -22,6 +22,7 @@ MAX_MISSING = 0.25
 _AMOUNTS = ("counts", "tpm", "intensities")
 #: A new batch needs so many samples for its own mean to show its shift.
 _LEAST_BATCH = 5
+_SAME_SCALE = "Give the values on the scale of the first table, before any transform by `fit`."
 
 
 @dataclass(frozen=True)
@@ -101,7 +102,7 @@ def _scale_cautions(model: Model, table: Table, places: Ints) -> Iterator[str]:
     if (kind.transform in _AMOUNTS) != (model.kind in _AMOUNTS):
         yield (
             f"These values look like {kind.reason}, unlike those that the model was fitted to. "
-            "Give them on the same scale as the first table, before any transform by `fit`."
+            + _SAME_SCALE
         )
 
 
@@ -113,8 +114,11 @@ def _prepared(model: Model, table: Table, places: Ints) -> Floats:
     parts = []
     for rows in batches(len(table.samples), 8 * len(places)):
         X = _filled(model, table.X[rows], places)
-        for step in model.steps:
-            X = step.transform(X)
+        try:
+            for step in model.steps:
+                X = step.transform(X)
+        except InputError as error:
+            raise InputError(f"{error}, which the model was fitted with. {_SAME_SCALE}") from None
         parts.append(block(X, columns=model.placement.features))
     return np.concatenate(parts)
 

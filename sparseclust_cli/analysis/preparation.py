@@ -39,14 +39,20 @@ def prepare(table: Table, request: Request) -> Prepared:
         notes.append(
             f"Each feature was centred within each batch ({names}), to remove their shifts."
         )
-    return Prepared(X, steps, batches, notes, list(_cautions(table.X, request)))
+    return Prepared(X, steps, batches, notes, list(_cautions(table, request)))
 
 
-def _cautions(X: Matrix, request: Request) -> Iterator[str]:
+def _cautions(table: Table, request: Request) -> Iterator[str]:
     """What looks wrong about values that a method gets as they are."""
+    X = table.X
     if request.categorical:
         if np.median((np.diff(np.sort(X, axis=0), axis=0) > 0).mean(axis=0)) > 0.5:
             yield "Most values are distinct, yet each is a level; see --param dissimilarity=euclidean."
+        if unordered := [name for name, levels in table.levels.items() if len(levels) > 2]:
+            yield (
+                "The clustering takes levels as unordered, but the markers and figures number them "
+                f"alphabetically, so 'high' and 'low' refer to that order in: {listing(unordered)}."
+            )
         return
     if request.transforms[0] not in ("none", "standardize"):
         return

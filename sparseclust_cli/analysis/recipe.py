@@ -29,8 +29,8 @@ from sparseclust_cli.common.parameters import Count, CountOrZero, check_argument
 from sparseclust_cli.data.reading.table import Table
 from sparseclust_cli.methods.auto.working import Values
 
-#: A fit that is likely to take more seconds than this says so first.
-_LONG = 30
+#: A fit that is likely to take more seconds than these gets fewer refits, and says so first.
+_SLOW, _LONG = 5, 30
 REFITTING = "Refitting"
 
 
@@ -64,7 +64,7 @@ def analyse(
     name = Path(data).name if is_path(data) else "the table"
     command = command or _call(name, request, seed, resamples, reading)
     # More numerical threads would change the last digits, and with them sometimes the clusters.
-    with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
+    with threadpool_limits(1), warnings.catch_warnings(action="ignore"), request.plugins.shared():
         with progress.step("Reading"):
             table = read(
                 data, **reading | {"categorical": request.categorical, "sparse": request.prepares}
@@ -96,7 +96,8 @@ def check_stability(
     analysis: Analysis, resamples: int | None, jobs: int, progress: Progress
 ) -> Stability | None:
     found, request = analysis.found, analysis.request
-    n_refits = default_resamples(found.X) if resamples is None else resamples
+    slow = _rough_seconds(request, analysis.table) > _SLOW
+    n_refits = default_resamples(found.X, slow) if resamples is None else resamples
     if found.n_clusters == 1 or not n_refits:
         return None
     progress.say(
@@ -107,7 +108,7 @@ def check_stability(
         stability = assess(request.call, found, n_refits, analysis.seed, workers, advance)
     # Only a result that might be called stable needs the comparison.
     if stability and stability.reaches(FAIR) and not found.is_doubted and not request.categorical:
-        with progress.step("Refitting like data without clusters"):
+        with progress.step("Refitting similar data without clusters"):
             return with_null(stability, request.call, found, analysis.seed, workers)
     return stability
 
@@ -117,13 +118,16 @@ def _announce(table: Table, prepared: Prepared, request: Request, progress: Prog
         (progress.caution if note in table.warnings else progress.say)(note)
     for caution in prepared.cautions:
         progress.caution(caution)
-    estimate = getattr(request.estimator, "rough_seconds", lambda *shape: 0)(*table.X.shape)
-    if (seconds := estimate * len(request.counts or [1])) > _LONG:
+    if (seconds := _rough_seconds(request, table) * len(request.counts or [1])) > _LONG:
         span = f"{seconds:.0f} seconds" if seconds < 120 else f"{seconds / 60:,.0f} minutes"
         progress.caution(
             f"On a table of this size {request.method} is slow: very roughly {span}, and about as "
             "long for each refit. See --resamples, or use fewer features or the default method."
         )
+
+
+def _rough_seconds(request: Request, table: Table) -> float:
+    return getattr(request.estimator, "rough_seconds", lambda *shape: 0.0)(*table.X.shape)
 
 
 def _numbers(seed: CountOrZero, resamples: CountOrZero | None, jobs: Count | None) -> None:

@@ -66,7 +66,7 @@ class Analysis:
         if not self.stability.reaches(FAIR):
             return "unstable"
         if self.found.is_doubted or not self.stability.beats_null:
-            return "repeatable, but so can cuts of one population be"
+            return "repeatable, but so are arbitrary cuts of such data"
         return "stable" if self.stability.reaches(STABLE) else "only partly firm"
 
     @cached_property

@@ -4,6 +4,9 @@ A run uses the text that it read at its start, on every machine, even if the fil
 """
 
 import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from importlib.abc import MetaPathFinder, SourceLoader
 from importlib.machinery import ModuleSpec
@@ -78,6 +81,16 @@ class Plugins(MetaPathFinder, SourceLoader):  # type: ignore[misc]
                 f"__file__ = {origin!r}\nexec(compile({source!r}, __file__, 'exec'))\n",
             )
         sys.path.insert(0, str(folder))
+
+    @contextmanager
+    def shared(self) -> Iterator[None]:
+        """The same for the length of a `with` block."""
+        with tempfile.TemporaryDirectory() as folder:
+            self.share(Path(folder))
+            try:
+                yield
+            finally:
+                sys.path.remove(folder)
 
     def find_spec(self, fullname: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         return spec_from_loader(fullname, self) if fullname in self.files else None

@@ -44,7 +44,10 @@ def recognise(X: Matrix) -> Kind:
         return Kind("proportions", "proportions (all lie between 0 and 1)")
     if values.have_mixed_units:
         return Kind("standardize", "mixed units (some columns vary far more than the rest)")
-    return Kind("none", "logarithms or the like (no long tail, and columns on one scale)")
+    return Kind(
+        "none",
+        "logarithms or the like (the columns share one scale, and are not skewed like amounts)",
+    )
 
 
 def typical_rows(X: Matrix) -> Floats:

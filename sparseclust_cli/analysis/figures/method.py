@@ -8,6 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from sparseclust_cli.analysis.clustering import Clustering
 from sparseclust_cli.analysis.figures.parts import short_names, thinned
+from sparseclust_cli.numerics.arrays import Floats
 from sparseclust_cli.numerics.matrices import block
 from sparseclust_cli.rendering.style import COLOURS, drawing, histogram, look
 
@@ -15,32 +16,42 @@ _MAX_NODES = 30
 
 
 def tuning(found: Clustering, names: list[str], path: Path) -> str | None:
-    search, n_kept = found.tuning, int(found.support.sum())
-    if search is None and (len(names) < 2 or not n_kept):
+    if (search := found.tuning) is None:
         return None
+    x = np.asarray(search.values)
+    geometric = x.min() > 0 and len(x) > 2 and np.median(x) < 0.25 * x.max()
+    _curve(path, x, search.scores, search.chosen, (search.parameter, search.criterion), geometric)
+    across = (
+        "number of clusters" if search.parameter == "clusters" else f"value of {search.parameter}"
+    )
+    return f"The {search.criterion} at each {across} that was fitted. The line marks the choice."
+
+
+def scores(found: Clustering, names: list[str], path: Path) -> str | None:
+    if found.tuning is not None or len(names) < 2 or not (n_kept := int(found.support.sum())):
+        return None
+    ranks, titles = np.arange(1, len(names) + 1), ("features, by rank", "score")
+    _curve(path, ranks, found.scores[found.ranking], n_kept, titles, len(names) > 300)
+    return (
+        f"The scores in features.csv, from the highest down. The {n_kept:,} left of the line are "
+        "selected."
+    )
+
+
+def _curve(
+    path: Path, x: Floats, y: Floats, chosen: float, titles: tuple[str, str], log_x: bool
+) -> None:
     with drawing(path, 6.5, 3.2) as figure:
         ax = figure.subplots()
-        x = np.arange(1, len(names) + 1) if search is None else np.asarray(search.values)
-        y = found.scores[found.ranking] if search is None else search.scores
         ax.plot(x, y, color=COLOURS[0], marker="o" if len(x) <= 40 else "")
-        ax.axvline(
-            search.chosen if search else max(n_kept, 1), color="0.3", linestyle="--", linewidth=1
-        )
-        ax.set(xlabel=search.parameter if search else "features, by rank")
-        ax.set(ylabel=search.criterion if search else "score")
-        geometric = x.min() > 0 and len(x) > 2 and np.median(x) < 0.25 * x.max()
-        if geometric or (search is None and len(x) > 300):
+        ax.axvline(chosen, color="0.3", linestyle="--", linewidth=1)
+        ax.set(xlabel=titles[0], ylabel=titles[1])
+        if log_x:
             ax.set_xscale("log")
             ax.xaxis.set_major_formatter("{x:g}")
             ax.xaxis.set_minor_formatter("")
         elif (x % 1 == 0).all():
             ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    if search is None:
-        return f"The features' scores, from the highest down. The {n_kept:,} left of the line are selected."
-    across = (
-        "number of clusters" if search.parameter == "clusters" else f"value of {search.parameter}"
-    )
-    return f"The {search.criterion} at each {across} that was fitted. The line marks the choice."
 
 
 def pair_map(found: Clustering, names: list[str], path: Path) -> str | None:
@@ -138,6 +149,7 @@ def components(found: Clustering, names: list[str], path: Path) -> str | None:
 FIGURES: dict[str, Callable[[Clustering, list[str], Path], str | None]] = {
     "Components": components,
     "Tuning curve": tuning,
+    "Feature scores": scores,
     "Pairs of clusters": pair_map,
     "Graphs": graphs,
 }

@@ -21,6 +21,7 @@ Family = Literal[
     "gradient",
     "skewed_factor",
     "curve",
+    "trajectory",
     "counts",
     "intensities",
 ]
@@ -46,7 +47,8 @@ def populations(
     - heavy_tails: independent t noise with 2 degrees of freedom.
     - noisy_samples: three factors, with each sample scaled so as to be multivariate t(3).
     - gradient, skewed_factor: as module, with a uniform or an exponential factor.
-    - curve: the samples are spread evenly along half a circle, as in a differentiating tissue.
+    - curve: the samples are spread evenly along half a circle.
+    - trajectory: each feature rises and falls at its own time, as in a differentiating tissue.
     - counts: negative binomial, with two factors, and depths that vary tenfold.
     - intensities: exponentials of two factors and noise, with a brightness for each sample.
     """
@@ -81,6 +83,11 @@ def _curve(rng: np.random.Generator, signal: Floats) -> Floats:
     return _white(rng, signal + np.c_[np.cos(angles), np.sin(angles)] @ loadings)
 
 
+def _trajectory(rng: np.random.Generator, signal: Floats) -> Floats:
+    times, peaks = rng.random((len(signal), 1)), rng.random(signal.shape[1])
+    return _white(rng, signal + 3 * np.exp(-8 * np.square(times - peaks)))
+
+
 def _counts(rng: np.random.Generator, signal: Floats) -> Floats:
     levels, depths = rng.normal(1.5, 1.5, signal.shape[1]), rng.normal(0, 0.6, (len(signal), 1))
     means = np.exp(levels + depths + 0.7 * signal + _factors(rng, signal.shape, 2, 0.2))
@@ -102,6 +109,7 @@ _FAMILIES: dict[str, Callable[[np.random.Generator, Floats], Floats]] = {
     "gradient": lambda rng, s: _with_module(rng, s, rng.uniform(-1.73, 1.73, len(s))),
     "skewed_factor": lambda rng, s: _with_module(rng, s, rng.exponential(1, len(s))),
     "curve": _curve,
+    "trajectory": _trajectory,
     "counts": _counts,
     "intensities": _intensities,
 }

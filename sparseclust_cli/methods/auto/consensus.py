@@ -32,6 +32,8 @@ FEATURE_COUNTS = (200, 500, 1000, 2000, 5000)
 _COMPONENTS, _LEVELLED_COMPONENTS, _NEIGHBOURS, _STARTS = 50, 20, 10, 5
 #: Every two samples share this much of a typical sample's links, which holds stray ones in.
 _REGULARISER = 0.05
+#: Partitions that agree no better than chance are joined by so many undecided votes.
+_DOUBT = 4
 
 
 @dataclass(frozen=True)
@@ -91,7 +93,9 @@ class Ensemble:
             shares = (shares + 1.001 * one_hot(labels, n_clusters)) / 2.001
         labels = shares.argmax(axis=0)
         agreement = np.mean([rand_indices(labels, other)[1] for other in partitions])
-        return Vote(labels, shares.T, float(agreement))
+        # A few partitions can be unanimous on a sample by chance, unless they agree throughout.
+        doubt = _DOUBT * (1 - agreement) / (_DOUBT * (1 - agreement) + len(partitions))
+        return Vote(labels, (1 - doubt) * shares.T + doubt / n_clusters, float(agreement))
 
 
 @dataclass(frozen=True)

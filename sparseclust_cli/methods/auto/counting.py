@@ -33,12 +33,6 @@ class Choice:
     scores: dict[int, float]
 
     @property
-    def runners_up(self) -> list[int]:
-        least = _GOOD * max(*self.scores.values(), 0)
-        good = [k for k, score in self.scores.items() if k != self.count and score > least]
-        return sorted(good, key=lambda count: -self.scores[count])[:_OTHER_LEVELS]
-
-    @property
     def tuning(self) -> Tuning:
         counts, scores = np.array(sorted(self.scores.items())).T
         return Tuning("clusters", self.criterion, counts, scores, self.count)
@@ -56,6 +50,16 @@ def choose_count(router: Router, counts: list[int]) -> Choice:
             if _clarity(router, count, SURE) > 0:
                 return Choice(count, first.criterion, scores)
     return Choice(first.count, first.criterion, scores)
+
+
+def runners_up(router: Router, choice: Choice) -> list[int]:
+    """The other counts that are worth a look, the best first."""
+    scores = choice.scores
+    good = [k for k in scores if k != choice.count and scores[k] > _GOOD * max(*scores.values(), 0)]
+    if not router.by_consensus:
+        # A finer mixture inherits the coarser one's gain, even if it only cuts a cluster in two.
+        good = [k for k in good if k < choice.count or _clarity(router, k, errors=0) > 0]
+    return sorted(good, key=lambda count: -scores[count])[:_OTHER_LEVELS]
 
 
 def _by_graph(router: Router, counts: list[int]) -> tuple[Choice, Callable[[int], float]]:

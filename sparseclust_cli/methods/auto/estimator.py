@@ -8,7 +8,7 @@ from annotated_types import Gt, Lt
 from numpy.typing import ArrayLike
 
 from sparseclust_cli.common.parameters import ClusterCounts, Count, CountOrZero, Seed
-from sparseclust_cli.methods.auto.counting import choose_count
+from sparseclust_cli.methods.auto.counting import choose_count, runners_up
 from sparseclust_cli.methods.auto.extension import extend, placement_of
 from sparseclust_cli.methods.auto.routes import FEW_SAMPLES, Level, Router
 from sparseclust_cli.methods.auto.significance import (
@@ -60,7 +60,7 @@ class Auto(Selector):
     preparation_ : The fitted `Prepare`.
     levels_ : Labels (n,) for the chosen number of clusters and for the next best, by number.
     probabilities_ : (n, K) Membership probabilities on the sparse route; on the other, the shares
-        of the partitions that put a sample in each cluster.
+        of the partitions that put a sample in each cluster, evened out where they often disagree.
     outliers_ : (n,) Samples that are far from all others. They are given the nearest cluster.
     duplicate_of_ : (n,) The row that stood for each near duplicate, and -1 for other samples.
     feature_scores_ : (p,) The probability that a feature differs between the clusters.
@@ -157,7 +157,7 @@ class Auto(Selector):
             return counts[0], []
         choice = choose_count(router, counts)
         self.tuning_ = choice.tuning
-        return choice.count, choice.runners_up
+        return choice.count, runners_up(router, choice)
 
     def _set_samples(self, work: Working, level: Level) -> None:
         self.labels_, self.probabilities_ = extend(work, level)

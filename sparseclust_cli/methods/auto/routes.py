@@ -78,7 +78,7 @@ class Router:
             return (
                 "consensus",
             ), "the features are correlated in more ways than a few factors explain"
-        return ("sparse", "consensus"), "apart from a few factors, the noise is independent"
+        return ("sparse", "consensus"), "the features are independent apart from a few factors"
 
     def reason(self, level: Level) -> str:
         routes, why = self.plan

@@ -4,7 +4,8 @@ The null is one population. It has the table's own principal components, at thei
 it keeps the correlation. Along each, samples are drawn from the log-concave density that fits the
 real scores best. That density can be skewed, long-tailed or flat, as along a gradient, but it has
 no valley. The real scores and each draw are cut by k-means in the same ways, and the test asks
-whether the real cuts are both tighter and better separated.
+whether the real cuts are both tighter and better separated. Scores that lie on an arc are first
+unrolled, since a bent gradient is one population too.
 """
 
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from sparseclust_cli.common.parallel import spread
 from sparseclust_cli.methods.auto.factors import Factors
 from sparseclust_cli.methods.auto.strays import without_noisiest
 from sparseclust_cli.numerics.arrays import Floats
+from sparseclust_cli.numerics.horseshoe import straightened
 from sparseclust_cli.numerics.kmeans import kmeans_stack
 from sparseclust_cli.numerics.linalg import left_singular_pairs
 from sparseclust_cli.numerics.log_concave import log_concave_mle
@@ -83,10 +85,13 @@ def _cuts(
     X: Floats, n_draws: int, rng: np.random.Generator, by_consensus: bool
 ) -> list[tuple[Floats, int, float]]:
     """For each cut: the table with its draws (1 + B, n, r), the number of clusters, and a lead."""
-    leading = _with_draws(_leading_scores(X, by_consensus), n_draws, rng)
+    scores = _leading_scores(X, by_consensus)
+    unrolled = straightened(scores)
+    leading = _with_draws(scores if unrolled is None else _components(unrolled), n_draws, rng)
     ranks = [rank for rank in _CUTS if rank < 2 * leading.shape[-1]]
     cuts = [(leading[..., :rank], count, 0.0) for rank in ranks for count in _CUTS[rank]]
-    if not by_consensus and (sparse := Factors.of(X).sparsest_scores()) is not None:
+    sparse = None if by_consensus or unrolled is not None else Factors.of(X).sparsest_scores()
+    if sparse is not None:
         stack = _with_draws(sparse[:, None], n_draws, rng)
         cuts += [(stack, count, _SPARSE_LEAD) for count in _SPARSE_CUTS]
     return [cut for cut in cuts if 3 * cut[1] <= len(X) or cut[1] == 2 < len(X) - 1]
@@ -100,7 +105,12 @@ def _leading_scores(X: Floats, centre_rows: bool) -> Floats:
     kept *= np.minimum(np.sort(spreads)[-_WIDEST:][0] / spreads, 1)
     if centre_rows and np.ptp(level := kept - kept.mean(axis=1, keepdims=True)) > 0:
         kept = level
-    values, vectors = left_singular_pairs(kept, min(max(_CUTS), max(len(X) // 3, 1)))
+    return _components(kept)
+
+
+def _components(X: Floats) -> Floats:
+    rank = min(max(_CUTS), max(len(X) // 3, 1))
+    values, vectors = left_singular_pairs(X - X.mean(axis=0), rank)
     return (vectors * values / values[0])[:, values > 1e-6 * values[0]]
 
 
