@@ -104,7 +104,10 @@ def _what(analysis: "Analysis") -> str:
 def how_it_was_found(analysis: "Analysis") -> Iterator[str]:
     found, fitted = analysis.found, analysis.found.fitted
     if hasattr(fitted, "route_") and found.n_clusters > 1:
-        yield f"It took the {fitted.route_} route, which is {_ROUTES[fitted.route_]}, because {fitted.route_reason_}."
+        yield (
+            f"Because {fitted.route_reason_}, the method took its {fitted.route_} route: "
+            f"{_ROUTES[fitted.route_]}."
+        )
     if (tuning := found.tuning) and tuning.parameter == "clusters":
         others = [str(k) for k in found.levels if k != found.n_clusters]
         yield (

@@ -31,7 +31,6 @@ from sparseclust_cli.methods.auto.working import Values
 
 #: A fit that is likely to take more seconds than these gets fewer refits, and says so first.
 _SLOW, _LONG = 5, 30
-REFITTING = "Refitting"
 
 
 def analyse(
@@ -76,6 +75,7 @@ def analyse(
             analysis = Analysis(name, command, seed, request, table, prepared, found)
             if out is not None:  # Before the refits, which may be long enough to interrupt.
                 outputs.write_answer(Path(out), analysis)
+                progress.labels_saved()
         analysis = replace(analysis, stability=check_stability(analysis, resamples, jobs, progress))
         if out is not None:
             with progress.step("Writing the report"):
@@ -104,7 +104,7 @@ def check_stability(
         f"Fitted {request.method}. Checking stability with {count(n_refits, 'refit')} (see --resamples)."
     )
     workers = Workers(jobs, request.plugins.activate)
-    with progress.step(REFITTING, n_refits) as advance:
+    with progress.step("Refitting", n_refits) as advance:
         stability = assess(request.call, found, n_refits, analysis.seed, workers, advance)
     # Only a result that might be called stable needs the comparison.
     if stability and stability.reaches(FAIR) and not found.is_doubted and not request.categorical:

@@ -16,7 +16,7 @@ from sparseclust_cli.analysis.model import FILE
 from sparseclust_cli.analysis.prediction import predict
 from sparseclust_cli.analysis.progress import Progress
 from sparseclust_cli.analysis.reading import input_files
-from sparseclust_cli.analysis.recipe import REFITTING, analyse
+from sparseclust_cli.analysis.recipe import analyse
 from sparseclust_cli.cli import console
 from sparseclust_cli.common.errors import InputError
 
@@ -25,7 +25,10 @@ class Terminal(Progress):
     """Sentences as they come, and on a terminal a bar for the step at hand."""
 
     def __init__(self) -> None:
-        self.steps: list[str] = []
+        self.has_labels = False
+
+    def labels_saved(self) -> None:
+        self.has_labels = True
 
     def say(self, sentence: str) -> None:
         console.say(sentence)
@@ -35,7 +38,6 @@ class Terminal(Progress):
 
     @contextmanager
     def step(self, title: str, total: int | None = None) -> Iterator[Callable[[], None]]:
-        self.steps.append(title)
         counted = [bars.MofNCompleteColumn()] if total else []
         columns = bars.TextColumn(title), bars.BarColumn(), *counted, bars.TimeElapsedColumn()
         hidden = not console.out.is_terminal
@@ -60,7 +62,7 @@ def fit_file(
     try:
         analysis = analyse(file, clusters, **asked, out=out, progress=terminal, command=_command())
     except KeyboardInterrupt:
-        kept = f" The labels are in {out / outputs.LABELS}." * (REFITTING in terminal.steps)
+        kept = f" The labels are in {out / outputs.LABELS}." * terminal.has_labels
         console.complain(f"Interrupted.{kept}")
         raise typer.Exit(130) from None
     for sentence in analysis.sentences():

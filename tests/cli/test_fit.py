@@ -1,3 +1,6 @@
+import signal
+import subprocess
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,7 +12,7 @@ from sparseclust_cli.analysis.stability import assess
 from sparseclust_cli.components.call import Call
 from sparseclust_cli.data.generators.sparse_means import sparse_gaussian
 from sparseclust_cli.methods.registry import method_paths
-from tests.support import sparseclust
+from tests.support import COMMAND, sparseclust, write
 
 ODD = ["=SUM(A1)", "a|b", "<b>", "$x$", "$\\frac$", "-1"]
 
@@ -36,25 +39,72 @@ def test_from_a_file_to_an_answer_twice_alike(tmp_path, data, table):
     labels, features = (
         pd.read_csv(tmp_path / "found" / name) for name in ("labels.csv", "features.csv")
     )
-    assert list(labels) == ["sample", "cluster", "probability_1", "probability_2", "probability_3"]
+    shares = ["probability_1", "probability_2", "probability_3"]
+    assert list(labels) == ["sample", "cluster", *shares, "stability", "outlier", "duplicate_of"]
     assert labels["sample"].tolist() == ["'@first", *table.index[1:]]
     assert adjusted_rand_score(labels["cluster"], data.labels) == 1
-    np.testing.assert_array_equal(
-        labels.iloc[:, 2:].to_numpy().argmax(axis=1) + 1, labels["cluster"]
-    )
+    np.testing.assert_array_equal(labels[shares].to_numpy().argmax(axis=1) + 1, labels["cluster"])
     assert list(features) == ["feature", "selected", "score"]
     assert features["feature"][features["selected"]].tolist() == ["'=SUM(A1)", *ODD[1:]]
     report = (tmp_path / "found/report.md").read_text()
     assert all(text in report for text in ("a\\|b", "&lt;b&gt;", "\\$x\\$", "figures/tuning.png"))
 
-    sparseclust("fit", "t.csv", "--truth", "kind", "--resamples", 3, "--out", "again", cwd=tmp_path)
+    again = "--out", "again", "--jobs", 1
+    sparseclust("fit", "t.csv", "--truth", "kind", "--resamples", 3, *again, cwd=tmp_path)
     files = [path for path in (tmp_path / "found").rglob("*") if path.is_file()]
-    assert len(files) == 7
+    assert {"markers.csv", "model.json", "report.html", "heatmap.png"} < {f.name for f in files}
     for path in files:
         assert (
             path.read_bytes()
             == (tmp_path / "again" / path.relative_to(tmp_path / "found")).read_bytes()
         )
+
+
+def test_the_next_cohort_is_placed_by_name(tmp_path, data, table):
+    table[:45].to_csv(tmp_path / "first.csv")
+    table[45:].iloc[:, ::-1].drop(columns=table.columns[~data.support][0]).to_csv(
+        tmp_path / "new.csv"
+    )
+    sparseclust("fit", "first.csv", "--resamples", 0, cwd=tmp_path)
+    said = sparseclust("predict", "found", "new.csv", "--out", "next", cwd=tmp_path)
+    assert "1 of the model's 40 features" in said
+    both = pd.concat(pd.read_csv(tmp_path / name / "labels.csv") for name in ("found", "next"))
+    assert adjusted_rand_score(both["cluster"], data.labels) == 1
+    refused = sparseclust("predict", "found", "new.csv", "--out", "found", cwd=tmp_path, expect=2)
+    assert "would be lost" in refused
+
+
+def test_an_interrupt_during_the_refits_leaves_the_labels(tmp_path, table):
+    words = [*COMMAND, "fit", "t.csv", "--resamples", "10000"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    with subprocess.Popen(words, cwd=tmp_path, **pipes) as running:
+        assert any("Checking stability" in line for line in running.stdout)
+        running.send_signal(signal.SIGINT)
+        said = running.stdout.read()
+    assert running.returncode == 130
+    assert "The labels are in" in said
+    assert "Traceback" not in said
+    assert pd.read_csv(tmp_path / "found/labels.csv")["cluster"].nunique() == 3
+
+
+def test_a_plug_in_may_start_processes_of_its_own(tmp_path, table):
+    write(
+        tmp_path / "mine.py",
+        """
+        from joblib import Parallel, delayed
+        from sklearn.base import BaseEstimator, ClusterMixin
+
+        def side(column):
+            return column > column.mean()
+
+        class Sides(ClusterMixin, BaseEstimator):
+            def fit(self, X, y=None):
+                self.labels_ = sum(Parallel(2)(delayed(side)(column) for column in X.T[:2]))
+                return self
+        """,
+    )
+    said = sparseclust("fit", "t.csv", "--method", "mine.py:Sides", "--resamples", 0, cwd=tmp_path)
+    assert "Found 3 clusters" in said
 
 
 def test_noise_has_no_clusters(tmp_path, rng):

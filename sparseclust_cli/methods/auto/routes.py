@@ -82,11 +82,7 @@ class Router:
 
     def reason(self, level: Level) -> str:
         routes, why = self.plan
-        return (
-            why
-            if level.route == routes[0]
-            else "its clusters fitted better than the sparse model's"
-        )
+        return why if level.route == routes[0] else "the sparse model's clusters fitted less well"
 
     def level(self, n_clusters: int) -> Level:
         if n_clusters not in self.levels:

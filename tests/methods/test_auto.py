@@ -1,0 +1,137 @@
+import numpy as np
+import pytest
+from scipy import sparse
+from sklearn.datasets import load_iris
+from sklearn.metrics import adjusted_rand_score
+
+from sparseclust_cli import Auto, SpikeSlab
+from sparseclust_cli.data.generators.populations import populations
+from sparseclust_cli.data.generators.sparse_means import sparse_gaussian
+from sparseclust_cli.numerics.matching import best_matching
+
+
+def fit(X, n_clusters=None, **arguments):
+    return Auto(n_clusters, **{"random_state": 0, "n_draws": 39} | arguments).fit(X)
+
+
+def groups(rng, sizes, shift=3, n_features=300):
+    """Gaussian noise, in which each group has 15 raised features."""
+    labels = np.repeat(np.arange(len(sizes)), sizes)
+    raised = np.arange(n_features) // 15 == labels[:, None]
+    return rng.normal(size=raised.shape) + shift * raised, labels
+
+
+def test_one_population_is_seldom_divided(rng):
+    families = "module factors heavy_tails gradient skewed_factor curve counts intensities"
+    alarms = [
+        fit(populations(rng, family=family, n_samples=50, n_features=200).X).n_clusters_ > 1
+        for family in families.split() * 4
+    ]
+    assert np.mean(alarms) <= 0.1
+
+
+@pytest.mark.parametrize("family", ["white", "module", "counts", "intensities"])
+def test_planted_groups_are_counted_and_found(family, rng):
+    data = populations(rng, family=family, n_samples=60, n_groups=3, shift=2.5)
+    model = fit(data.X)
+    assert model.test_.p_value <= 0.05
+    assert adjusted_rand_score(model.labels_, data.labels) == 1
+    assert max(model.levels_) == 3, "a cut through a true group is no level"
+
+
+def test_three_groups_of_ten_for_any_seed(rng):
+    X, labels = groups(rng, [10] * 3, 2.5)
+    assert all(adjusted_rand_score(fit(X, random_state=s).labels_, labels) == 1 for s in range(5))
+
+
+@pytest.mark.parametrize("route", ["sparse", "consensus"])
+def test_order_and_threads_change_nothing_even_in_noise(route, rng):
+    X, rows, columns = rng.normal(size=(40, 120)), rng.permutation(40), rng.permutation(120)
+    first, second = fit(X, 3, route=route), fit(X[rows][:, columns], 3, route=route, n_jobs=2)
+    assert adjusted_rand_score(first.labels_[rows], second.labels_) == 1
+    np.testing.assert_array_equal(first.test_.null_statistics, second.test_.null_statistics)
+    np.testing.assert_allclose(first.feature_scores_[columns], second.feature_scores_, atol=1e-9)
+
+
+def test_more_than_eight_clusters(rng):
+    X, labels = groups(rng, [10] * 12, 4)
+    assert adjusted_rand_score(fit(X).labels_, labels) == 1
+
+
+def test_nested_groups_give_both_levels(rng):
+    X, fine = groups(rng, [15] * 4)
+    X[:, -60:] += 3 * (fine // 2)[:, None]
+    levels = fit(X).levels_
+    assert adjusted_rand_score(levels[2], fine // 2) == adjusted_rand_score(levels[4], fine) == 1
+
+
+def test_outliers_and_copies_are_named_and_use_up_no_cluster(rng):
+    X, labels = groups(rng, [15] * 3)
+    model = fit(np.r_[X, 2 ** X[:1] * 30, X[20:21] + 0.01 * rng.normal(size=300)], 3)
+    assert np.flatnonzero(model.outliers_).tolist() == [45]
+    copies = np.flatnonzero(model.duplicate_of_ >= 0)
+    assert sorted([*copies, *model.duplicate_of_[copies]]) == [20, 46]
+    assert adjusted_rand_score(model.labels_[:45], labels) == 1
+    assert model.support_[:45].all()
+
+
+def test_three_in_a_hundred_are_a_group_and_not_outliers(rng):
+    X, labels = groups(rng, [49, 48, 3], 4)
+    model = fit(X)
+    assert adjusted_rand_score(model.labels_, labels) == 1
+    assert not model.outliers_.any()
+
+
+def test_three_against_three_get_their_features(rng):
+    X, labels = groups(rng, [3, 3], 8)
+    model = fit(X, n_draws=None)
+    assert adjusted_rand_score(model.labels_, labels) == 1
+    assert model.support_[:30].all()
+    assert model.support_[30:].mean() < 0.05
+
+
+def test_weak_sparse_signals_take_the_sparse_route_and_lose_nothing(rng):
+    gaps = []
+    for _ in range(6):
+        data = sparse_gaussian(rng, separation=0.7)
+        ours, rival = fit(data.X, 3, n_draws=0), SpikeSlab(3, random_state=0).fit(data.X)
+        assert ours.route_ == "sparse"
+        gaps.append(
+            np.subtract(*(adjusted_rand_score(m.labels_, data.labels) for m in (ours, rival)))
+        )
+    assert np.mean(gaps) > -0.02
+
+
+@pytest.mark.parametrize("method", [Auto(3, n_draws=0), SpikeSlab(3)], ids=repr)
+def test_a_few_measurements_among_noise_columns_are_never_lost(method, rng):
+    X, species = load_iris(return_X_y=True)
+    for seed in range(8):
+        table = np.c_[X, rng.normal(size=(150, 500))]
+        labels = method.set_params(random_state=seed).fit_predict(table)
+        assert adjusted_rand_score(labels, species) > 0.5
+
+
+@pytest.mark.parametrize("route", ["sparse", "consensus"])
+def test_stated_probabilities_are_about_as_often_right(route, rng):
+    stated, right = [], []
+    for _ in range(10):
+        data = sparse_gaussian(rng, n_features=100, separation=0.5)
+        model = fit(data.X, 3, n_draws=0, route=route)
+        names = best_matching(model.labels_, data.labels)
+        stated.extend(model.probabilities_.max(axis=1))
+        right.extend(names[k] == label for k, label in zip(model.labels_, data.labels))
+    stated, right = np.array(stated), np.array(right)
+    for half in (stated > np.median(stated), stated <= np.median(stated)):
+        assert stated[half].mean() == pytest.approx(right[half].mean(), abs=0.1)
+
+
+def test_a_long_sparse_table_keeps_its_rare_group_and_agrees_with_the_dense_one(rng):
+    labels = np.repeat([0, 1, 2], [1800, 1170, 30])
+    rates = 0.2 * np.where(np.arange(400) // 40 == labels[:, None], 12, 1)
+    X = rng.poisson(rates * rng.uniform(0.6, 1.6, (3000, 1))).astype(float)
+    model = fit(sparse.csr_matrix(X))
+    assert model.route_ == "consensus"
+    assert len(set(model.labels_[-30:])) == 1
+    assert adjusted_rand_score(model.labels_, labels) > 0.995
+    assert adjusted_rand_score(model.labels_, fit(X, 3, n_draws=0).labels_) > 0.995
+    assert (model.predict(X[::10]) == model.labels_[::10]).all()
