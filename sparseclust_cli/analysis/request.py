@@ -41,7 +41,10 @@ class Request:
         params = dict(params or {})
         # Parameters without a method are spike_slab's, as in the release where it was the default.
         method = method or ("spike_slab" if params else "auto")
-        components = Components(Path())
+        # A plug-in outside the current folder is looked up from its own.
+        is_outside = Path(method).is_absolute() or ".." in Path(method).parts
+        components = Components(Path(method).parent if is_outside else Path())
+        method = Path(method).name if is_outside else method
         call = components.call("method", method, params)
         _check_count(method, call, clusters)
         if prepares := getattr(call.target, "prepares", False):

@@ -140,10 +140,17 @@ class _Values:
     def have_mixed_units(self) -> bool:
         """On one log scale, the widest genes vary about ten times as much as the median one.
 
-        Quartiles measure it too, since a few wild values are no unit.
+        Quartiles measure it too, since a few wild values are no unit. Nor is the gap between two
+        groups, so a column counts as narrow if a third of its values lie close together.
         """
         if not self.varying.size:
             return False
         widths = np.subtract(*np.quantile(self.varying, [0.75, 0.25], axis=0)) / 1.35
+        ordered, third = (
+            np.sort(self.varying, axis=0),
+            max(len(self.X) // 3, min(len(self.X) - 1, 2)),
+        )
+        shortest = (ordered[third:] - ordered[:-third]).min(axis=0)
+        widths = np.where(shortest > 0, np.minimum(widths, 2 * shortest), widths)
         typical = np.quantile(self.spreads, 0.5 if self.X.min() else 0.75)
         return bool(widths.max() > 20 * typical or np.quantile(widths, 0.95) > 5 * typical)

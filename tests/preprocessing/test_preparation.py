@@ -38,6 +38,12 @@ KINDS = {
         "none",
         lambda rng: np.r_[np.log2(intensities(rng)), intensities(rng)[:1]],
     ),
+    "logs with large markers": (
+        "none",
+        lambda rng: (
+            rng.normal(size=(40, 500)) + 12 * np.outer(np.arange(40) % 2, np.arange(500) < 60)
+        ),
+    ),
     "genotypes": ("none", lambda rng: rng.binomial(2, 0.3, (40, 500)).astype(float)),
     "mixed units": ("standardize", lambda rng: rng.normal(size=(40, 60)) * np.logspace(-2, 3, 60)),
     "few columns": ("standardize", lambda rng: rng.normal(size=(40, 8))),

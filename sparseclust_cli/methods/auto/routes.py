@@ -18,6 +18,7 @@ from sparseclust_cli.methods.spike_slab.estimator import SpikeSlab
 from sparseclust_cli.methods.spike_slab.search import mixture_gain
 from sparseclust_cli.numerics.arrays import Floats, Ints, one_hot
 from sparseclust_cli.numerics.linalg import principal_scores
+from sparseclust_cli.numerics.matching import rand_indices
 from sparseclust_cli.numerics.separation import clarity, whitened_clarity
 from sparseclust_cli.preprocessing.filters import most_variable
 
@@ -29,6 +30,8 @@ FEW_SAMPLES = 20
 _PLAIN_FEATURES, _COMPONENTS = 1000, 20
 #: Standard errors by which clusters must be apart where many partitions have had the chance.
 SURE = 3
+#: The adjusted Rand index above which two partitions are the same answer.
+_ALIKE = 0.8
 
 
 @dataclass(frozen=True)
@@ -101,7 +104,10 @@ class Router:
         # Among many factors some cut always fits by chance. With the broad ones projected out the
         # model has no such choice, so that fit is spared half a unit for each parameter saved.
         saved = (n_clusters - 1) * (self.factors.count - 1) / 2
-        rivals.append((self._sparse(self.factors.spectrum.without_broad, n_clusters), saved))
+        narrow = self._sparse(self.factors.spectrum.without_broad, n_clusters)
+        # The projection can take a cluster's own features with it, so it must bring something new.
+        if rand_indices(narrow.labels, rivals[0][0].labels)[1] < _ALIKE:
+            rivals.append((narrow, saved))
         if "consensus" in routes:
             # The sparse model levels strong factors, and so can miss clusters that are those factors.
             rivals.append((self._consensus(n_clusters), -np.log(len(self._X))))
