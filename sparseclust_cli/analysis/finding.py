@@ -27,7 +27,7 @@ _CRITERIA = {
 }
 _ROUTES = {
     "sparse": "a Gaussian mixture whose means differ on few features (spike_slab)",
-    "consensus": "a consensus of k-means, Ward and spectral partitions of the samples' correlations",
+    "consensus": "a vote among k-means, Ward and spectral partitions, based on the samples' correlations",
 }
 
 

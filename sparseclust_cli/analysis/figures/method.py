@@ -8,11 +8,20 @@ from matplotlib.ticker import MaxNLocator
 
 from sparseclust_cli.analysis.clustering import Clustering
 from sparseclust_cli.analysis.figures.parts import short_names, thinned
+from sparseclust_cli.methods.auto.counting import BY_FIT, BY_GRAPH
 from sparseclust_cli.numerics.arrays import Floats
 from sparseclust_cli.numerics.matrices import block
 from sparseclust_cli.rendering.style import COLOURS, drawing, histogram, look
 
 _MAX_NODES = 30
+_CLEAREST = " The highest score wins, unless another number's clusters are more plainly apart."
+_MEANINGS = {
+    BY_GRAPH: (
+        " The eigengap is large if the graph that links each sample to its neighbours falls into just "
+        "so many pieces. The agreement is that between the partitions that voted." + _CLEAREST
+    ),
+    BY_FIT: " The gain is over a single Gaussian population." + _CLEAREST,
+}
 
 
 def tuning(found: Clustering, names: list[str], path: Path) -> str | None:
@@ -24,7 +33,10 @@ def tuning(found: Clustering, names: list[str], path: Path) -> str | None:
     across = (
         "number of clusters" if search.parameter == "clusters" else f"value of {search.parameter}"
     )
-    return f"The {search.criterion} at each {across} that was fitted. The line marks the choice."
+    return (
+        f"The {search.criterion} at each {across} that was fitted. The line marks the choice."
+        + _MEANINGS.get(search.criterion, "")
+    )
 
 
 def scores(found: Clustering, names: list[str], path: Path) -> str | None:
