@@ -30,5 +30,5 @@ def draw_differences(
         axes.set_ylim(-0.6, len(methods) - 0.4)
         measure = results.label("metric", found.metric)
         axes.set_xlabel(
-            wrap(f"{measure}, less that of {results.method_label(found.reference)}", 60)
+            wrap(f"{measure}, minus that of {results.method_label(found.reference)}", 60)
         )

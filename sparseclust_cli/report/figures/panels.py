@@ -1,18 +1,37 @@
 """Draw one panel of a study's figure. There is a function for each `kind`."""
 
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import ScaledTranslation
 
 from sparseclust_cli.rendering.style import DIVERGING, Look, histogram, wrap
 from sparseclust_cli.study.schema import Figure
 
-_DASHES = ("-", "--", ":", "-.")
+#: The first is solid and is drawn first, so a line that runs along another shows it through its gaps.
+_DASHES: tuple[Any, ...] = (
+    "-",
+    (0, (4, 2.5)),
+    (0, (1, 1.8)),
+    (0, (6, 2.5, 1, 2.5)),
+    (0, (2.2, 3.6)),
+    (0, (8, 5)),
+    (0, (1, 2, 1, 6)),
+    (0, (3, 2, 3, 7)),
+)
+#: In points: how far apart neighbouring lines are set, and how far all of them may spread.
+_NUDGE, _MOST_NUDGE = 3.6, 18.0
+
+
+def dashes(index: int) -> Any:
+    return _DASHES[index % len(_DASHES)]
 
 
 @dataclass(frozen=True)
@@ -37,8 +56,12 @@ def line(panel: Panel) -> None:
     x, levels = str(panel.spec.x), panel.x_levels
     numeric = not any(isinstance(level, str | bool) for level in levels)
     for index, (level, style, rows) in enumerate(panel.groups()):
-        shift = (index - (len(panel.looks) - 1) / 2) * 0.6 / len(panel.looks)
-        places = {v: v if numeric else i + shift for i, v in enumerate(levels)}
+        # When the colours are the levels of x, each tick has one marker, which belongs on it.
+        side = 0 if x == panel.spec.colour else index - (len(panel.looks) - 1) / 2
+        places = {
+            v: v if numeric else i + side * 0.6 / len(panel.looks) for i, v in enumerate(levels)
+        }
+        drawn_before = set(panel.axes.get_children())
         centre = _centres(rows, x, panel.spec.spread)
         panel.axes.errorbar(
             centre.index.map(places),
@@ -46,13 +69,17 @@ def line(panel: Panel) -> None:
             centre[["below", "above"]].to_numpy(float).T,
             color=style.colour,
             marker=style.marker,
-            linestyle="-" if numeric else "none",
+            linestyle=dashes(index) if numeric else "none",
             elinewidth=1,
         )
         cells = panel.cells[panel.cells[panel.spec.colour] == level]
         _published(panel.axes, cells[x].map(places), cells["published"], style)
-    if not numeric:
-        panel.axes.set_xticks(range(len(levels)), [wrap(panel.label(x, v), 12) for v in levels])
+        if numeric:
+            _nudge(panel, set(panel.axes.get_children()) - drawn_before, side)
+    if numeric:
+        panel.axes.margins(x=0.08)
+    else:
+        panel.axes.set_xticks(range(len(levels)), [_tick(panel, v) for v in levels])
         panel.axes.set_xlim(-0.5, len(levels) - 0.5)
 
 
@@ -76,13 +103,15 @@ def dots(panel: Panel) -> None:
 
 def curve(panel: Panel) -> None:
     """Curves averaged over replicates at each x, with a band."""
-    for _, style, rows in panel.groups():
+    for place, (_, style, rows) in enumerate(panel.groups()):
         for index, (_, series) in enumerate(rows.groupby("series", sort=False)):
             centre = _centres(series.assign(value=series["y"]), "x", panel.spec.spread)
             middle, x = centre["middle"], centre.index
             marker = style.marker if len(x) <= 30 else ""
-            dashes = _DASHES[index % len(_DASHES)]
-            panel.axes.plot(x, middle, color=style.colour, marker=marker, linestyle=dashes)
+            pattern = dashes(place + index * len(panel.looks))
+            drawn = panel.axes.plot(x, middle, color=style.colour, marker=marker, linestyle=pattern)
+            if marker and panel.rows[panel.spec.colour].nunique() > 1:
+                _nudge(panel, drawn, place - (len(panel.looks) - 1) / 2)
             band = middle - centre["below"], middle + centre["above"]
             panel.axes.fill_between(x, *band, color=style.colour, alpha=0.18, linewidth=0)
     if (panel.rows["x"] % 1 == 0).all():
@@ -108,8 +137,8 @@ def density(panel: Panel) -> None:
         curves = rows[rows["metric"] != panel.spec.histogram].groupby("series", sort=False)
         for name, series in curves:
             part = name != "mixture" and "mixture" in curves.groups
-            dashes, width = ("--", 1.0) if part else ("-", 1.5)
-            panel.axes.plot(series["x"], series["y"], dashes, color=style.colour, linewidth=width)
+            pattern, width = ("--", 1.0) if part else ("-", 1.5)
+            panel.axes.plot(series["x"], series["y"], pattern, color=style.colour, linewidth=width)
 
 
 def heatmap(panel: Panel) -> None:
@@ -132,6 +161,21 @@ def heatmap(panel: Panel) -> None:
     few = len(order) <= 30
     panel.axes.set_yticks(range(len(order) * few), [wrap(name) for name in order] * few)
     panel.axes.set_xticks([])
+
+
+def _tick(panel: Panel, level: Any) -> str:
+    """A name that the legend spells out needs only its abbreviation, if it gives one."""
+    name = panel.label(str(panel.spec.x), level)
+    short = re.search(r"\(([A-Z][A-Z\d-]+)\)$", name) if panel.spec.x == panel.spec.colour else None
+    return short[1] if short else wrap(name, 12)
+
+
+def _nudge(panel: Panel, artists: Iterable[Artist], side: float) -> None:
+    """Move one line's parts a few points sideways, so that equal values do not cover each other."""
+    points = side * min(_NUDGE, _MOST_NUDGE / max(len(panel.looks) - 1, 1))
+    offset = ScaledTranslation(points / 72, 0, panel.axes.figure.dpi_scale_trans)
+    for artist in artists:
+        artist.set_transform(panel.axes.transData + offset)
 
 
 def _centres(rows: pd.DataFrame, x: str, spread: str) -> pd.DataFrame:
