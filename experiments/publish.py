@@ -10,6 +10,7 @@ from pathlib import Path
 
 from sparseclust_cli import load_results, write_report
 from sparseclust_cli.common import resources
+from sparseclust_cli.report.index_page import PICTURE
 
 
 def publish(results: Path, target: Path) -> None:
@@ -27,6 +28,7 @@ def publish(results: Path, target: Path) -> None:
             summary = load_results(Path(scratch, name)).summary
             summary.to_csv(target / name / "summary.csv", index=False, float_format="%.6g")
         shutil.copy(index, target)
+        shutil.copy(index.with_name(PICTURE), target)
     print(f"Wrote {target / index.name}")
 
 

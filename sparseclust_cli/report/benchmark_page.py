@@ -57,7 +57,7 @@ def _note(results: Results, found: Comparison) -> str:
     note = "Each data set counts once, and the number of sets of each kind is in brackets."
     if not found.differences.empty:
         note += (
-            f" The difference is a method's score less that of {results.method_label(found.reference)}"
+            f" The difference is a method's score minus that of {results.method_label(found.reference)}"
             " on the same data set: its mean, and its standard error over data sets. It is bold if"
             " its 95% interval excludes zero, with no allowance for the number of methods."
         )

@@ -18,13 +18,14 @@ def values_where(results: Results, metric: str, where: Where) -> pd.DataFrame:
 def paired(results: Results, metric: str, where: Where, rival: Mapping[str, Any]) -> pd.DataFrame:
     """The rows that `where` selects, each less its twin at the rival's levels.
 
-    Only replicates that both sides finished take part.
+    Only replicates that both sides finished take part. `_own` and `_other` are the two sides.
     """
     ours = values_where(results, metric, where)
     theirs = values_where(results, metric, {**where, **{k: [v] for k, v in rival.items()}})
     shared = [name for name in ours.columns[:-1] if name not in rival]
-    pairs = ours.merge(theirs[[*shared, "value"]].rename(columns={"value": "_rival"}), on=shared)
-    return pairs.assign(value=pairs["value"] - pairs.pop("_rival"))
+    rival_values = theirs[[*shared, "value"]].rename(columns={"value": "_other"})
+    pairs = ours.merge(rival_values, on=shared)
+    return pairs.assign(_own=pairs["value"], value=pairs["value"] - pairs["_other"])
 
 
 def means(rows: pd.DataFrame, axes: list[str]) -> pd.DataFrame:

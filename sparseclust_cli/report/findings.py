@@ -1,4 +1,4 @@
-"""What a study's results come to, and what `--check` objects to."""
+"""What a study's results come to."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,13 +7,12 @@ from functools import cached_property
 import pandas as pd
 
 from sparseclust_cli.common.errors import count, listing
+from sparseclust_cli.report import check
 from sparseclust_cli.report.claims import Tested, assess_claim
 from sparseclust_cli.report.contrasts import overall, values_where
 from sparseclust_cli.report.summary import Results
-from sparseclust_cli.report.verdicts import DEPARTURES, chance_limit
-from sparseclust_cli.study.levels import describe_levels
-
-_JUDGED = ("matches", *DEPARTURES)
+from sparseclust_cli.report.tally import Tally, describe_claims, published_cells
+from sparseclust_cli.report.verdicts import DEPARTURES
 
 
 @dataclass(frozen=True)
@@ -25,16 +24,29 @@ class Findings:
         return [assess_claim(self.results, claim) for claim in self.results.config.claims]
 
     @property
+    def repeats_a_paper(self) -> bool:
+        return bool(self.results.config.paper or self.results.config.published)
+
+    @property
+    def papers_claims(self) -> list[Tested]:
+        return [tested for tested in self.claims if self.repeats_a_paper and not tested.claim.ours]
+
+    @property
+    def own_claims(self) -> list[Tested]:
+        return [tested for tested in self.claims if tested.claim.ours or not self.repeats_a_paper]
+
+    @cached_property
+    def tally(self) -> Tally:
+        unattempted = sum(part.cells for part in self.results.config.not_run)
+        return Tally.of(published_cells(self.results), unattempted)
+
+    @property
     def departures(self) -> pd.DataFrame:
         return self.results.cells[self.results.cells["verdict"].isin(DEPARTURES)]
 
     @property
     def failures(self) -> pd.DataFrame:
         return self.results.fits[self.results.fits["status"] != "ok"]
-
-    @property
-    def check_limit(self) -> float:
-        return chance_limit(int(self.results.cells["verdict"].isin(_JUDGED).sum()))
 
     @property
     def main_metric(self) -> str | None:
@@ -45,18 +57,32 @@ class Findings:
 
     def sentences(self) -> list[str]:
         """The finding, in a few lines."""
-        cells = describe_cells(self.results.cells)
+        own = "Our own claims" if self.repeats_a_paper else "Claims"
+        claims = {"The paper's claims": self.papers_claims, own: self.own_claims}
         return [
             *self.caveats(),
-            *([f"Published cells: {cells}."] if cells else []),
-            *([f"Claims: {describe_claims(self.claims)}."] if self.claims else []),
+            *self.tally.sentences(),
+            *(f"{whose}: {describe_claims(tests)}." for whose, tests in claims.items() if tests),
             *self._ranking(),
         ]
 
+    def calibrations(self) -> Iterator[str]:
+        """For each choice that was made by agreement with the paper: why, and what tests it."""
+        for index, cells in self.results.cells.groupby("_calibration"):
+            calibration = self.results.config.calibration[int(index)]
+            used, held_out = (cells[cells["role"] == role] for role in ("calibration", "held out"))
+            text = " ".join(calibration.reason.split())
+            text += f" Used in that choice: {Tally.of(used.assign(role='')).brief()}." * bool(
+                len(used)
+            )
+            if len(held_out) and calibration.held_out:
+                which = "; ".join(listing(levels) for levels in calibration.held_out.values())
+                text += f" Held out, and so a true test ({which}): {Tally.of(held_out).brief()}."
+            yield text
+
     def caveats(self) -> list[str]:
         manifest, n_fits = self.results.manifest, len(self.results.fits)
-        replicates = manifest.config.replicates
-        planned = replicates * sum(not unit.absent for unit in manifest.units)
+        replicates, planned = manifest.config.replicates, self.results.n_planned
         absent = dict.fromkeys(unit.absent for unit in manifest.units if unit.absent)
         lines = []
         if manifest.shard:
@@ -71,7 +97,9 @@ class Findings:
             lines.append(f"{len(self.failures):,} of {count(n_fits, 'fit')} failed.")
         if absent:
             lines.append(f"Not run for lack of data: {count(len(absent), 'data set')}.")
-        return [*lines, *self._doubts()]
+        if n_drifted := len(list(check.drifted(self.results))):
+            lines.append(f"{count(n_drifted, 'known departure')} left the expected value.")
+        return [*lines, *self._doubts(), *check.doubtful_reasons(self.results, self.claims)]
 
     def remarks(self, status: str) -> pd.DataFrame:
         return self.results.remarks[self.results.remarks["status"] == status]
@@ -100,27 +128,7 @@ class Findings:
 
     def objections(self) -> list[str]:
         """Why `--check` fails; empty if it passes."""
-        unexplained = self.departures[self.departures["reason"].isna()]
-        beyond_chance = unexplained[unexplained["_evidence"] > self.check_limit]
-        manifest = self.results.manifest
-        return [
-            *(
-                [f"the run is partial; resume it: {manifest.command}"]
-                * (manifest.state != "finished")
-            ),
-            *([f"this is only shard {manifest.shard}; merge the shards"] * bool(manifest.shard)),
-            *([f"{count(len(self.failures), 'fit')} failed"] * bool(len(self.failures))),
-            *(
-                f"{describe_levels(self.results.place(cell))}: {cell['mean']:.4g} against the "
-                f"published {cell['published']:g} ({cell['verdict']}), with no stated reason"
-                for cell in beyond_chance.to_dict("records")
-            ),
-            *(
-                f"claim fails: {tested.claim.text} ({tested.evidence})"
-                for tested in self.claims
-                if tested.status == "fails" and not tested.claim.reason
-            ),
-        ]
+        return list(check.objections(self.results, self.claims))
 
     def _ranking(self) -> list[str]:
         """Methods by their mean over the cells that all of them have."""
@@ -134,33 +142,10 @@ class Findings:
         entry = self.results.manifest.metrics[metric]
         ranked = overall(rows).sort_values("mean", ascending=entry.better == "lower", kind="stable")
         scores = zip(ranked["method"], ranked["mean"])
-        order = ", ".join(f"{self.results.method_label(name)} {mean:.4g}" for name, mean in scores)
+        order = "; ".join(f"{self.results.method_label(name)} {mean:.4g}" for name, mean in scores)
         fewest = rows.groupby([*self.results.factors, "method"], dropna=False).size().min()
         planned = self.results.config.replicates
         short = f" (on as few as {fewest} of {planned} replicates)" * int(fewest < planned)
         return [
             f"{entry.label}, averaged over the cells that all methods ran{short}, best first: {order}."
         ]
-
-
-def describe_cells(cells: pd.DataFrame) -> str:
-    """For example "76 of 80 match, 3 better, 1 worse"; empty if nothing was published."""
-    counts = cells["verdict"][cells["published"].notna()].value_counts()
-    judged = sum(counts.get(word, 0) for word in _JUDGED)
-    others = (*DEPARTURES, "failed", "not run", "not judged")
-    parts = [f"{counts.get('matches', 0)} of {judged} match"] if judged else []
-    parts += [
-        f"{counts[word]} {word.replace('differs', 'different')}"
-        for word in others
-        if word in counts
-    ]
-    return ", ".join(parts)
-
-
-def describe_claims(claims: list[Tested]) -> str:
-    statuses = [tested.status for tested in claims]
-    others = {"fails": "failing", "undecided": "undecided", "not run": "not run"}
-    parts = [f"{statuses.count(key)} {word}" for key, word in others.items() if key in statuses]
-    if n_short := sum(bool(tested.short_count) for tested in claims):
-        parts.append(f"{n_short} judged on fewer replicates than planned")
-    return ", ".join([f"{statuses.count('holds')} of {len(claims)} hold", *parts]) if claims else ""

@@ -1,109 +1,164 @@
 """The scoreboard over all studies."""
 
-import re
 from collections.abc import Iterator, Sequence
-
-import pandas as pd
+from itertools import groupby
+from pathlib import Path
 
 from sparseclust_cli.common.errors import count
-from sparseclust_cli.rendering.document import Block, Bullets, Grid, Heading, Paragraph, Span, Text
-from sparseclust_cli.report.claims import Status, Tested
-from sparseclust_cli.report.findings import Findings, describe_cells, describe_claims
-from sparseclust_cli.report.study_page import duration
-from sparseclust_cli.report.tables import cells_of
-from sparseclust_cli.study.schema import Exhibit, Table
-
-_UNATTRIBUTED = "Other studies"
-_VERDICTS = (
-    "A cell matches when our mean is within three combined standard errors of the published one, "
-    "with the paper's rounding allowed for, or within a stated tolerance where the paper gives no "
-    "spread. A claim fails when the data contradict it beyond noise, and is undecided when they "
-    "neither contradict nor support it. Each report gives what is known about its departures."
+from sparseclust_cli.rendering.document import (
+    Block,
+    Bullets,
+    Grid,
+    Heading,
+    Paragraph,
+    Picture,
+    Span,
+    Text,
 )
+from sparseclust_cli.report.claims import Status
+from sparseclust_cli.report.figures.scoreboard import draw_scoreboard
+from sparseclust_cli.report.findings import Findings
+from sparseclust_cli.report.scoreboard import Entry, entries_of
+from sparseclust_cli.report.study_page import duration
+from sparseclust_cli.report.tally import Tally, describe_claims
+
+PICTURE = "scoreboard.png"
+_CELLS = (
+    "A published value is one number in a paper's table. It is matched when our mean is within "
+    "three standard errors of it, allowing for the paper's rounding, or within a stated tolerance "
+    "where the paper gives no spread. A result that is better than the published one is not "
+    "matched. The cause of a mismatch is shown when an experiment or a proof establishes it, and "
+    "suspected when we have only a likely explanation. A value that two tables print is counted "
+    "once in the totals."
+)
+_CLAIMS = (
+    "A claim is a statement, such as that one method beats another. It holds when our results "
+    "support it, fails when they contradict it beyond chance, and is otherwise undecided."
+)
+_CLAIM_LISTS: dict[Status, str] = {
+    "fails": "that fail",
+    "undecided": "that are undecided",
+    "not run": "that were not run",
+    "holds": "that hold",
+}
 
 
-def index_page(studies: Sequence[Findings], suffix: str) -> list[Block]:
-    by_paper: dict[str, list[tuple[str, list[Text]]]] = {}
-    for findings in studies:
-        for paper, name, row in _rows(findings, suffix):
-            by_paper.setdefault(paper, []).append((name, row))
-    blocks: list[Block] = [
+def index_page(studies: Sequence[Findings], suffix: str, folder: Path) -> list[Block]:
+    """The page's blocks. Its picture is drawn on the way."""
+    entries = entries_of(studies)
+    tally = sum((findings.tally for findings in studies), Tally())
+    return [
         Heading("Scoreboard", 1),
-        Bullets(_totals(studies)),
-        Paragraph(_VERDICTS),
+        *_picture(entries, tally, folder / PICTURE),
+        Bullets([*tally.sentences(), *_totals(studies)]),
+        *[Paragraph(_CELLS)] * bool(tally),
+        *[Paragraph(_CLAIMS)] * any(findings.claims for findings in studies),
+        *_cautions(studies, suffix),
+        *_papers(entries, suffix),
+        *_calibration(studies, suffix),
+        *_papers_claims(entries, suffix),
+        *_own_work(studies, suffix),
     ]
-    header = ["table or figure", "study", "published cells", "claims", "study's time"]
-    for paper in sorted(by_paper, key=lambda name: (name == _UNATTRIBUTED, name)):
-        rows = [row for _, row in sorted(by_paper[paper], key=lambda item: _reading_order(item[0]))]
-        blocks += [Heading(paper), Grid(header, rows, len(header))]
-    caveats: list[Text] = [
+
+
+def _picture(entries: list[Entry], tally: Tally, path: Path) -> Iterator[Block]:
+    if tally.total or any(entry.claims for entry in entries):
+        draw_scoreboard(entries, tally, path)
+        yield Picture(path, "How many published values were matched, and how many claims held")
+    else:
+        path.unlink(missing_ok=True)
+
+
+def _totals(studies: Sequence[Findings]) -> Iterator[str]:
+    papers = [tested for findings in studies for tested in findings.papers_claims]
+    own = [tested for findings in studies for tested in findings.own_claims]
+    if papers:
+        yield f"Of {count(len(papers), 'claim')} that the papers make: {describe_claims(papers)}."
+    if own:
+        yield f"Of {count(len(own), 'claim')} of our own, counted apart: {describe_claims(own)}."
+    n_fits = sum(len(findings.results.fits) for findings in studies)
+    n_failed = sum(len(findings.failures) for findings in studies)
+    seconds = sum(findings.results.manifest.wall_seconds for findings in studies)
+    noun = "The study" if len(studies) == 1 else f"The {len(studies)} studies"
+    yield f"{noun} made {count(n_fits, 'fit')} in {duration(seconds)}, and {n_failed:,} failed."
+
+
+def _cautions(studies: Sequence[Findings], suffix: str) -> Iterator[Block]:
+    items: list[Text] = [
         [_link(findings, suffix), ": " + " ".join(lines)]
         for findings in studies
         if (lines := findings.caveats())
     ]
-    sections = {
-        "Cautions": caveats,
-        "Claims that fail": _claims(studies, "fails", suffix),
-        "Claims that are undecided": _claims(studies, "undecided", suffix),
-        "Claims that hold": _claims(studies, "holds", suffix),
-    }
-    for title, items in sections.items():
-        blocks += [Heading(title), Bullets(items)] if items else []
-    return blocks
+    if items:
+        yield from (Heading("Cautions"), Bullets(items))
 
 
-def _claims(studies: Sequence[Findings], status: Status, suffix: str) -> list[Text]:
-    return [
-        [_link(findings, suffix), ": " + " ".join(texts)]
+def _papers(entries: list[Entry], suffix: str) -> Iterator[Block]:
+    header = ["table or figure", "study", "published values", "claims", "time of the whole study"]
+    for paper, group in groupby(entries, key=lambda entry: entry.paper):
+        yield from (Heading(paper), Grid(header, [_row(e, suffix) for e in group], len(header)))
+
+
+def _row(entry: Entry, suffix: str) -> list[Text]:
+    link, brief = _link(entry.findings, suffix), entry.tally.brief()
+    if entry.omitted:
+        return [entry.name, link, f"{brief or 'Not run'}. {_flat(entry.omitted)}", "", ""]
+    time = duration(entry.findings.results.manifest.wall_seconds)
+    return [entry.name, link, brief, describe_claims(entry.claims), time]
+
+
+def _calibration(studies: Sequence[Findings], suffix: str) -> Iterator[Block]:
+    items: list[Text] = [
+        [_link(findings, suffix), f": {text}"]
         for findings in studies
-        if (texts := [_worded(t) for t in findings.claims if t.status == status])
+        for text in findings.calibrations()
     ]
+    if items:
+        yield from (Heading("Values that were used to choose our settings"), Bullets(items))
 
 
-def _worded(tested: Tested) -> str:
-    return tested.claim.text.strip() + f" (Judged {tested.short_count}.)" * bool(tested.short_count)
+def _papers_claims(entries: list[Entry], suffix: str) -> Iterator[Block]:
+    for status, words in _CLAIM_LISTS.items():
+        rows: list[list[Text]] = [
+            [
+                f"{entry.paper}, {entry.name}",
+                _flat(tested.claim.text),
+                tested.evidence,
+                _link(entry.findings, suffix),
+            ]
+            for entry in entries
+            for tested in entry.claims
+            if tested.status == status
+        ]
+        if rows:
+            yield Heading(f"The papers' claims {words}")
+            yield Grid(["source", "claim", "evidence", "study"], rows, 4)
 
 
-def _totals(studies: Sequence[Findings]) -> list[Text]:
-    cells = describe_cells(pd.concat([f.results.cells[["published", "verdict"]] for f in studies]))
-    claims = describe_claims([tested for findings in studies for tested in findings.claims])
-    n_fits = sum(len(findings.results.fits) for findings in studies)
-    n_failed = sum(len(findings.failures) for findings in studies)
-    seconds = sum(findings.results.manifest.wall_seconds for findings in studies)
-    noun = "1 study" if len(studies) == 1 else f"{len(studies)} studies"
-    return [
-        *([f"Published cells: {cells}."] if cells else []),
-        *([f"Claims: {claims}."] if claims else []),
-        f"{noun}, {count(n_fits, 'fit')} ({n_failed:,} failed), {duration(seconds)} of fitting.",
+def _own_work(studies: Sequence[Findings], suffix: str) -> Iterator[Block]:
+    own: list[list[Text]] = [
+        [
+            _link(findings, suffix),
+            findings.results.config.title,
+            describe_claims(findings.claims),
+            duration(findings.results.manifest.wall_seconds),
+        ]
+        for findings in studies
+        if not findings.repeats_a_paper
     ]
-
-
-def _rows(findings: Findings, suffix: str) -> Iterator[tuple[str, str, list[Text]]]:
-    """A row for each of the paper's tables and figures that the study names, or one for the study."""
-    results, config = findings.results, findings.results.config
-    named: dict[str, list[Exhibit]] = {}
-    for exhibit in (*config.tables, *config.figures):
-        if exhibit.name:
-            named.setdefault(exhibit.name, []).append(exhibit)
-    claims: dict[str, list[Tested]] = {name: [] for name in named}
-    fallback = next(iter(named), config.title or results.manifest.study)
-    for tested in findings.claims:
-        claims.setdefault(tested.claim.about or fallback, []).append(tested)
-    for name, tests in (claims or {fallback: []}).items():
-        exhibits = named.get(name, [])
-        shown = [cells_of(results, e).index for e in exhibits if isinstance(e, Table)]
-        cells = (
-            results.cells.loc[sorted({i for index in shown for i in index})]
-            if named
-            else results.cells
-        )
-        paper = next((e.paper for e in exhibits if e.paper), config.paper or _UNATTRIBUTED)
-        time = duration(results.manifest.wall_seconds)
-        yield (
-            paper,
-            name,
-            [name, _link(findings, suffix), describe_cells(cells), describe_claims(tests), time],
-        )
+    if own:
+        yield Heading("Studies that repeat no paper")
+        yield Grid(["study", "subject", "claims", "time"], own, 4)
+    claims: list[list[Text]] = [
+        [_flat(tested.claim.text), status, tested.evidence, _link(findings, suffix)]
+        for status in _CLAIM_LISTS
+        for findings in studies
+        for tested in findings.own_claims
+        if tested.status == status
+    ]
+    if claims:
+        yield Heading("Our own claims")
+        yield Grid(["claim", "finding", "evidence", "study"], claims, 4)
 
 
 def _link(findings: Findings, suffix: str) -> Span:
@@ -111,7 +166,5 @@ def _link(findings: Findings, suffix: str) -> Span:
     return Span(name, "link", f"{name}/report{suffix}")
 
 
-def _reading_order(name: str) -> tuple[bool, str, list[int], str]:
-    numbers = [int(number) for number in re.findall(r"\d{1,9}", name)]
-    kind = name.partition(" ")[0].removesuffix("s")
-    return kind != "Table", kind if kind == "Figure" else "other", numbers, name
+def _flat(text: str) -> str:
+    return " ".join(text.split())

@@ -14,18 +14,18 @@ from sparseclust_cli.rendering.document import (
     Heading,
     Paragraph,
     Picture,
-    Span,
-    Text,
     paragraphs,
 )
 from sparseclust_cli.rendering.style import Look
 from sparseclust_cli.report import tables
 from sparseclust_cli.report.benchmark_page import benchmark_sections, credits_section
+from sparseclust_cli.report.comparison_page import comparison_sections
 from sparseclust_cli.report.figures.study import declared_figures, draw_figure
-from sparseclust_cli.report.findings import Findings, describe_cells
+from sparseclust_cli.report.findings import Findings
 from sparseclust_cli.report.summary import Results
+from sparseclust_cli.report.tally import Tally
 from sparseclust_cli.results.stored import REMARKS, REPLICATES
-from sparseclust_cli.study.levels import Where, describe_levels, replay_command
+from sparseclust_cli.study.levels import Where, replay_command
 
 _TEXTS_A_METHOD = 5
 
@@ -42,8 +42,7 @@ def study_page(findings: Findings, looks: dict[str, Look]) -> list[Block]:
         *(_short_note(results, {"metric": config.benchmark.metric}) if config.benchmark else ()),
         *_tables(results),
         *_figures(results, looks),
-        *_claims(findings),
-        *_departures(findings),
+        *comparison_sections(findings),
         *_notes(results),
         *_paired(findings),
         *_timing(results),
@@ -61,10 +60,20 @@ def _tables(results: Results) -> Iterator[Block]:
             cells = tables.cells_of(results, table)
             low, high = cells["n"][cells["n"] > 0].agg(["min", "max"]).fillna(0).astype(int)
             replicates = f"{low} to {high} replicates" if low < high else count(high, "replicate")
-            note = f"Our mean (sd) over {replicates}" if high > 1 else "Our value"
-            if tally := describe_cells(cells):
-                note += f", then the paper's and the verdict: {tally}"
-            yield from (Heading(tables.title_of(results, table)), Paragraph(note + "."), grid)
+            yield Heading(tables.title_of(results, table))
+            yield from (Paragraph(_table_note(cells, replicates if high > 1 else "")), grid)
+
+
+def _table_note(cells: pd.DataFrame, replicates: str) -> str:
+    ours = f"our mean over {replicates}, with its standard deviation in parentheses"
+    note = f"Each entry is {ours if replicates else 'our value from one replicate'}."
+    if cells["published"].notna().any():
+        note += " Below it are the paper's value and our verdict."
+    if counts := Tally.of(cells).brief():
+        note += f" In all: {counts}."
+    if (cells["role"] == "diagnostic").any():
+        note += " An entry marked diagnostic is a second look at a value, and is not counted."
+    return note
 
 
 def _figures(results: Results, looks: dict[str, Look]) -> Iterator[Block]:
@@ -88,40 +97,6 @@ def _short_note(results: Results, where: Where) -> Iterator[Block]:
         )
 
 
-def _claims(findings: Findings) -> Iterator[Block]:
-    rows: list[list[Text]] = []
-    for tested in findings.claims:
-        reason = tested.claim.reason if tested.status != "holds" else None
-        status = Span(tested.status, "strong") if tested.status == "fails" else tested.status
-        why = ". ".join(filter(None, [tested.evidence, " ".join((reason or "").split())]))
-        rows.append([" ".join(tested.claim.text.split()), status, why])
-    if rows:
-        yield from (Heading("Claims"), Grid(["claim", "finding", "evidence"], rows, 3))
-
-
-def _departures(findings: Findings) -> Iterator[Block]:
-    results, departures = findings.results, findings.departures
-    if not len(departures):
-        return
-    yield Heading("Departures from the published values")
-    for reason, cells in departures.groupby("reason", sort=False, dropna=False):
-        if pd.isna(reason):
-            reason = "No reason is known."
-            if (cells["_evidence"] <= findings.check_limit).all():
-                reason += " Chance may explain it, given the number of cells and replicates."
-        rows = [
-            [
-                describe_levels(results.place(cell)),
-                f"{cell['mean']:.4g}",
-                f"{cell['published']:g}",
-                "" if pd.isna(cell["z"]) else f"{cell['z']:+.1f}",
-                cell["verdict"],
-            ]
-            for cell in cells.to_dict("records")
-        ]
-        yield from (*paragraphs(str(reason)), Grid(["cell", "ours", "paper", "z", "verdict"], rows))
-
-
 def _notes(results: Results) -> Iterator[Block]:
     if notes := results.config.notes:
         yield from (Heading("Notes"), Bullets([" ".join(note.split()) for note in notes]))
@@ -143,9 +118,9 @@ def _paired(findings: Findings) -> Iterator[Block]:
     if grid := tables.paired_table(results, metric, str(reference)):
         yield Heading("Paired differences")
         yield Paragraph(
-            f"{results.label('metric', metric)} of each method less that of "
-            f"{results.method_label(str(reference))} on the same data: mean (standard error). "
-            + _what_bold_means(results)
+            f"Each entry is a method's score ({results.label('metric', metric)}) minus that of "
+            f"{results.method_label(str(reference))} on the same data. It is the mean over "
+            "replicates, with its standard error in parentheses. " + _what_bold_means(results)
         )
         yield grid
 
@@ -206,8 +181,10 @@ def _failures(findings: Findings) -> Iterator[Block]:
 
 def _provenance(results: Results) -> Iterator[Block]:
     manifest = results.manifest
-    if absent := list(dict.fromkeys(unit.absent for unit in manifest.units if unit.absent)):
-        yield from (Heading("Not run"), Bullets(absent))
+    absent = dict.fromkeys(unit.absent for unit in manifest.units if unit.absent)
+    omitted = (f"{part.name}: {' '.join(part.reason.split())}" for part in manifest.config.not_run)
+    if lacking := [*omitted, *absent]:
+        yield from (Heading("Not run"), Bullets(lacking))
     libraries = ", ".join(f"{name} {number}" for name, number in manifest.libraries.items())
     machine = manifest.machine
     yield from (Heading("Rerun"), Command(manifest.command))

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sparseclust_cli.report.departures import calibration_of, drift, known_departure
 from sparseclust_cli.report.verdicts import DEPARTURES, judge
 from sparseclust_cli.results.stored import SUMMARY, Stored, unit_frame, write_frame
-from sparseclust_cli.study.levels import Where, as_level, selected, spelling
+from sparseclust_cli.study.levels import Where, as_level, spelling
 
 _COMPARISON = {
     "published": float,
@@ -18,6 +19,14 @@ _COMPARISON = {
     "z": float,
     "verdict": "string",
     "reason": "string",
+    "cause": "string",
+    "expected": float,
+    "role": "string",
+    # Places in the manifest's published values, and in the config's departures and calibration.
+    "_record": float,
+    "_departure": float,
+    "_calibration": float,
+    "_drift": float,
     "_published_se": float,
     "_decimals": float,
     "_evidence": float,
@@ -36,7 +45,7 @@ class Results(Stored):
 
     @property
     def summary(self) -> pd.DataFrame:
-        """The factors, method, metric, mean, sd, se, n, failed, published, z, verdict and reason."""
+        """A row for each cell, method and metric. `docs/results.md` describes the columns."""
         return self.cells[[name for name in self.cells if not name.startswith("_")]]
 
     def write_tables(self) -> None:
@@ -50,6 +59,17 @@ class Results(Stored):
     def untold(self) -> dict[str, str]:
         """The methods that were not told the number of clusters, and why."""
         return {unit.method: unit.untold for unit in self.manifest.units if unit.untold}
+
+    @property
+    def n_planned(self) -> int:
+        """The fits that the config asks for, on the data that are present."""
+        return self.config.replicates * sum(not unit.absent for unit in self.manifest.units)
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether every cell was run, with all the replicates of the config file."""
+        enough = self.config.replicates >= self.manifest.full_replicates
+        return enough and len(self.fits) >= self.n_planned
 
     def short_cells(self, where: Where) -> pd.DataFrame:
         """The cells that were run, but have fewer values than the planned replicates."""
@@ -133,9 +153,9 @@ def _absent(stored: Stored) -> pd.DataFrame:
 
 def _compare(stored: Stored, cells: pd.DataFrame) -> pd.DataFrame:
     by_axes: dict[tuple[str, ...], dict[tuple[str, ...], dict[str, Any]]] = {}
-    for record in stored.manifest.published:
+    for index, record in enumerate(stored.manifest.published):
         axes, levels = tuple(record["levels"]), tuple(map(spelling, record["levels"].values()))
-        by_axes.setdefault(axes, {})[levels] = record
+        by_axes.setdefault(axes, {})[levels] = record | {"index": index}
     compared = []
     for cell in cells.to_dict("records"):
         found = (
@@ -156,15 +176,28 @@ def _comparison(
         return row
     row |= {"published": record["mean"], "published_sd": record["sd"]}
     row |= {"_published_se": record["se"], "_decimals": record["decimals"]}
+    row["_record"] = record["index"]
+    row["_calibration"], row["role"] = calibration_of(stored.config, cell)
+    if record.get("diagnostic"):
+        row["_calibration"], row["role"] = None, "diagnostic"
     if not cell["n"]:
         return {"verdict": "failed"} | row
     better = stored.manifest.metrics[cell["metric"]].better
     verdict = judge(
         cell["mean"], cell["sd"], cell["n"], record, better, is_exact(stored, cell["n"])
     )
-    if verdict.verdict in DEPARTURES:
-        reasons = (
-            known.reason for known in stored.config.departures if selected(known.where, cell)
-        )
-        row["reason"] = next(reasons, None)
-    return row | {"z": verdict.z, "verdict": verdict.verdict, "_evidence": verdict.evidence}
+    row |= {"z": verdict.z, "verdict": verdict.verdict, "_evidence": verdict.evidence}
+    return row | _explanation(stored, cell, verdict.verdict in DEPARTURES)
+
+
+def _explanation(stored: Stored, cell: dict[str, Any], departs: bool) -> dict[str, Any]:
+    index, expected = known_departure(stored.config, cell)
+    row: dict[str, Any] = {"_departure": index, "cause": "unknown" if departs else None}
+    if index is not None and departs:
+        known = stored.config.departures[index]
+        row |= {"reason": known.reason, "cause": known.cause}
+    if expected:
+        exact = is_exact(stored, cell["n"])
+        row["expected"] = expected.mean
+        row["_drift"] = drift(cell["mean"], cell["sd"], cell["n"], expected, exact)
+    return row

@@ -166,6 +166,7 @@ def _entry(cell: Cell, digits: int, planned: int) -> Text:
             lines += [
                 BREAK,
                 Span(cell["verdict"], "strong" if cell["verdict"] in DEPARTURES else "muted"),
+                *([] if pd.isna(cell["role"]) else [Span(f" ({cell['role']})", "muted")]),
             ]
     return lines
 

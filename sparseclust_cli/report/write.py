@@ -33,7 +33,7 @@ def write_reports(folder: Path, format: str = "markdown") -> tuple[Path, list[Fi
         pages += page
     if studies[0].results.folder != folder:
         path = folder / f"index{writer.SUFFIX}"
-        index = index_page(studies, writer.SUFFIX)
+        index = index_page(studies, writer.SUFFIX, folder)
         write_text(path, writer.render(index + pages if writer is html else index, folder))
     return path, studies
 

@@ -90,5 +90,5 @@ def test_the_wheel_runs_a_bundled_study_away_from_the_checkout(tmp_path):
     config = tmp_path / "site/sparseclust_cli/bundled/configs/old_faithful.yaml"
     config.write_text(config.read_text().replace("title: ", "title: Installed ", 1))
     sparseclust("run", "old_faithful", "--jobs", 1, **installed)
-    assert "Published cells" in sparseclust("report", "results", **installed)
+    assert "Of 15 published values" in sparseclust("report", "results", **installed)
     assert (tmp_path / "results/old_faithful/report.md").read_text().startswith("# Installed")

@@ -120,7 +120,7 @@ def test_html_is_one_page_without_outside_parts(results):
     page = write_report(results.folder.parent, "html").read_text()
     assert "&lt;b&gt;a|b" in page
     assert "<b>" not in page
-    assert page.count("src=") == page.count('src="data:image/png;base64,') == 3
+    assert page.count("src=") == page.count('src="data:image/png;base64,') == 4
     assert page.count("href=") == page.count('href="#small"') > 0
     assert 'id="small"' in page
 
