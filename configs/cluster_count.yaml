@@ -23,9 +23,9 @@ cases:
   - {where: {n_clusters: 15}, set: {methods.*.n_clusters: 25}}
   - {where: {n_clusters: 20}, set: {methods.*.n_clusters: 30}}
 methods:
-  em_bic: {method: em_bic, standardize: false}
-  sparse_weights: {method: sparse_weights, standardize: false}
-  column_penalty: {method: column_penalty, standardize: false}
+  em_bic: {method: em_bic, label: EM with BIC, standardize: false}
+  sparse_weights: {method: sparse_weights, label: Sparse weights, standardize: false}
+  column_penalty: {method: column_penalty, label: Column penalty, standardize: false}
 metrics: [weight_error, right_k, k_selected]
 
 tables:
@@ -35,19 +35,24 @@ figures:
   - {metric: right_k, x: n_clusters, panels: design}
 
 claims:
-  - text: One overfitted start with the column penalty estimates the weights as well as EM with BIC.
+  - text: >
+      Started once with too many clusters, the column penalty estimates the mixing weights as well as EM
+      with BIC, to within 0.005.
     metric: weight_error
     method: column_penalty
     not_worse_than: em_bic
     margin: 0.005
-  - text: With many clusters, sparse weights finds K more often than EM with BIC, as in the author's saved output.
+    ours: true
+  - text: >
+      With 15 or 20 clusters, the sparse-weights method finds their number more often than EM with BIC,
+      as in the author's saved output.
     metric: right_k
     method: sparse_weights
     where: {design: separated, n_clusters: [15, 20]}
     beats: em_bic
     reason: >
       We do not reproduce this. Both undercount, probably because the smallest true clusters have too
-      few samples for a covariance. The author's baseline had one start and a cross-validated BIC,
-      which may be why it did worse; we have not tested that.
+      few samples for a covariance. The author's baseline had one start and a cross-validated BIC, which
+      may be why it did worse; we have not tested that.
 
 quick: {only: {n_clusters: 5}}

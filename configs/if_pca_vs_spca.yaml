@@ -14,9 +14,9 @@ grid:
   data.v: [0.8, 0.7, 0.6]
   data.r: [0.25, 0.35, 0.5, 0.65]
 methods:
-  if_pca: {method: if_pca}
-  spca: {method: spca}
-  spike_slab: {method: spike_slab, ours: true}
+  if_pca: {method: if_pca, label: IF-PCA}
+  spca: {method: spca, label: SPCA clustering}
+  spike_slab: {method: spike_slab, label: Spike-and-slab, ours: true}
 metrics: [error_rate]
 published: {table: cai_zhang_table_1, tolerance: 0.05}
 
@@ -26,13 +26,29 @@ figures:
   - {metric: error_rate, x: r, panels: v}
 
 claims:
-  - {text: SPCA errs less than IF-PCA., metric: error_rate, method: spca, beats: if_pca}
+  - text: >
+      When useful features are rare and weak, SPCA clustering has a lower error rate than IF-PCA in most
+      cases.
+    metric: error_rate
+    method: spca
+    beats: if_pca
+    in_most_cells: true
 
 departures:
   - where: {method: spca, v: [0.8, 0.7]}
+    cause: suspected
     reason: >
-      Our SPCA is far better than the published one where useful features are rare. A screening
-      step that lets nearly every feature through comes closer to the published errors, but that
-      the authors used one is a guess.
+      Our SPCA is far better than the published one where useful features are rare. A screening step
+      that lets nearly every feature through comes closer to the published errors, but that the authors
+      used one is a guess.
+    expect:
+      - {where: {v: 0.8, r: 0.25}, mean: 0.28517, sd: 0.203, n: 100}
+      - {where: {v: 0.8, r: 0.35}, mean: 0.20255, sd: 0.209, n: 100}
+      - {where: {v: 0.8, r: 0.5}, mean: 0.16165, sd: 0.206, n: 100}
+      - {where: {v: 0.8, r: 0.65}, mean: 0.13455, sd: 0.196, n: 100}
+      - {where: {v: 0.7, r: 0.25}, mean: 0.030345, sd: 0.0904, n: 100}
+      - {where: {v: 0.7, r: 0.35}, mean: 0.0095862, sd: 0.0489, n: 100}
+      - {where: {v: 0.7, r: 0.5}, mean: 0.0058621, sd: 0.0321, n: 100}
+      - {where: {v: 0.7, r: 0.65}, mean: 0.0012414, sd: 0.00372, n: 100}
 
 quick: {only: {r: 0.5}}

@@ -12,9 +12,9 @@ grid:
 methods:
   spm_clust: {method: spm_clust, label: SPM-clust, band: full}
   kmeans: {method: kmeans, label: k-means}
-  np_em: {method: np_em, label: npEM, bandwidth: pooled, n_starts: 1}
-  mclust_common: {method: gaussian_mixture, label: "Gaussian, common", start: raw_hierarchy, models: EEE}
-  mclust_best: {method: gaussian_mixture, label: "Gaussian, best of 14", start: raw_hierarchy}
+  np_em: {method: np_em, label: Nonparametric EM, bandwidth: pooled, n_starts: 1}
+  mclust_common: {method: gaussian_mixture, label: Gaussian mixture with a common covariance, start: raw_hierarchy, models: EEE}
+  mclust_best: {method: gaussian_mixture, label: Best of 14 Gaussian mixtures, start: raw_hierarchy}
 metrics: [rand]
 
 tables:
@@ -23,16 +23,22 @@ figures:
   - {name: Figure 2.1, metric: rand, x: degrees_of_freedom, x_label: Degrees of freedom of the noise}
 
 claims:
-  - text: SPM-clust is the most accurate.
+  - text: >
+      On irises with added noise, SPM-clust is more accurate than k-means, nonparametric EM and the
+      Gaussian mixtures.
     metric: rand
     method: spm_clust
     beats: [kmeans, np_em, mclust_common, mclust_best]
-  - text: k-means and npEM are more accurate than a Gaussian mixture with a common covariance.
+  - text: >
+      On irises with added noise, k-means and nonparametric EM are more accurate than a Gaussian mixture
+      with a common covariance.
     metric: rand
     method: [kmeans, np_em]
     beats: mclust_common
     reason: This holds on average and under strong noise, but k-means is behind at two degrees of freedom.
-  - text: k-means and npEM are more accurate than the best Gaussian mixture.
+  - text: >
+      On irises with added noise, k-means and nonparametric EM are more accurate than the best of 14
+      Gaussian mixtures.
     metric: rand
     method: [kmeans, np_em]
     beats: mclust_best

@@ -11,7 +11,7 @@ data: {generator: univariate_mixture, weights: [0.15, 0.85], locations: [-1, 2]}
 grid:
   data.n_samples: [100, 300]
 methods:
-  sem: {method: sem}
+  sem: {method: sem, label: Symmetric log-concave EM (SEM)}
 metrics:
   - density_error
   - early_gain
@@ -61,16 +61,23 @@ figures:
     x_label: x
 
 claims:
-  - text: The log-likelihood never falls, beyond rounding.
+  - text: >
+      On simulated normal mixtures, no iteration of the symmetric log-concave EM (SEM) lowers the
+      log-likelihood, beyond rounding.
     about: Proposition 1
     metric: least_gain
     method: sem
     at_least: -1.0e-6
-  - text: SEM settles in about 8 iterations, which we take to mean 90% of its whole gain.
+    in_every_replicate: true
+  - text: >
+      The symmetric log-concave EM (SEM) stabilises after about 8 iterations. We read this as making 90%
+      of its gain in log-likelihood by then, on average.
     metric: early_gain
     method: sem
     at_least: 0.9
-  - text: The larger sample recovers the density better.
+  - text: >
+      The symmetric log-concave EM (SEM) recovers a mixture's density better from 300 samples than from
+      100.
     metric: density_error
     method: sem
     falls_with: n_samples

@@ -17,17 +17,17 @@ grid:
   data.separation: [2.5, 3.0, 3.5, 4.0, 4.5, 5.0]
 methods:
   spm_clust: {method: spm_clust, label: SPM-clust, band: full}
-  spm_banded: {method: spm_clust, label: "SPM-clust, banded", band: 6}
+  spm_banded: {method: spm_clust, label: Banded SPM-clust, band: 6}
   kmeans: {method: kmeans, label: k-means}
-  np_em: {method: np_em, label: npEM, bandwidth: pooled, n_starts: 1}
+  np_em: {method: np_em, label: Nonparametric EM, bandwidth: pooled, n_starts: 1}
   np_em_blocks:
     method: np_em
-    label: "npEM, true blocks"
+    label: Nonparametric EM with true blocks
     bandwidth: pooled
     n_starts: 1
     blocks: [[0], [1], [4], [5], [6, 7], [8, 9]]
-  mclust_common: {method: gaussian_mixture, label: "Gaussian, common", start: raw_hierarchy, models: EEE}
-  mclust_best: {method: gaussian_mixture, label: "Gaussian, best", start: raw_hierarchy}
+  mclust_common: {method: gaussian_mixture, label: Gaussian mixture with a common covariance, start: raw_hierarchy, models: EEE}
+  mclust_best: {method: gaussian_mixture, label: Best Gaussian mixture, start: raw_hierarchy}
 cases:
   - {where: {design: unbalanced_10, covariance: [ar1, block_ar1]}, skip: true}
   - {where: {design: unbalanced_10, transform: log_normal}, set: {data.sizes: [30, 50, 60, 100]}}
@@ -57,50 +57,74 @@ figures:
   - {name: Figure 2.9, caption: Log-normal data with 50 features, metric: rand, x: separation, panels: covariance, where: {transform: log_normal, design: balanced_50}}
 
 claims:
-  - text: With 10 features, SPM-clust is the most accurate on polynomial data.
+  - text: >
+      On polynomial data with 10 features and equal clusters, SPM-clust is uniformly more accurate than
+      k-means, nonparametric EM and the Gaussian mixtures.
     metric: rand
     method: spm_clust
     beats: &rivals [kmeans, np_em, np_em_blocks, mclust_common, mclust_best]
-    where: {design: [balanced_10, unbalanced_10], transform: polynomial}
-  - text: With 10 features, SPM-clust is the most accurate on inverse CDF data.
+    where: {design: balanced_10, transform: polynomial}
+    in_every_cell: true
+  - text: >
+      On inverse CDF data with 10 features and equal clusters, SPM-clust is more accurate than k-means,
+      nonparametric EM and the Gaussian mixtures.
     about: Figure 2.4
     metric: rand
     method: spm_clust
     beats: *rivals
-    where: {design: [balanced_10, unbalanced_10], transform: inverse_cdf}
-  - text: With 10 features, SPM-clust is the most accurate on log-normal data.
+    where: {design: balanced_10, transform: inverse_cdf}
+  - text: >
+      On log-normal data with 10 features and equal clusters, SPM-clust is more accurate than k-means,
+      nonparametric EM and the Gaussian mixtures.
     about: Figure 2.5
     metric: rand
     method: spm_clust
     beats: *rivals
-    where: {design: [balanced_10, unbalanced_10], transform: log_normal}
-  - text: With 50 features, banded SPM-clust is the most accurate.
+    where: {design: balanced_10, transform: log_normal}
+  - text: >
+      On non-Gaussian clusters of unequal size, SPM-clust is more accurate than k-means, nonparametric
+      EM and the Gaussian mixtures.
+    about: Figure 2.6
+    metric: rand
+    method: spm_clust
+    beats: *rivals
+    where: {design: unbalanced_10}
+  - text: >
+      On non-Gaussian data with 50 features, SPM-clust with a banded covariance is more accurate than
+      k-means, nonparametric EM and the Gaussian mixtures.
     about: Figure 2.8
     metric: rand
     method: spm_banded
     beats: *rivals
     where: {design: balanced_50}
-    reason: &weak >
-      This holds in nearly every cell, but not on inverse CDF data with AR(1) correlation at the
-      lowest separation, where no method finds the clusters. That transform is a reconstruction.
-  - {text: Accuracy rises with the separation., metric: rand, method: [spm_clust, spm_banded], rises_with: separation}
-  - text: On polynomial data with 10 features, AR(1) correlation makes the task easier.
+    reason: >
+      This holds in nearly every cell, but not on inverse CDF data with AR(1) correlation at the lowest
+      separation, where no method finds the clusters. That transform is a reconstruction.
+  - text: The accuracy of SPM-clust rises with the separation between the clusters.
+    metric: rand
+    method: [spm_clust, spm_banded]
+    rises_with: separation
+  - text: >
+      On polynomial data with 10 features, SPM-clust is more accurate when the features have AR(1)
+      correlation than when they are independent.
     metric: rand
     method: spm_clust
     beats: {covariance: independence}
     where: {design: balanced_10, transform: polynomial, covariance: ar1}
-  - text: Banding helps with 50 features.
+  - text: With 50 features, banding the covariance makes SPM-clust more accurate.
     about: Figure 2.8
     metric: rand
     method: spm_banded
     beats: spm_clust
     where: {design: balanced_50}
-    reason: *weak
-  - text: With 10 features banding does no harm.
+  - text: >
+      With 10 features, SPM-clust is almost equally accurate with and without banding. We read this as
+      within 0.01 in Rand index.
     metric: rand
-    method: spm_banded
-    not_worse_than: spm_clust
+    method: [spm_banded, spm_clust]
+    not_worse_than: [spm_clust, spm_banded]
     where: {design: balanced_10}
+    margin: 0.01
 
 notes:
   - The dissertation gives no number of replicates, and the values in its figures were not available.

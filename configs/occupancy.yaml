@@ -11,8 +11,8 @@ data: {dataset: occupancy, standardize: true}
 methods:
   spm_clust: {method: spm_clust, label: SPM-clust, band: full}
   kmeans: {method: kmeans, label: k-means}
-  mclust_common: {method: gaussian_mixture, label: "Gaussian, common", start: raw_hierarchy, models: EEE}
-  mclust_best: {method: gaussian_mixture, label: "Gaussian, best of 14", start: raw_hierarchy}
+  mclust_common: {method: gaussian_mixture, label: Gaussian mixture with a common covariance, start: raw_hierarchy, models: EEE}
+  mclust_best: {method: gaussian_mixture, label: Best of 14 Gaussian mixtures, start: raw_hierarchy}
 metrics: [rand, error_rate, {metric: points_by_outcome, x: Light, y: CO2}]
 
 tables:
@@ -30,9 +30,22 @@ figures:
   - {kind: dots, metric: rand}
 
 claims:
-  - {text: SPM-clust is 98% accurate., metric: rand, method: spm_clust, at_least: 0.975, at_most: 0.985}
-  - {text: k-means is 90% accurate., metric: rand, method: kmeans, at_least: 0.895, at_most: 0.905}
-  - text: SPM-clust is more accurate than k-means and the Gaussian mixtures.
+  - text: >
+      SPM-clust is 98% accurate on the office occupancy data. We added a fifth measurement because this
+      figure needs it, so it is no independent check.
+    metric: rand
+    method: spm_clust
+    at_least: 0.975
+    at_most: 0.985
+  - text: >
+      k-means is 90% accurate on the office occupancy data. We chose the measurements by agreement with
+      the published accuracies, so this is no independent check.
+    metric: rand
+    method: kmeans
+    at_least: 0.895
+    at_most: 0.905
+  - text: >
+      On the office occupancy data, SPM-clust is more accurate than k-means and the Gaussian mixtures.
     metric: rand
     method: spm_clust
     beats: [kmeans, mclust_common, mclust_best]

@@ -9,11 +9,11 @@ seed: 2017
 grid:
   data.dataset: [faithful]
 methods:
-  gmm: {method: gmm, start: quantile}
-  sp: {method: sp}
-  sp_em: {method: sp_em, bandwidth: 2}
-  slc: {method: slc}
-  sem: {method: sem, start: quantile}
+  gmm: {method: gmm, label: Gaussian mixture (GMM), start: quantile}
+  sp: {method: sp, label: Semiparametric (SP)}
+  sp_em: {method: sp_em, label: Semiparametric EM (SP-EM), bandwidth: 2}
+  slc: {method: slc, label: Symmetric log-concave (SLC)}
+  sem: {method: sem, label: Symmetric log-concave EM (SEM), start: quantile}
 metrics:
   - log_likelihood
   - pi_1
@@ -51,21 +51,49 @@ figures:
     x_label: minutes
 
 claims:
-  - text: SEM converges within 14 iterations (the thesis says fewer than 14, and gives no stopping rule).
+  - text: >
+      On the Old Faithful data, the symmetric log-concave EM (SEM) converges in fewer than 14
+      iterations.
     metric: n_iter
     method: sem
-    at_most: 14
-  - {text: The log-likelihood of SEM never falls., about: Proposition 1, metric: least_gain, method: sem, at_least: -1.0e-6}
+    less_than: 14
+    reason: The thesis gives no stopping rule, and the count depends on it. We use the method's default.
+  - text: >
+      On the Old Faithful data, no iteration of the symmetric log-concave EM (SEM) lowers the
+      log-likelihood, beyond rounding.
+    about: Proposition 1
+    metric: least_gain
+    method: sem
+    at_least: -1.0e-6
+    in_every_replicate: true
 
 departures:
   - where: {method: sem, metric: mu_2}
+    cause: suspected
     reason: >
       Probably a misprint. SEM's locations barely leave the Gaussian mixture's, as the printed 54.61
       shows for the first, and 80.5 is also the entry beside it, for SLC.
+    expect:
+      - {mean: 80.091}
   - where: {method: slc}
+    cause: unknown
     reason: >
       As the thesis defines SLC, it takes its weights and locations from SP, so the two columns should
       be equal. The printed ones differ, for a reason that we do not know.
+    expect:
+      - {where: {metric: pi_1}, mean: 0.35184}
+      - {where: {metric: mu_1}, mean: 54}
+      - {where: {metric: mu_2}, mean: 80}
   - where: {method: sp_em}
+    cause: suspected
     reason: >
-      The thesis cites the stochastic algorithm and gives no bandwidth. Ours is the deterministic form.
+      The thesis cites the stochastic form of the algorithm and gives no bandwidth. Ours is the
+      deterministic form, and either may explain these small differences.
+    expect:
+      - {where: {metric: pi_1}, mean: 0.36014}
+      - {where: {metric: mu_1}, mean: 54.611}
+      - {where: {metric: mu_2}, mean: 80.063}
+
+calibration:
+  - where: {method: sp_em}
+    reason: The bandwidth of SP-EM was chosen because it comes close to the estimates in Table 5.2.

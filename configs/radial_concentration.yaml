@@ -27,7 +27,7 @@ grid:
     300: {data.n_features: 301}
     1000: {data.n_features: 1001}
 methods:
-  lengths: {method: gmm, start: quantile}
+  lengths: {method: gmm, label: The sample of lengths, start: quantile}
 metrics: [limit_distance, sample_limit_distance, sampling_distance, relative_deviation, laplace_ratio]
 
 tables:
@@ -55,32 +55,44 @@ figures:
   - {name: Proposition 3, metric: laplace_ratio, x: d, colour: shape, log_x: true}
 
 claims:
-  - text: The length concentrates as the dimension grows.
+  - text: >
+      The length of a radial vector concentrates as the dimension grows: its spread falls relative to
+      its size.
     about: Theorems 8 and 10
     metric: relative_deviation
     method: lengths
     falls_with: d
-  - text: Its law approaches the stated limit.
+  - text: >
+      The distribution of a radial vector's length approaches the stated Gamma or normal limit as the
+      dimension grows.
     about: Theorems 9 and 11
     metric: limit_distance
     method: lengths
     falls_with: d
-  - text: At d = 1000 it is within 0.01 of that limit.
+  - text: >
+      At d = 1000, the distribution of a radial vector's length is within a Kolmogorov distance of 0.01
+      of its limit.
     about: Theorems 9 and 11
     metric: limit_distance
     method: lengths
     where: {d: 1000}
     at_most: 0.01
-  - text: At d = 1000 the approximation to the normalising constant is within 0.1%.
+    ours: true
+  - text: >
+      The approximation to a radial density's normalising constant becomes exact in high dimension. We
+      read this as within 0.1% at d = 1000.
     about: Proposition 3
     metric: laplace_ratio
     method: lengths
     where: {d: 1000}
     at_least: 0.999
     at_most: 1.001
-  - text: The samples follow the exact laws (our check, at the 1% point of Kolmogorov's test).
+  - text: >
+      Our samples of radial lengths follow the exact distributions: Kolmogorov's statistic is on average
+      below its 1% point.
     metric: sampling_distance
     method: lengths
     at_most: 1.63
+    ours: true
 
 quick: {replicates: 3, only: {d: [10, 1000]}}

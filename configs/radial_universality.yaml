@@ -22,9 +22,9 @@ grid:
     normal or exp(-u): {data.shape: exponential, data.rival: exponential, data.rival_exponent: 1}
   data.n_features: [2, 5, 20, 100, 300]
 methods:
-  gaussian_mixture: {method: gaussian_mixture, models: EII, start: kmeans}
+  gaussian_mixture: {method: gaussian_mixture, label: Spherical Gaussian mixture, models: EII, start: kmeans}
   # The tests need no fit. This one only carries their metrics.
-  lengths: {method: gmm, n_clusters: 1, start: quantile}
+  lengths: {method: gmm, label: The sample of lengths, n_clusters: 1, start: quantile}
 metrics: [error_rate, nearest_centre_error, excess_error]
 cases:
   - where: {setting: &mixtures [normal, ball, exp(-u), exp(-2 sqrt(u))], method: lengths}
@@ -68,24 +68,32 @@ figures:
     log_x: true
 
 claims:
-  - text: The ball and 2 - u become harder to tell apart as the dimension grows.
+  - text: >
+      The uniform ball and the radial shape 2 - u become harder to tell apart as the dimension grows.
     about: Section 6.3
     metric: shape_test_accuracy
     method: lengths
     where: {setting: ball or 2 - u}
     falls_with: n_features
-  - text: Shapes with the same limit need more samples as the dimension grows, with or without compact support.
+  - text: >
+      Telling apart two radial shapes with the same limit takes more samples as the dimension grows,
+      with or without compact support.
     about: Section 6.3
     metric: shape_test_size
     method: lengths
     where: {setting: [ball or 2 - u, normal or exp(-u^2 log(u + 2))]}
     rises_with: n_features
-  - text: Shapes with different limits stay easy to tell apart (our control).
+  - text: >
+      Radial shapes with different limits stay easy to tell apart: the best test is right at least 95%
+      of the time in every dimension.
     metric: shape_test_accuracy
     method: lengths
     where: {setting: [ball or 1 - u, normal or exp(-u)]}
     at_least: 0.95
-  - text: In high dimension a Gaussian mixture clusters every shape within 0.01 of how it clusters normal data.
+    ours: true
+  - text: >
+      In high dimension a Gaussian mixture serves for radial clusters of other shapes. We read this as
+      an error rate at most 0.01 above that on normal clusters.
     about: Section 6.3
     metric: error_rate
     method: gaussian_mixture

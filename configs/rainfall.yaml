@@ -7,8 +7,8 @@ seed: 2017
 
 data: {dataset: precip}
 methods:
-  gmm: {method: gmm, start: quantile}
-  sem: {method: sem, start: quantile}
+  gmm: {method: gmm, label: Gaussian mixture (GMM), start: quantile}
+  sem: {method: sem, label: Symmetric log-concave EM (SEM), start: quantile}
 metrics:
   - log_likelihood
   - pi_1
@@ -41,8 +41,17 @@ figures:
     x_label: inches
 
 claims:
-  - text: SEM converges quickly, which we take to mean within the 14 iterations of Old Faithful.
+  - text: >
+      On the rainfall data, the symmetric log-concave EM (SEM) again converges quickly. We read this as
+      fewer than 14 iterations, as the thesis says of Old Faithful.
     metric: n_iter
     method: sem
-    at_most: 14
-  - {text: The log-likelihood of SEM never falls., about: Proposition 1, metric: least_gain, method: sem, at_least: -1.0e-6}
+    less_than: 14
+  - text: >
+      On the rainfall data, no iteration of the symmetric log-concave EM (SEM) lowers the
+      log-likelihood, beyond rounding.
+    about: Proposition 1
+    metric: least_gain
+    method: sem
+    at_least: -1.0e-6
+    in_every_replicate: true

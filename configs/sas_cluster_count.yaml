@@ -14,11 +14,11 @@ grid:
 cases:
   - {where: {method: sas_gs, n_clusters: [5, 6, 7, 8, 9, 10]}, skip: true}
 methods:
-  sas_gss: {method: sas, search: golden}
-  sas_gs: {method: sas, search: grid}
-  sparse_kmeans: {method: sparse_kmeans}
-  if_pca: {method: if_pca, n_null: 100_000}
-  spike_slab: {method: spike_slab, ours: true}
+  sas_gss: {method: sas, label: SAS with golden-section search, search: golden}
+  sas_gs: {method: sas, label: SAS with grid search, search: grid}
+  sparse_kmeans: {method: sparse_kmeans, label: Sparse k-means}
+  if_pca: {method: if_pca, label: IF-PCA, n_null: 100_000}
+  spike_slab: {method: spike_slab, label: Spike-and-slab, ours: true}
 metrics: [rand, adjusted_rand]
 
 tables:
@@ -28,22 +28,31 @@ figures:
   - {metric: adjusted_rand, x: n_clusters, panels: cluster_size}
 
 claims:
-  - {text: SAS beats IF-PCA., metric: rand, method: sas_gss, beats: if_pca}
-  - text: With a grid search SAS does at least as well as sparse k-means.
+  - text: With 2 to 10 clusters, SAS has a higher Rand index than IF-PCA.
+    metric: rand
+    method: sas_gss
+    beats: if_pca
+  - text: >
+      With 2 to 4 clusters, SAS with a grid search has at least as high a Rand index as sparse k-means.
     metric: rand
     method: sas_gs
     not_worse_than: sparse_kmeans
-    reason: It is a little behind with 2 or 3 clusters.
-  - text: With a golden-section search SAS does at least as well as sparse k-means.
+    reason: >
+      It is a little behind with 2 or 3 clusters. On average it is behind by nearly three standard
+      errors, so another seed may well fail the claim.
+  - text: >
+      With 2 to 10 clusters, SAS with a golden-section search has at least as high a Rand index as
+      sparse k-means.
     metric: rand
     method: sas_gss
     not_worse_than: sparse_kmeans
-    reason: It is behind with few clusters, where there are few samples. The thesis may have used the grid.
-  - {text: Each of the thesis's three methods improves as clusters are added., metric: rand, method: [sas_gss, sparse_kmeans, if_pca], rises_with: n_clusters}
-
-notes:
-  - >
-    The claim for the grid search is on the edge. On average it is behind sparse k-means by nearly
-    three standard errors, so another seed may well fail it.
+    reason: >
+      It is behind with few clusters, where there are few samples. The thesis may have used the grid.
+  - text: >
+      The Rand indices of SAS, sparse k-means and IF-PCA all improve as the number of clusters grows
+      from 2 to 10.
+    metric: rand
+    method: [sas_gss, sparse_kmeans, if_pca]
+    rises_with: n_clusters
 
 quick: {only: {cluster_size: 20, n_clusters: [3, 6]}}

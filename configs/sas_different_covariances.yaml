@@ -9,11 +9,11 @@ replicates: 50
 
 data: {generator: sparse_gaussian, covariance: rotated, n_clusters: 3, cluster_size: 30, n_features: 500, n_informative: 50, separation: 1.0}
 methods:
-  sas_gs: {method: sas, search: grid}
-  sas_gss: {method: sas, search: golden, preprocess: standardize}
-  sparse_kmeans: {method: sparse_kmeans}
-  if_pca: {method: if_pca}
-  spike_slab: {method: spike_slab, ours: true}
+  sas_gs: {method: sas, label: SAS with grid search, search: grid}
+  sas_gss: {method: sas, label: SAS with golden-section search, search: golden, preprocess: standardize}
+  sparse_kmeans: {method: sparse_kmeans, label: Sparse k-means}
+  if_pca: {method: if_pca, label: IF-PCA}
+  spike_slab: {method: spike_slab, label: Spike-and-slab, ours: true}
 metrics:
   - rand
   - feature_symdiff
@@ -42,12 +42,38 @@ figures:
     x_label: First principal component
 
 claims:
-  - {text: SAS clusters better than sparse k-means and IF-PCA., metric: rand, method: [sas_gs, sas_gss], beats: [sparse_kmeans, if_pca]}
-  - {text: SAS selects features more accurately than both., metric: feature_symdiff, method: [sas_gs, sas_gss], beats: [sparse_kmeans, if_pca]}
-  - {text: "Ours: spike_slab is no worse than the best published method.", metric: rand, method: spike_slab, not_worse_than_published: true}
+  - text: >
+      When each cluster has its own covariance, SAS has a higher Rand index than sparse k-means and
+      IF-PCA.
+    metric: rand
+    method: [sas_gs, sas_gss]
+    beats: [sparse_kmeans, if_pca]
+  - text: >
+      When each cluster has its own covariance, SAS selects features more accurately than sparse k-means
+      and IF-PCA.
+    metric: feature_symdiff
+    method: [sas_gs, sas_gss]
+    beats: [sparse_kmeans, if_pca]
+  - text: >
+      When each cluster has its own covariance, the Rand index of spike-and-slab is at most 0.01 below
+      the best that Pu's Table 4.3 prints.
+    metric: rand
+    method: spike_slab
+    not_worse_than_published: true
+    ours: true
+    margin: 0.01
 
 departures:
   - where: {method: sas_gss}
+    cause: suspected
     reason: >
-      The authors' code starts the last fit of its search from p - s features, where s was meant. We
-      do not copy that slip, which may be why ours does better.
+      The authors' code starts the last fit of its search from p - s features, where s was meant. We do
+      not copy that slip, which may be why ours does better.
+    expect:
+      - {where: {metric: rand}, mean: 0.92478, sd: 0.045, n: 50}
+
+calibration:
+  - where: {method: [sas_gs, sparse_kmeans]}
+    reason: >
+      The thesis says that all data are standardised. Sparse k-means and SAS with a grid search get raw
+      data here, because that is what agrees with Table 4.3.

@@ -13,9 +13,9 @@ grid:
     strong: {data.separation: 1.0, data.cluster_size: 30, methods.sas_gs.grid_step: 1}
     weak: {data.separation: 0.7, data.cluster_size: 20}
 methods:
-  sas_gs: {method: sas, search: grid}
-  sparse_kmeans: {method: sparse_kmeans}
-  spike_slab: {method: spike_slab, ours: true}
+  sas_gs: {method: sas, label: SAS with grid search, search: grid}
+  sparse_kmeans: {method: sparse_kmeans, label: Sparse k-means}
+  spike_slab: {method: spike_slab, label: Spike-and-slab, ours: true}
 metrics: [rand, n_selected, feature_symdiff, tuning_curve, feature_scores]
 
 tables:
@@ -25,18 +25,21 @@ figures:
   - {name: Figure 4.3, caption: Each feature's weight or score in one data set, kind: scatter, metric: feature_scores, where: {design: weak, method: [sparse_kmeans, spike_slab]}, panels: method, colour: series, x_label: "feature, informative first"}
 
 claims:
-  - text: The gap peaks at the true number of features, which we read as within 5 of 50.
+  - text: >
+      With a strong signal, the gap statistic of SAS peaks at the true number of informative features,
+      which is 50.
     about: Figure 4.2
     metric: n_selected
     method: sas_gs
     where: {design: strong}
-    at_least: 45
-    at_most: 55
-  - text: Sparse k-means gives weight to more features than are informative.
+    at_least: 50
+    at_most: 50
+    reason: The thesis shows one data set. Over several, the peak falls on either side of 50, close to it.
+  - text: Sparse k-means generally gives weight to more features than the 50 that are informative.
     about: Figure 4.3
     metric: n_selected
     method: sparse_kmeans
     where: {design: weak}
-    at_least: 50
+    more_than: 50
 
 quick: {replicates: 1}

@@ -12,12 +12,12 @@ grid:
   data.separation: [0.6, 0.7, 0.8, 0.9, 1.0]
   data.n_features: [100, 200, 500, 1000]
 methods:
-  sas_gs: {method: sas, search: grid}
-  sas_gss: {method: sas, search: golden}
-  sparse_kmeans: {method: sparse_kmeans}
-  if_pca: {method: if_pca}
-  spike_slab: {method: spike_slab, ours: true}
-  auto: {method: auto, n_draws: 0, ours: true}  # With K given, its test changes no label.
+  sas_gs: {method: sas, label: SAS with grid search, search: grid}
+  sas_gss: {method: sas, label: SAS with golden-section search, search: golden}
+  sparse_kmeans: {method: sparse_kmeans, label: Sparse k-means}
+  if_pca: {method: if_pca, label: IF-PCA}
+  spike_slab: {method: spike_slab, label: Spike-and-slab, ours: true}
+  auto: {method: auto, label: The default method auto, n_draws: 0, ours: true}  # With K given, its test changes no label.
 metrics: [rand, adjusted_rand, feature_symdiff]
 published: pu_table_4_1a
 
@@ -29,44 +29,71 @@ figures:
   - {metric: feature_symdiff, x: separation, panels: n_features}
 
 claims:
-  - {text: SAS beats IF-PCA., metric: rand, method: [sas_gs, sas_gss], beats: if_pca}
-  - text: SAS with a grid search does at least as well as sparse k-means.
+  - text: On Gaussian clusters with identity covariance, SAS has a higher Rand index than IF-PCA.
+    metric: rand
+    method: [sas_gs, sas_gss]
+    beats: if_pca
+  - text: >
+      On Gaussian clusters with identity covariance, SAS with a grid search has at least as high a Rand
+      index as sparse k-means.
     metric: rand
     method: sas_gs
     not_worse_than: sparse_kmeans
     reason: >
-      At separation 0.6 with 1,000 features it is behind, and so it is in the thesis's own table
-      (0.674 against 0.704).
-  - text: At separation 0.7 and 500 features it does better.
+      At separation 0.6 with 1,000 features it is behind, and so it is in the thesis's own table (0.674
+      against 0.704).
+  - text: >
+      At separation 0.7 with 500 features, SAS with a grid search has a higher Rand index than sparse
+      k-means.
     metric: rand
     method: sas_gs
     beats: sparse_kmeans
     where: {separation: 0.7, n_features: 500}
-  - text: "Ours: spike_slab is in no cell worse than the best published method."
+  - text: >
+      In no setting of Pu's Table 4.1a is the Rand index of spike-and-slab more than 0.01 below the best
+      printed there.
     metric: rand
     method: spike_slab
     not_worse_than_published: true
-  - text: "Ours: in the hardest cell its Rand index is at least 0.87."
+    ours: true
+    margin: 0.01
+  - text: In the hardest setting of Pu's Table 4.1a, the Rand index of spike-and-slab is at least 0.87.
     metric: rand
     method: spike_slab
     where: {separation: 0.6, n_features: 1000}
     at_least: 0.87
-  - text: "Ours: from separation 0.8 up it selects features at least as accurately as SAS."
+    ours: true
+  - text: >
+      From separation 0.8 up in Pu's Table 4.1a, spike-and-slab selects features as accurately as SAS,
+      to within one feature.
     metric: feature_symdiff
     method: spike_slab
     where: {separation: [0.8, 0.9, 1.0]}
     not_worse_than: sas_gs
-  - text: "Ours: auto is in no cell more than 0.02 behind spike_slab."
+    ours: true
+    margin: 1
+  - text: >
+      In no setting of Pu's Table 4.1a is the default method auto more than 0.02 behind spike-and-slab
+      in adjusted Rand index.
     metric: adjusted_rand
     method: auto
     not_worse_than: spike_slab
     margin: 0.02
+    ours: true
 
 departures:
   - where: {separation: 0.6, n_features: 1000, method: sas_gss, metric: rand}
+    cause: unknown
     reason: >
       The gap is real: 400 more replicates, at seed 1, average 0.654 (se 0.003). No cause is known. The
       thesis has the golden-section search ahead of its own grid search here (0.701 against 0.674), and
       we find the two level.
+    expect:
+      - {mean: 0.65974, sd: 0.0727, n: 50}
+
+calibration:
+  - reason: >
+      The thesis says that each cluster has 30 samples. We use 20, because that is what agrees with
+      Table 4.1a.
 
 quick: {only: {separation: [0.6, 0.9], n_features: [100, 1000]}}

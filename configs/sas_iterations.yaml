@@ -10,9 +10,9 @@ data: {generator: sparse_gaussian, n_clusters: 3, cluster_size: 30, n_features: 
 grid:
   data.separation: [0.6, 0.7, 0.8, 0.9]
 methods:
-  sas: {method: sas, n_selected: $data.n_informative}
-  sas_one_round: {method: sas, n_selected: $data.n_informative, max_iter: 1}
-  spike_slab: {method: spike_slab, ours: true}
+  sas: {method: sas, label: SAS, n_selected: $data.n_informative}
+  sas_one_round: {method: sas, label: SAS stopped after one round, n_selected: $data.n_informative, max_iter: 1}
+  spike_slab: {method: spike_slab, label: Spike-and-slab, ours: true}
 metrics: [rand, feature_symdiff, n_iter, rand_by_round, symdiff_by_round]
 
 tables:
@@ -27,6 +27,15 @@ figures:
     x_label: round
 
 claims:
-  - {text: Iterating improves the clusters., metric: rand, method: sas, beats: sas_one_round}
-  - {text: Iterating improves the features., metric: feature_symdiff, method: sas, beats: sas_one_round}
-  - {text: "A few rounds suffice, which we read as at most 10 on average.", metric: n_iter, method: sas, at_most: 10}
+  - text: Iterating SAS gives a higher Rand index than stopping after one round.
+    metric: rand
+    method: sas
+    beats: sas_one_round
+  - text: Iterating SAS selects features more accurately than stopping after one round.
+    metric: feature_symdiff
+    method: sas
+    beats: sas_one_round
+  - text: SAS converges in a few rounds. We read this as at most 10 on average.
+    metric: n_iter
+    method: sas
+    at_most: 10

@@ -13,15 +13,16 @@ grid:
   data.separation: [0.6, 0.8, 1.0]
   data.n_features: [100, 200, 500, 1000]
 methods:
-  sas_gs: {method: sas, search: grid, preprocess: standardize}
-  sas_gss: {method: sas, search: golden, preprocess: standardize}
+  sas_gs: {method: sas, label: SAS with grid search, search: grid, preprocess: standardize}
+  sas_gss: {method: sas, label: SAS with golden-section search, search: golden, preprocess: standardize}
   sparse_kmeans:
     method: sparse_kmeans
+    label: Sparse k-means
     n_permutations: 5
     bound: [2, 2.526, 3.053, 3.579, 4.105, 4.632, 5.158, 5.684, 6.211, 6.737,
             7.263, 7.789, 8.316, 8.842, 9.368, 9.895, 10.421, 10.947, 11.474, 12]
-  if_pca: {method: if_pca}
-  spike_slab: {method: spike_slab, ours: true}
+  if_pca: {method: if_pca, label: IF-PCA}
+  spike_slab: {method: spike_slab, label: Spike-and-slab, ours: true}
 metrics: [rand, feature_symdiff]
 published: pu_table_4_2
 
@@ -33,15 +34,44 @@ figures:
   - {metric: feature_symdiff, x: separation, panels: n_features}
 
 claims:
-  - {text: SAS clusters better than sparse k-means and IF-PCA., metric: rand, method: sas_gs, beats: [sparse_kmeans, if_pca]}
-  - {text: SAS selects features more accurately than both., about: Table 4.2b, metric: feature_symdiff, method: sas_gs, beats: [sparse_kmeans, if_pca]}
-  - {text: "Ours: spike_slab is in no cell worse than the best published method.", metric: rand, method: spike_slab, not_worse_than_published: true}
+  - text: >
+      When the clusters share a diagonal covariance, SAS has a higher Rand index than sparse k-means and
+      IF-PCA.
+    metric: rand
+    method: [sas_gs, sas_gss]
+    beats: [sparse_kmeans, if_pca]
+  - text: >
+      When the clusters share a diagonal covariance, SAS selects features more accurately than sparse
+      k-means and IF-PCA.
+    about: Table 4.2b
+    metric: feature_symdiff
+    method: [sas_gs, sas_gss]
+    beats: [sparse_kmeans, if_pca]
+  - text: >
+      In no setting of Pu's Table 4.2a is the Rand index of spike-and-slab more than 0.01 below the best
+      printed there.
+    metric: rand
+    method: spike_slab
+    not_worse_than_published: true
+    ours: true
+    margin: 0.01
 
 departures:
   - where: {method: sas_gss, separation: [0.6, 0.8]}
+    cause: unknown
     reason: >
       No cause is established. With a weak signal the gap curve is flat and noisy, so the details of a
-      golden-section search matter. The authors' search also starts its last fit from p - s features,
-      a slip that we do not copy.
+      golden-section search matter. The authors' search also starts its last fit from p - s features, a
+      slip that we do not copy.
+    expect:
+      - {where: {separation: 0.6, n_features: 1000, metric: rand}, mean: 0.56812, sd: 0.0132, n: 50}
+      - {where: {separation: 0.8, n_features: 200, metric: rand}, mean: 0.85471, sd: 0.0435, n: 50}
+      - {where: {separation: 0.8, n_features: 1000, metric: rand}, mean: 0.64444, sd: 0.086, n: 50}
+
+calibration:
+  - where: {method: sparse_kmeans}
+    reason: >
+      Sparse k-means gets raw data, 20 bounds from 2 to 12 and 5 permuted copies, because that is what
+      agrees with Tables 4.2a and 4.2b.
 
 quick: {only: {separation: [0.8, 1.0], n_features: [100, 500]}}

@@ -13,9 +13,9 @@ grid:
   data.separation: [0.6, 0.7, 0.8, 0.9, 1.0]
   data.n_features: [100, 200, 500, 1000]
 methods:
-  sas: {method: sas, n_selected: $data.n_informative}
-  sparse_kmeans: {method: sparse_kmeans, bound: 7}
-  spike_slab: {method: spike_slab, ours: true}
+  sas: {method: sas, label: SAS, n_selected: $data.n_informative}
+  sparse_kmeans: {method: sparse_kmeans, label: Sparse k-means, bound: 7}
+  spike_slab: {method: spike_slab, label: Spike-and-slab, ours: true}
 metrics: [seconds, rand]
 published: {table: pu_table_4_1b, judge: false}
 
@@ -25,7 +25,7 @@ figures:
   - {metric: seconds, x: n_features, panels: separation, spread: quartiles}
 
 claims:
-  - text: SAS is faster than sparse k-means.
+  - text: When neither has to tune its parameter, SAS runs faster than sparse k-means.
     metric: seconds
     method: sas
     beats: sparse_kmeans

@@ -15,9 +15,9 @@ grid:
     screened: {data.screened: true}
   data.correlation: [0, 0.3, 0.6, 0.9]
 methods:
-  common_covariance_em: {method: gaussian_mixture, models: EEE, start: kmeans, tol: 1e-7}
-  spectral_gem: {method: spectral_gem}
-  spike_slab: {method: spike_slab, ours: true}
+  common_covariance_em: {method: gaussian_mixture, label: Gaussian mixture with a common covariance, models: EEE, start: kmeans, tol: 1e-7}
+  spectral_gem: {method: spectral_gem, label: k-means on a principal component}
+  spike_slab: {method: spike_slab, label: Spike-and-slab, ours: true}
 metrics: [error_rate, fisher_error]
 
 tables:
@@ -27,24 +27,31 @@ figures:
   - {name: Section 2, metric: error_rate, x: correlation, colour: features, panels: method}
 
 claims:
-  - text: Fisher's rule with the true parameters errs less when it keeps the correlated partners.
+  - text: >
+      Fisher's rule with the true parameters errs more after screening has removed features that are
+      useless alone but correlated with useful ones.
     metric: fisher_error
     method: spectral_gem
     where: {features: all, correlation: [0.3, 0.6, 0.9]}
     beats: {features: screened}
-  - text: Under strong correlation, a mixture with a common covariance errs less when it keeps the partners.
+  - text: >
+      Screening on means may increase the clustering error. We test this for a Gaussian mixture with a
+      common covariance, on strongly correlated features.
     metric: error_rate
     method: common_covariance_em
     where: {features: all, correlation: [0.6, 0.9]}
     beats: {features: screened}
-  - text: k-means on a principal component, the second step of IF-PCA, errs less when it keeps the partners.
+  - text: >
+      Screening on means may harm the clustering step that follows. We test this for k-means on a
+      principal component, the second step of IF-PCA, on correlated features.
     metric: error_rate
     method: spectral_gem
     where: {features: all, correlation: [0.3, 0.6, 0.9]}
     beats: {features: screened}
     reason: >
-      A principal component does not whiten. The partners pull it away from the difference in
-      means, so screening helps it here.
+      A principal component does not whiten. The partners pull it away from the difference in means, so
+      screening helps it here. The paper says only that screening may harm, and one design cannot refute
+      that.
 
 notes:
   - Fisher's rule is no clustering method. Its error depends on the data alone, and is the same in every method's rows.

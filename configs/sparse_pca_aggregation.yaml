@@ -11,11 +11,11 @@ data: {generator: sparse_spike, n_samples: 100, n_features: 20, n_informative: 3
 grid:
   data.norm: [2, 3, 4]
 methods:
-  aggregation: {method: aggregation, n_selected: $data.n_informative}
-  diagonal_thresholding: {method: diagonal_thresholding, n_selected: $data.n_informative}
-  sdp: {method: sdp, n_selected: $data.n_informative}
-  iterative_2means: {method: iterative_2means, n_selected: $data.n_informative}
-  spike_slab: {method: spike_slab, ours: true}
+  aggregation: {method: aggregation, label: Aggregation, n_selected: $data.n_informative}
+  diagonal_thresholding: {method: diagonal_thresholding, label: Diagonal thresholding, n_selected: $data.n_informative}
+  sdp: {method: sdp, label: Semidefinite programming, n_selected: $data.n_informative}
+  iterative_2means: {method: iterative_2means, label: Iterative 2-means, n_selected: $data.n_informative}
+  spike_slab: {method: spike_slab, label: Spike-and-slab, ours: true}
 metrics: [exact_recovery, direction_overlap]
 
 tables:
@@ -24,8 +24,22 @@ figures:
   - {name: Algorithm 1, metric: exact_recovery, x: norm}
 
 claims:
-  - {text: With a strong signal aggregation recovers the support at least 95% of the time., metric: exact_recovery, method: aggregation, where: {norm: 4}, at_least: 0.95}
-  - {text: With a weak signal aggregation beats diagonal thresholding., metric: exact_recovery, method: aggregation, where: {norm: 2}, beats: diagonal_thresholding}
+  - text: >
+      With 3 informative features among 20 and a strong signal, the aggregation estimator finds exactly
+      those 3 at least 95% of the time.
+    metric: exact_recovery
+    method: aggregation
+    where: {norm: 4}
+    at_least: 0.95
+    ours: true
+  - text: >
+      With 3 informative features among 20 and a weak signal, the aggregation estimator finds exactly
+      those 3 more often than diagonal thresholding.
+    metric: exact_recovery
+    method: aggregation
+    where: {norm: 2}
+    beats: diagonal_thresholding
+    ours: true
 
 notes:
   - spike_slab is not told s, so exact recovery is a harder task for it than for the others.

@@ -12,12 +12,12 @@ data: {generator: chain_precision, n_samples: 300, n_clusters: 3}
 grid:
   data.n_features: [10, 30, 60]
 methods:
-  graphical_lasso: {method: graphical_lasso, penalty: 1}
-  graphical_lasso_bic: {method: graphical_lasso, ours: true}
-  columnwise_lasso: {method: columnwise_lasso, penalty: 1}
-  square_root_lasso: {method: square_root_lasso, penalty: 1.414}
-  full_em: {method: gaussian_mixture, models: VVV, start: kmeans}
-  diagonal_em: {method: gaussian_mixture, models: VVI, start: kmeans}
+  graphical_lasso: {method: graphical_lasso, label: Graphical lasso, penalty: 1}
+  graphical_lasso_bic: {method: graphical_lasso, label: Graphical lasso tuned by BIC, ours: true}
+  columnwise_lasso: {method: columnwise_lasso, label: Columnwise lasso, penalty: 1}
+  square_root_lasso: {method: square_root_lasso, label: Square-root lasso, penalty: 1.414}
+  full_em: {method: gaussian_mixture, label: EM with full covariances, models: VVV, start: kmeans}
+  diagonal_em: {method: gaussian_mixture, label: EM with diagonal covariances, models: VVI, start: kmeans}
 metrics: [error_rate, precision_error, edge_f1]
 
 tables:
@@ -26,15 +26,21 @@ figures:
   - {metric: [error_rate, precision_error, edge_f1], caption: Errors against dimension, x: n_features, panels: metric}
 
 claims:
-  - text: With 60 features each sparse method misclassifies under 2% of the samples.
+  - text: >
+      With 60 features, each of Sebbar's mixtures with sparse precision matrices misclassifies fewer
+      than 2% of the samples.
     metric: error_rate
-    method: &sparse [graphical_lasso, graphical_lasso_bic, columnwise_lasso, square_root_lasso]
+    method: [graphical_lasso, graphical_lasso_bic, columnwise_lasso, square_root_lasso]
     where: {n_features: 60}
-    at_most: 0.02
-  - text: With 60 features each estimates the precisions better than full and diagonal EM.
+    ours: true
+    less_than: 0.02
+  - text: >
+      With 60 features, each of Sebbar's mixtures estimates the precision matrices better than EM with
+      full or diagonal covariances.
     metric: precision_error
-    method: *sparse
+    method: [graphical_lasso, graphical_lasso_bic, columnwise_lasso, square_root_lasso]
     where: {n_features: 60}
     beats: [full_em, diagonal_em]
+    ours: true
 
 quick: {only: {n_features: 60, method: [graphical_lasso, columnwise_lasso, square_root_lasso, full_em, diagonal_em]}}
