@@ -29,12 +29,12 @@ def show(what: str | None) -> None:
             header, rows = _DATASET_COLUMNS, _datasets()
         else:
             header, rows = (
-                [_KINDS[section], "what it is", "parameters"],
+                [_KINDS[section], "what it is", "parameters and their defaults"],
                 _components(_KINDS[section]),
             )
         console.show_table(header, rows, len(header))
         console.say()
-    console.say("For details: sparseclust list NAME")
+    console.say("For the details of a study, method, generator or metric: sparseclust list NAME")
 
 
 def _studies() -> list[list[str]]:

@@ -48,14 +48,16 @@ def run_all(
         console.complain("Interrupted. Finished fits are saved, and the same command resumes.")
         return 130
     if shard := runs[0].shard:
-        console.say(f"Shard {shard} is done. Next: sparseclust merge, with every shard's folder")
+        console.say(
+            f"Shard {shard} is done. When all are, give their folders to: sparseclust merge"
+        )
     else:
         _suggest_report(runs[0].out)
     if n_failed:
         console.complain(
             f"{count(n_failed, 'fit')} failed, and will be tried again on the next run."
         )
-        console.complain(f"Replay one with its traceback:\n  {display.first_replay}")
+        console.complain(f"To see the traceback of one, run:\n  {display.first_replay}")
     return int(n_failed > 0)
 
 

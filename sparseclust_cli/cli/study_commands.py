@@ -6,15 +6,23 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-Configs = Annotated[list[str], Argument(metavar="CONFIG...", help="Paths, or bundled study names.")]
+Configs = Annotated[
+    list[str],
+    Argument(metavar="CONFIG...", help="A study's YAML file, or a name from `list studies`."),
+]
 Changes = Annotated[
     list[str] | None,
-    Option("--set", metavar="PATH=VALUE", help="Change a config value. Repeatable."),
+    Option(
+        "--set",
+        metavar="PATH=VALUE",
+        help="Change a setting of the config, as in data.n_features=200. Repeatable.",
+    ),
 ]
 Only = Annotated[
     list[str] | None,
     Option(
-        metavar="FACTOR=VALUE[,VALUE]", help="Keep these levels; method is a factor. Repeatable."
+        metavar="FACTOR=VALUE[,VALUE]",
+        help="Use only these values of a setting that the study varies, or of method. Repeatable.",
     ),
 ]
 DataDir = Annotated[
@@ -30,33 +38,53 @@ def register(app: typer.Typer) -> None:
 
 def run(
     configs: Configs,
-    out: Annotated[Path, Option(metavar="DIR", help="Where results go.")] = Path("results"),
-    replicates: Annotated[int | None, Option(min=1, metavar="N", help="Replace the count.")] = None,
+    out: Annotated[
+        Path, Option(metavar="DIR", help="The folder in which each study gets a subfolder.")
+    ] = Path("results"),
+    replicates: Annotated[
+        int | None, Option(min=1, metavar="N", help="Repeat each combination of settings N times.")
+    ] = None,
     seed: BaseSeed = None,
     jobs: Annotated[
-        int | None, Option(min=1, metavar="N", help="Workers. [default: all cores]")
+        int | None,
+        Option(min=1, metavar="N", help="Make N fits at a time. [default: one for each core]"),
     ] = None,
     only: Only = None,
     changes: Changes = None,
     data_dir: DataDir = None,
-    timeout: Annotated[float | None, Option(metavar="SECONDS", help="Limit for one fit.")] = None,
+    timeout: Annotated[
+        float | None,
+        Option(metavar="SECONDS", help="Count a fit as failed if it takes longer than this."),
+    ] = None,
     scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Run on a Dask cluster.")
+        str | None,
+        Option(metavar="ADDRESS", help="Run on the Dask cluster whose scheduler has this address."),
     ] = None,
     wait: Annotated[
         float, Option(min=0, metavar="SECONDS", help="How long to wait for a Dask worker.")
     ] = 300,
-    quick: Annotated[bool, Option("--quick", help="Run each study at its small size.")] = False,
-    fresh: Annotated[bool, Option("--fresh", help="Discard earlier results first.")] = False,
+    quick: Annotated[
+        bool, Option("--quick", help="Run the small version that each config defines.")
+    ] = False,
+    fresh: Annotated[
+        bool, Option("--fresh", help="Discard the study's stored fits first.")
+    ] = False,
     fail_fast: Annotated[bool, Option("--fail-fast", help="Stop at the first failed fit.")] = False,
     dry_run: Annotated[bool, Option("--dry-run", help="Only say what would be computed.")] = False,
     replay: Annotated[
         int | None,
-        Option(min=0, metavar="REPLICATE", help="Redo one fit here, with its traceback."),
+        Option(
+            min=0,
+            metavar="REPLICATE",
+            help="Redo this replicate of the one fit that --only selects, and show any traceback.",
+        ),
     ] = None,
     shard: Annotated[
         str | None,
-        Option(metavar="I/N", help="Run the Ith of N shares, counted from 1; see merge."),
+        Option(
+            metavar="I/N",
+            help="Split the fits into N parts and run part I, counted from 1. `merge` joins the parts.",
+        ),
     ] = None,
     redo: Annotated[
         list[str] | None,
@@ -64,10 +92,16 @@ def run(
     ] = None,
     keep_old: Annotated[
         bool,
-        Option("--keep-old", help="Keep stored fits that other code made, as after an upgrade."),
+        Option(
+            "--keep-old",
+            help="Keep stored fits although the code has changed since, as after an upgrade.",
+        ),
     ] = False,
 ) -> None:
-    """Run studies, computing only what is missing."""
+    """Run studies that compare clustering methods.
+
+    A fit is one method applied to one data set. Fits that are already stored are not made again.
+    """
     from sparseclust_cli.api import named_changes, prepare_run
     from sparseclust_cli.cli import options, running
 
@@ -98,26 +132,35 @@ def run(
 
 def merge(
     folders: Annotated[
-        list[Path], Argument(metavar="DIR...", help="The --out folder of each shard.")
+        list[Path], Argument(metavar="DIR...", help="The --out folder of each part.")
     ],
     out: Annotated[Path, Option(metavar="DIR", help="Where the joined results go.")] = Path(
         "results"
     ),
 ) -> None:
-    """Join the results of `run --shard`."""
+    """Join the parts of a study that was split with `run --shard`."""
     from sparseclust_cli.cli.running import merge_all
 
     raise typer.Exit(merge_all(folders, out))
 
 
 def report(
-    folder: Annotated[Path, Argument(metavar="DIR", help="A results folder.")] = Path("results"),
-    format: Annotated[str, Option(metavar="markdown|html|latex")] = "markdown",
+    folder: Annotated[Path, Argument(metavar="DIR", help="The folder that `run` wrote.")] = Path(
+        "results"
+    ),
+    format: Annotated[
+        str, Option(metavar="markdown|html|latex", help="The format of the reports.")
+    ] = "markdown",
     check: Annotated[
-        bool, Option("--check", help="Exit with 1 on an unexplained departure or failed claim.")
+        bool,
+        Option(
+            "--check",
+            help="Exit with 1 if a fit failed, or if a result contradicts a published value, an "
+            "expected value or a claim in a way that the config does not explain.",
+        ),
     ] = False,
 ) -> None:
-    """Render each study's report, and an index."""
+    """Write a report on each study in a results folder, and an index of them all."""
     from sparseclust_cli.cli.reporting import report_folder
 
     raise typer.Exit(report_folder(folder, format, check))
@@ -127,11 +170,12 @@ def list_(
     what: Annotated[
         str | None,
         Argument(
-            help="studies, methods, generators, metrics or datasets; or one name, for details."
+            help="One of studies, methods, generators, metrics and datasets, to list those. "
+            "Or the name of a study, method, generator or metric, to see its details."
         ),
     ] = None,
 ) -> None:
-    """Show what is built in, with parameters."""
+    """List the built-in studies, methods, data generators, metrics and data sets."""
     from sparseclust_cli.cli.listing import show
 
     show(what)

@@ -86,19 +86,23 @@ class Findings:
         absent = dict.fromkeys(unit.absent for unit in manifest.units if unit.absent)
         lines = []
         if manifest.shard:
-            lines.append(f"This is shard {manifest.shard}; `sparseclust merge` joins the shards.")
+            lines.append(
+                f"This is shard {manifest.shard}, one part of the study; `sparseclust merge` joins the parts."
+            )
         if n_fits < planned:
             lines.append(f"This run is partial: {n_fits:,} of {planned:,} fits are done.")
         if replicates < manifest.full_replicates:
             lines.append(
-                f"It has {replicates} of the study's {manifest.full_replicates} replicates."
+                f"This run has {replicates} of the study's {manifest.full_replicates} replicates."
             )
         if len(self.failures):
             lines.append(f"{len(self.failures):,} of {count(n_fits, 'fit')} failed.")
         if absent:
             lines.append(f"Not run for lack of data: {count(len(absent), 'data set')}.")
         if n_drifted := len(list(check.drifted(self.results))):
-            lines.append(f"{count(n_drifted, 'known departure')} left the expected value.")
+            lines.append(
+                f"{count(n_drifted, 'known departure')} no longer gave the value that the config expects."
+            )
         return [*lines, *self._doubts(), *check.doubtful_reasons(self.results, self.claims)]
 
     def remarks(self, status: str) -> pd.DataFrame:

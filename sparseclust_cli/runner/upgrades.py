@@ -57,7 +57,7 @@ class OldFits:
             return []
         return [
             f"{count(len(origins), 'stored fit')} came from other code: {origins[0]}. "
-            "To use them and not refit, run with --keep-old; they stay on disk either way."
+            "They will be made again, unless you run with --keep-old. They stay on disk either way."
         ]
 
     def rows(self) -> pa.Table:

@@ -2,10 +2,11 @@
 
 import pytest
 
-from sparseclust_cli import InputError
+from sparseclust_cli import InputError, run_study
 from sparseclust_cli.rendering.document import Picture
 from sparseclust_cli.rendering.formats import markdown
 from sparseclust_cli.report.departures import drift
+from sparseclust_cli.report.findings import Findings
 from sparseclust_cli.report.index_page import index_page
 from sparseclust_cli.report.verdicts import chance_limit
 from sparseclust_cli.study.schema import Expected
@@ -130,3 +131,10 @@ def test_an_expected_value_names_one_published_cell(tmp_path, where, message):
 
 def test_the_command_line_may_drop_a_cell_that_has_an_expected_value():
     assert len(load_study("if_pca_vs_spca", {"data.r": 0.5}).published) == 6
+
+
+@pytest.mark.parametrize(("bandwidth", "n_objections"), [(2, 0), (6, 3)])
+def test_a_method_whose_values_all_depart_cannot_change_unseen(tmp_path, bandwidth, n_objections):
+    changes = {"methods.sp_em.bandwidth": bandwidth}
+    results = run_study("old_faithful", tmp_path, only={"method": "sp_em"}, changes=changes, jobs=1)
+    assert len(Findings(results).objections()) == n_objections
