@@ -107,7 +107,9 @@ def _batch(analysis: "Analysis") -> Iterator[str]:
 
 
 def _loose_clusters(analysis: "Analysis") -> Iterator[str]:
-    if (stability := analysis.stability) is None or analysis.found.is_doubted:
+    if (stability := analysis.stability) is None and analysis.n_refits:
+        yield "The method failed on every subset of the samples, so the stability is unknown."
+    if stability is None or analysis.found.is_doubted:
         return
     if len(loose := np.flatnonzero(stability.recovery < STABLE[1])):
         names = listing((f"{k + 1} ({stability.recovery[k]:.2f})" for k in loose), most=10)

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from sparseclust_cli.analysis.profiles import Profiles
 from sparseclust_cli.common.errors import InputError, RunError, count, describe
@@ -188,7 +189,9 @@ def needs_count(call: Call) -> bool:
 def _fit(call: Call, X: Matrix, n_clusters: int | list[int] | None, seed: int) -> Any:
     seed_globals(seed)
     try:
-        return fit_estimator(build(call, n_clusters, seed), X.copy())
+        estimator = build(call, n_clusters, seed)
+        # Only the default method is given a sparse table, and it leaves its input as it is.
+        return estimator.fit(X) if sparse.issparse(X) else fit_estimator(estimator, X.copy())
     except InputError:
         raise
     except Exception as error:

@@ -176,8 +176,8 @@ def _summary(model: Model, table: Table, labels: pd.DataFrame) -> Iterator[str]:
 def _strangers(labels: pd.DataFrame) -> Iterator[str]:
     if len(names := labels["sample"][labels["outlier"]]):
         yield (
-            f"No cluster resembles {count(len(names), 'sample')}: {listing(names)}. Each is given the "
-            "nearest cluster, and marked as an outlier."
+            f"No cluster resembles {count(len(names), 'sample')} (named {listing(names)}). Such a sample "
+            "is given the nearest cluster, and marked as an outlier."
             + " So many suggest another platform, scale or batch."
             * (len(names) > max(len(labels) / 2, 2))
         )

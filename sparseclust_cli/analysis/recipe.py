@@ -22,7 +22,7 @@ from sparseclust_cli.analysis.progress import Progress
 from sparseclust_cli.analysis.reading import input_files, is_path, read
 from sparseclust_cli.analysis.request import Clusters, Request
 from sparseclust_cli.analysis.result import Analysis
-from sparseclust_cli.analysis.stability import FAIR, Stability, assess, default_resamples, with_null
+from sparseclust_cli.analysis.stability import FAIR, assess, default_resamples, with_null
 from sparseclust_cli.common.errors import count
 from sparseclust_cli.common.parallel import Workers
 from sparseclust_cli.common.parameters import Count, CountOrZero, check_arguments
@@ -76,7 +76,7 @@ def analyse(
             if out is not None:  # Before the refits, which may be long enough to interrupt.
                 outputs.write_answer(Path(out), analysis)
                 progress.labels_saved()
-        analysis = replace(analysis, stability=check_stability(analysis, resamples, jobs, progress))
+        analysis = with_stability(analysis, resamples, jobs, progress)
         if out is not None:
             with progress.step("Writing the report"):
                 outputs.write_report(Path(out), analysis, jobs)
@@ -92,14 +92,14 @@ def find_clusters(
     return cluster_prepared(with_arguments(request.call, n_jobs=jobs), values, request.counts, seed)
 
 
-def check_stability(
+def with_stability(
     analysis: Analysis, resamples: int | None, jobs: int, progress: Progress
-) -> Stability | None:
+) -> Analysis:
     found, request = analysis.found, analysis.request
     slow = _rough_seconds(request, analysis.table) > _SLOW
     n_refits = default_resamples(found.X, slow) if resamples is None else resamples
     if found.n_clusters == 1 or not n_refits:
-        return None
+        return analysis
     progress.say(
         f"Fitted {request.method}. Checking stability with {count(n_refits, 'refit')} (see --resamples)."
     )
@@ -109,8 +109,8 @@ def check_stability(
     # Only a result that might be called stable needs the comparison.
     if stability and stability.reaches(FAIR) and not found.is_doubted and not request.categorical:
         with progress.step("Refitting similar data without clusters"):
-            return with_null(stability, request.call, found, analysis.seed, workers)
-    return stability
+            stability = with_null(stability, request.call, found, analysis.seed, workers)
+    return replace(analysis, stability=stability, n_refits=n_refits)
 
 
 def _announce(table: Table, prepared: Prepared, request: Request, progress: Progress) -> None:

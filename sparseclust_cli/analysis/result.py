@@ -40,6 +40,8 @@ class Analysis:
     prepared: Prepared
     found: Clustering
     stability: Stability | None = None
+    #: How many refits were tried.
+    n_refits: int = 0
 
     @property
     def n_clusters(self) -> int:

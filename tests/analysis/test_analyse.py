@@ -116,6 +116,27 @@ def test_results_go_into_an_anndata_by_name(result, cohort):
     assert set(shuffled.var.query("sparseclust_signature").index) == set(found.signature["feature"])
 
 
+def test_a_sparse_table_gets_the_whole_analysis_of_the_dense_one(result, cohort, tmp_path):
+    stored = analyse(sparse.csr_matrix(cohort(45)[0].to_numpy()), resamples=5, out=tmp_path)
+    columns = ["cluster", "stability"]
+    pd.testing.assert_frame_equal(stored.labels[columns], result.labels[columns])
+    assert stored.stability.null == pytest.approx(result.stability.null, abs=0.2)
+    np.testing.assert_allclose(stored.markers["effect"], result.markers["effect"], atol=1e-4)
+    assert (tmp_path / "figures/consensus.png").exists()
+
+
+def test_refits_that_all_fail_are_not_passed_over(rng, tmp_path):
+    (tmp_path / "fussy.py").write_text(
+        "import sklearn.base as base\n"
+        "class Fussy(base.ClusterMixin, base.BaseEstimator):\n"
+        "    def fit(self, X, y=None):\n"
+        "        self.labels_ = X[:, 0].reshape(20) > 0\n"
+        "        return self\n"
+    )
+    result = analyse(rng.normal(size=(20, 3)), method=f"{tmp_path / 'fussy.py'}:Fussy", resamples=2)
+    assert has_caution(result, "failed on every subset")
+
+
 def test_names_stay_text_in_the_page_and_the_notebook(cohort):
     frame, kinds = cohort(18)
     markup = "</script><img src=x>\"'$_"
