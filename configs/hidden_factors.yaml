@@ -12,7 +12,7 @@ grid:
   data.n_factors: [0, 1, 3, 8]
 methods:
   spike_slab: {method: spike_slab, label: Spike-and-slab, ours: true}
-  auto: {method: auto, label: The default method auto, n_draws: 0, ours: true}  # With K given, its test changes no label.
+  auto: {method: auto, label: Default method auto, n_draws: 0, ours: true}  # With K given, its test changes no label.
   spike_slab_untrimmed: {method: spike_slab, label: Spike-and-slab without trimming, trim: false, ours: true}
   sas_gss: {method: sas, label: SAS with golden-section search, search: golden}
   sparse_kmeans: {method: sparse_kmeans, label: Sparse k-means}

@@ -27,7 +27,7 @@ grid:
     300: {data.n_features: 301}
     1000: {data.n_features: 1001}
 methods:
-  lengths: {method: gmm, label: The sample of lengths, start: quantile}
+  lengths: {method: gmm, label: Radial length, start: quantile}
 metrics: [limit_distance, sample_limit_distance, sampling_distance, relative_deviation, laplace_ratio]
 
 tables:

@@ -24,7 +24,7 @@ grid:
 methods:
   gaussian_mixture: {method: gaussian_mixture, label: Spherical Gaussian mixture, models: EII, start: kmeans}
   # The tests need no fit. This one only carries their metrics.
-  lengths: {method: gmm, label: The sample of lengths, n_clusters: 1, start: quantile}
+  lengths: {method: gmm, label: Best test of two shapes, n_clusters: 1, start: quantile}
 metrics: [error_rate, nearest_centre_error, excess_error]
 cases:
   - where: {setting: &mixtures [normal, ball, exp(-u), exp(-2 sqrt(u))], method: lengths}

@@ -17,7 +17,7 @@ methods:
   sparse_kmeans: {method: sparse_kmeans, label: Sparse k-means}
   if_pca: {method: if_pca, label: IF-PCA}
   spike_slab: {method: spike_slab, label: Spike-and-slab, ours: true}
-  auto: {method: auto, label: The default method auto, n_draws: 0, ours: true}  # With K given, its test changes no label.
+  auto: {method: auto, label: Default method auto, n_draws: 0, ours: true}  # With K given, its test changes no label.
 metrics: [rand, adjusted_rand, feature_symdiff]
 published: pu_table_4_1a
 

@@ -30,6 +30,7 @@ claims:
   - text: >
       Fisher's rule with the true parameters errs more after screening has removed features that are
       useless alone but correlated with useful ones.
+    subject: Fisher's rule
     metric: fisher_error
     method: spectral_gem
     where: {features: all, correlation: [0.3, 0.6, 0.9]}

@@ -70,10 +70,10 @@ def _by_count(results: Results, claim: Claim, parts: list[Leads]) -> tuple[Statu
             n_false = int(_contradicted(results, claim, part, rows, limit).sum())
             counts.append(evidence.Count(part, str(method), n_true, n_false, len(rows)))
     if false := [c for c in counts if 2 * c.n_false >= c.n_cells]:
-        return "fails", evidence.tally(results, false[0])
+        return "fails", evidence.tally(results, claim, false[0])
     least = min(counts, key=lambda c: c.n_true / c.n_cells)
     status: Status = "holds" if 2 * least.n_true > least.n_cells else "undecided"
-    return status, evidence.tally(results, least)
+    return status, evidence.tally(results, claim, least)
 
 
 def _support_rows(claim: Claim, part: Leads) -> pd.DataFrame:

@@ -57,11 +57,12 @@ def shortfall(results: Results, claim: Claim, part: Leads, against: pd.DataFrame
     return opening + _case(results, claim, part, row, "In the worst, " * (len(against) > 1))
 
 
-def tally(results: Results, found: Count) -> str:
+def tally(results: Results, claim: Claim, found: Count) -> str:
+    who = claim.subject or results.method_label(found.method)
     verbs = {"beats": "is clearly ahead of", "trend": "has clearly moved that way from"}
     verb = "scores" if _is_bound(found.part) else "is clearly no worse than"
     return (
-        f"{results.method_label(found.method)} {verbs.get(found.part.relation, verb)} "
+        f"{who} {verbs.get(found.part.relation, verb)} "
         f"{found.part.over} in {found.n_true} of {count(found.n_cells, 'cell')}, and the opposite "
         f"is clear in {found.n_false}; the claim needs more than half."
     )
@@ -82,7 +83,8 @@ def _weakest(shown: Shown) -> tuple[Leads, pd.Series]:
 
 
 def _observation(results: Results, claim: Claim, part: Leads, row: pd.Series) -> str:
-    who, measure = results.method_label(row["method"]), results.label("metric", claim.metric)
+    who = claim.subject or results.method_label(row["method"])
+    measure = results.label("metric", claim.metric)
     seen = f"{who} scores {_number(row['_own'])} ({measure}){_scope(results, part, row)}"
     if _is_bound(part):
         return seen + _spread(results, claim, row)

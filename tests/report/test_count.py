@@ -136,5 +136,7 @@ def test_the_command_line_may_drop_a_cell_that_has_an_expected_value():
 @pytest.mark.parametrize(("bandwidth", "n_objections"), [(2, 0), (6, 3)])
 def test_a_method_whose_values_all_depart_cannot_change_unseen(tmp_path, bandwidth, n_objections):
     changes = {"methods.sp_em.bandwidth": bandwidth}
-    results = run_study("old_faithful", tmp_path, only={"method": "sp_em"}, changes=changes, jobs=1)
+    results = run_study(
+        "old_faithful", tmp_path, only={"method": "sp_em"}, settings=changes, jobs=1
+    )
     assert len(Findings(results).objections()) == n_objections
