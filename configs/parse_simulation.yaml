@@ -117,6 +117,7 @@ departures:
       cause.
     expect:
       - {where: {setting: high_snr, metric: noninfo_pct}, mean: 1.635, sd: 1.12, n: 100}
+      - {where: {setting: high_snr, cluster_pair: 2_vs_3, metric: pairwise_noninfo_pct}, mean: 0.70707, sd: 2.58, n: 99}
       - {where: {setting: low_snr, metric: noninfo_pct}, mean: 2.75, sd: 1.74, n: 100}
       - {where: {setting: low_snr, cluster_pair: 1_vs_2, metric: pairwise_noninfo_pct}, mean: 97.143, sd: 4.63, n: 21}
       - {where: {setting: low_snr, cluster_pair: 3_vs_4, metric: pairwise_noninfo_pct}, mean: 95.714, sd: 6.76, n: 21}
@@ -128,6 +129,8 @@ departures:
       the chosen lambda.
     expect:
       - {where: {model: model_2, setting: high_snr, metric: noninfo_pct}, mean: 1.7, sd: 1.05, n: 100}
+      - {where: {model: model_2, setting: high_snr, cluster_pair: 2_vs_3, metric: pairwise_noninfo_pct}, mean: 0.8, sd: 2.73, n: 100}
+      - {where: {model: model_2, setting: low_snr, metric: noninfo_pct}, mean: 2.93, sd: 2.71, n: 100}
       - {where: {model: model_3, setting: high_snr, metric: noninfo_pct}, mean: 1.462, sd: 0.621, n: 100}
       - {where: {model: model_3, setting: low_snr, metric: noninfo_pct}, mean: 1.544, sd: 0.952, n: 100}
       - {where: {model: model_3, setting: low_snr, cluster_pair: 2_vs_3, metric: pairwise_noninfo_pct}, mean: 0.35, sd: 1.14, n: 80}
@@ -140,11 +143,19 @@ departures:
       solves the fusion step approximately where we solve it exactly.
     expect:
       - {where: {model: model_1, setting: high_snr, cluster_pair: 2_vs_3}, mean: 4.3, sd: 6.07, n: 100}
+      - {where: {model: model_1, setting: unbalanced, cluster_pair: 3_vs_4}, mean: 2.6531, sd: 4.66, n: 98}
+      - {where: {model: model_2, setting: high_snr, cluster_pair: 2_vs_3}, mean: 5.6, sd: 8.2, n: 100}
+      - {where: {model: model_2, setting: high_snr, cluster_pair: 1_vs_2}, mean: 5.2, sd: 6.74, n: 100}
+      - {where: {model: model_2, setting: high_snr, cluster_pair: 3_vs_4}, mean: 4.5, sd: 7.02, n: 100}
+      - {where: {model: model_2, setting: unbalanced, cluster_pair: 2_vs_3}, mean: 4.0404, sd: 6.21, n: 99}
       - {where: {model: model_2, setting: unbalanced, cluster_pair: 1_vs_2}, mean: 2.7273, sd: 5.68, n: 99}
+      - {where: {model: model_2, setting: unbalanced, cluster_pair: 3_vs_4}, mean: 2.2222, sd: 5.06, n: 99}
+      - {where: {model: model_3, setting: high_snr, cluster_pair: 2_vs_3}, mean: 5.36, sd: 4.83, n: 100}
       - {where: {model: model_3, setting: high_snr, cluster_pair: 1_vs_2}, mean: 5.76, sd: 4.63, n: 100}
       - {where: {model: model_3, setting: high_snr, cluster_pair: 3_vs_4}, mean: 4.92, sd: 4.01, n: 100}
       - {where: {model: model_3, setting: low_snr, cluster_pair: 1_vs_2}, mean: 9.2043, sd: 6.07, n: 93}
       - {where: {model: model_3, setting: low_snr, cluster_pair: 3_vs_4}, mean: 10.323, sd: 5.88, n: 93}
+      - {where: {model: model_4, setting: high_snr, cluster_pair: 2_vs_3}, mean: 5.6, sd: 7.15, n: 100}
   - where: {model: model_3, setting: low_snr, method: apfp, metric: [noninfo_pct, misclustering_pct]}
     cause: unknown
     reason: >

@@ -71,6 +71,7 @@ departures:
       not copy that slip, which may be why ours does better.
     expect:
       - {where: {metric: rand}, mean: 0.92478, sd: 0.045, n: 50}
+      - {where: {metric: feature_symdiff}, mean: 9.32, sd: 5.35, n: 50}
 
 calibration:
   - where: {method: [sas_gs, sparse_kmeans]}

@@ -64,8 +64,12 @@ departures:
       golden-section search matter. The authors' search also starts its last fit from p - s features, a
       slip that we do not copy.
     expect:
+      - {where: {separation: 0.6, n_features: 500, metric: rand}, mean: 0.61124, sd: 0.0455, n: 50}
       - {where: {separation: 0.6, n_features: 1000, metric: rand}, mean: 0.56812, sd: 0.0132, n: 50}
+      - {where: {separation: 0.6, n_features: 1000, metric: feature_symdiff}, mean: 167.3, sd: 56.5, n: 50}
+      - {where: {separation: 0.8, n_features: 100, metric: feature_symdiff}, mean: 15.32, sd: 3.37, n: 50}
       - {where: {separation: 0.8, n_features: 200, metric: rand}, mean: 0.85471, sd: 0.0435, n: 50}
+      - {where: {separation: 0.8, n_features: 200, metric: feature_symdiff}, mean: 19.08, sd: 4.02, n: 50}
       - {where: {separation: 0.8, n_features: 1000, metric: rand}, mean: 0.64444, sd: 0.086, n: 50}
 
 calibration:
