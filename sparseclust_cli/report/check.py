@@ -45,7 +45,7 @@ def doubtful_reasons(results: Results, claims: Sequence[Tested]) -> Iterator[str
     if n := int((cells["reason"].notna() & cells["expected"].isna()).sum()):
         yield (
             f"Unchecked: {count(n, 'departure')} with a reason but no expected value. "
-            "Any result there would pass `report --check`; add `expect` to the config."
+            "Any result there would pass the report's check, until the config gives one under 'expect'."
         )
     # A small run can miss what a reason explains, so only a whole one can call it stale.
     if not results.is_whole:

@@ -24,7 +24,7 @@ from sparseclust_cli.study.levels import describe_levels
 _DEPARTURES = (
     "Each of these is a departure: our mean differs from the published value by more than chance "
     "or the stated tolerance allows. The column z is that difference in standard errors. The "
-    "expected value is what an earlier run gave, and `report --check` fails if we leave it."
+    "expected value is what an earlier run gave, and the report's check fails if we leave it."
 )
 
 

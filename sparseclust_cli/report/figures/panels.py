@@ -22,7 +22,7 @@ _DASHES: tuple[Any, ...] = (
     (0, (1, 1.8)),
     (0, (6, 2.5, 1, 2.5)),
     (0, (2.2, 3.6)),
-    (0, (8, 5)),
+    (0, (5, 5)),
     (0, (1, 2, 1, 6)),
     (0, (3, 2, 3, 7)),
 )
@@ -109,11 +109,13 @@ def curve(panel: Panel) -> None:
             middle, x = centre["middle"], centre.index
             marker = style.marker if len(x) <= 30 else ""
             pattern = dashes(place + index * len(panel.looks))
-            drawn = panel.axes.plot(x, middle, color=style.colour, marker=marker, linestyle=pattern)
-            if marker and panel.rows[panel.spec.colour].nunique() > 1:
-                _nudge(panel, drawn, place - (len(panel.looks) - 1) / 2)
+            [drawn] = panel.axes.plot(
+                x, middle, color=style.colour, marker=marker, linestyle=pattern
+            )
             band = middle - centre["below"], middle + centre["above"]
-            panel.axes.fill_between(x, *band, color=style.colour, alpha=0.18, linewidth=0)
+            shade = panel.axes.fill_between(x, *band, color=style.colour, alpha=0.18, linewidth=0)
+            if marker and panel.rows[panel.spec.colour].nunique() > 1:
+                _nudge(panel, [drawn, shade], place - (len(panel.looks) - 1) / 2)
     if (panel.rows["x"] % 1 == 0).all():
         panel.axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
 

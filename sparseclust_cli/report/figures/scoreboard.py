@@ -16,7 +16,7 @@ from sparseclust_cli.report.tally import Tally
 
 #: The words and the colour of each outcome. Blue against orange suits colour-blind readers.
 _VALUES = {
-    "confirmed": ("Matched", "#0072B2"),
+    "confirmed": ("Matched independently", "#0072B2"),
     "calibration": ("Matched, but used to choose our settings", "#A6D3EF"),
     "not run": ("Not run", "#D9D9D9"),
     "shown": ("Not matched: cause shown", "#F6D58A"),
