@@ -17,8 +17,15 @@ methods:
   sparse_kmedoids:
     method: sparse_kmedoids
     n_permutations: 10
-    bound: [1.1, 1.674, 2.247, 2.821, 3.395, 3.968, 4.542, 5.116, 5.689, 6.263,
-            6.837, 7.411, 7.984, 8.558, 9.132, 9.705, 10.279, 10.853, 11.426, 12]
+    bound: &bounds
+      [1.1, 1.674, 2.247, 2.821, 3.395, 3.968, 4.542, 5.116, 5.689, 6.263,
+       6.837, 7.411, 7.984, 8.558, 9.132, 9.705, 10.279, 10.853, 11.426, 12]
+  sparse_kmedoids_slip:
+    method: sparse_kmedoids
+    label: sparse_kmedoids with the slip
+    score_copies_on: original
+    n_permutations: 10
+    bound: *bounds
 metrics: [rand, feature_symdiff]
 published: pu_table_4_4
 

@@ -1,11 +1,13 @@
 """Regularized k-means (Sun, Wang and Fang 2012), as Pu (2017) states it in (2.14)."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sparseclust_cli.common.errors import InputError
 from sparseclust_cli.common.parameters import Count, Seed, Share
 from sparseclust_cli.methods.base import Selector, Tuning
 from sparseclust_cli.numerics.arrays import Floats, Ints, canonical_order, one_hot
@@ -13,6 +15,7 @@ from sparseclust_cli.numerics.kmeans import kmeans
 from sparseclust_cli.numerics.matching import rand_indices
 
 _PENALTIES = np.geomspace(0.01, 0.7, 8)
+_SUN_WANG_LAMBDAS = np.geomspace(0.01, 100, 20)
 _NEWTON_STEPS = 30
 
 
@@ -26,7 +29,12 @@ class RegularizedKMeans(Selector):
     ----------
     penalty : As a share of the least penalty that would zero every feature. By default the one of
         eight, from 0.01 to 0.7, under which fits to bootstrap samples agree best.
-    n_resamples : Pairs of bootstrap samples.
+    variant : "sun_wang" follows a description of the authors' own code. A feature's penalty is
+        n lambda over the sum of its absolute centres, and is renewed in each round. Of 20 lambdas
+        from 0.01 to 100 it takes the one under which fits to bootstrap samples agree best with the
+        fit to all rows. Lambda is in the data's squared units, so the result depends on them. That
+        code also has `n_resamples=10`, `n_starts=100` and `max_iter=5`.
+    n_resamples : Pairs of bootstrap samples, or under "sun_wang" single samples.
     """
 
     def __init__(
@@ -34,6 +42,7 @@ class RegularizedKMeans(Selector):
         n_clusters: Count = 2,
         *,
         penalty: Share | None = None,
+        variant: Literal["fixed_weights", "sun_wang"] = "fixed_weights",
         n_resamples: Count = 5,
         n_starts: Count = 10,
         max_iter: Count = 50,
@@ -41,6 +50,7 @@ class RegularizedKMeans(Selector):
     ) -> None:
         self.n_clusters = n_clusters
         self.penalty = penalty
+        self.variant = variant
         self.n_resamples = n_resamples
         self.n_starts = n_starts
         self.max_iter = max_iter
@@ -54,8 +64,11 @@ class RegularizedKMeans(Selector):
         return 9e-7 * self.n_clusters * n_samples * n_features
 
     def _fit(self, X: Floats, rng: np.random.Generator) -> None:
+        sun_wang = self.variant == "sun_wang"
+        if sun_wang and self.penalty is not None:
+            raise InputError("variant=sun_wang chooses its own penalty; leave penalty out")
         self._mean = X.mean(axis=0)
-        unit = np.ptp(X, axis=0).max() or 1.0
+        unit = 1.0 if sun_wang else np.ptp(X, axis=0).max() or 1.0
         centred = (X - self._mean) / unit
         self.tuning_ = self._tune(centred, rng) if self.penalty is None else None
         self.penalty_ = self.tuning_.chosen if self.tuning_ else float(self.penalty or 0)
@@ -71,12 +84,15 @@ class RegularizedKMeans(Selector):
         self.n_iter_, self.converged_ = fit.n_iter, fit.converged
 
     def _tune(self, X: Floats, rng: np.random.Generator) -> Tuning:
+        sun_wang = self.variant == "sun_wang"
+        penalties = _SUN_WANG_LAMBDAS if sun_wang else _PENALTIES
+
         def partitions() -> list[Ints]:
             sample = X[rng.integers(len(X), size=len(X))]
             mean = sample.mean(axis=0)
             shifted = X - mean
             return [
-                _nearest(shifted, fit.centres) for fit in self._path(sample - mean, _PENALTIES, rng)
+                _nearest(shifted, fit.centres) for fit in self._path(sample - mean, penalties, rng)
             ]
 
         def agreement(first: Ints, second: Ints) -> float:
@@ -84,20 +100,28 @@ class RegularizedKMeans(Selector):
             whole = min(len(np.unique(first)), len(np.unique(second))) == self.n_clusters
             return rand_indices(first, second)[1] * whole
 
-        pairs = (map(agreement, partitions(), partitions()) for _ in range(self.n_resamples))
-        scores = np.mean([list(pair) for pair in pairs], axis=0)
-        return Tuning(
-            "penalty", "stability", _PENALTIES, scores, float(_PENALTIES[scores.argmax()])
+        of_all_rows = [fit.labels for fit in self._path(X, penalties, rng)] if sun_wang else None
+        pairs = (
+            map(agreement, of_all_rows or partitions(), partitions())
+            for _ in range(self.n_resamples)
         )
+        scores = np.mean([list(pair) for pair in pairs], axis=0)
+        return Tuning("penalty", "stability", penalties, scores, float(penalties[scores.argmax()]))
 
     def _path(self, X: Floats, penalties: Floats, rng: np.random.Generator) -> Iterator["_Fit"]:
         start = kmeans(X, self.n_clusters, rng, self.n_starts).labels
         members = one_hot(start, self.n_clusters)
         sums = members @ X
-        norms = np.maximum(np.linalg.norm(sums / members.sum(axis=1)[:, None], axis=0), 1e-150)
+        means = sums / members.sum(axis=1)[:, None]
+        norms = np.maximum(np.linalg.norm(means, axis=0), 1e-150)
         largest = (np.linalg.norm(sums, axis=0) * norms).max()
         for penalty in penalties:
-            yield _alternate(X, start, self.n_clusters, penalty * largest / norms, self.max_iter)
+            pricing = (
+                partial(_renewed_prices, len(X) * penalty)
+                if self.variant == "sun_wang"
+                else partial(_fixed_prices, penalty * largest / norms)
+            )
+            yield _alternate(X, start, means, pricing, self.max_iter)
 
 
 class _Fit(NamedTuple):
@@ -107,10 +131,22 @@ class _Fit(NamedTuple):
     converged: bool
 
 
-def _alternate(X: Floats, labels: Ints, n_clusters: int, prices: Floats, max_iter: int) -> _Fit:
+def _fixed_prices(prices: Floats, centres: Floats) -> Floats:
+    return prices
+
+
+def _renewed_prices(strength: float, centres: Floats) -> Floats:
+    """Prices (p,) from the centres (K, p); halved, as `shrunken_centres` halves the squares."""
+    return strength / 2 / np.maximum(np.abs(centres).sum(axis=0), 1e-150)
+
+
+def _alternate(
+    X: Floats, labels: Ints, centres: Floats, pricing: Callable[[Floats], Floats], max_iter: int
+) -> _Fit:
+    """Shrink the centres (K, p) and reassign the rows in turn. `pricing` sees the last centres."""
     for n_iter in range(1, max_iter + 1):
-        members = one_hot(labels, n_clusters)
-        centres = shrunken_centres(members @ X, members.sum(axis=1), prices)
+        members = one_hot(labels, len(centres))
+        centres = shrunken_centres(members @ X, members.sum(axis=1), pricing(centres))
         before, labels = labels, _nearest(X, centres)
         if np.array_equal(labels, before):
             return _Fit(labels, centres, n_iter, True)

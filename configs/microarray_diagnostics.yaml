@@ -1,0 +1,31 @@
+title: Two other readings of Table 4.6 (Pu 2017)
+paper: Pu (2017)
+description: >
+  The study `microarray` misses several published errors of regularized k-means and of AHP-GMM, a
+  Gaussian mixture with a hierarchical penalty. The thesis does not say how it ran either method. This
+  study tries one other reading of each, on the data as stored and not standardised. Regularized
+  k-means here follows a description of Sun and Wang's own code. The cells are counted in `microarray`,
+  and not again here.
+seed: 2017
+replicates: 5
+
+grid:
+  data.dataset: [brain, colon, lung, leukemia, lymphoma, prostate, srbct]
+methods:
+  ahp_gmm: {method: ahp_gmm, label: AHP-GMM on unscaled data, criterion: bic, standardize: false}
+  regularized_kmeans:
+    method: regularized_kmeans
+    label: Regularized k-means after Sun and Wang
+    variant: sun_wang
+    n_resamples: 10
+    n_starts: 100
+    max_iter: 5
+metrics: [error_rate, n_selected]
+
+tables:
+  - {caption: Error rate beside Table 4.6, metric: error_rate, rows: method, columns: dataset}
+  - {metric: n_selected, rows: method, columns: dataset, digits: 0}
+figures:
+  - {kind: dots, metric: error_rate, caption: The spread over seeds, panels: dataset}
+
+quick: {only: {dataset: colon}}
