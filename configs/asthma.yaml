@@ -20,6 +20,9 @@ metrics:
   - selected_pct
   - {metric: group_overlap, samples: [24, 54, 58, 69, 72, 76]}
   - clustered_table
+  - {metric: clustered_table, name: smallest_cluster, n_clusters_shown: 1}
+  - {metric: clustered_table, name: selected_probes, features: selected, n_shown: null}
+  - {metric: clustered_table, name: other_probes, features: others, n_shown: 60}
   - pairwise_map
 published: {table: wang_table_3_3, tolerance: 0}
 
@@ -32,18 +35,40 @@ tables:
     digits: 2
 figures:
   - name: Figure 3.1
-    caption: Patients by cluster, on 30 selected and 30 other probes
+    caption: Standardised expression of 30 selected and 30 other probes. White lines divide the clusters.
     kind: heatmap
     metric: clustered_table
     where: {method: parse}
-    x_label: Selected probes, then others
-    y_label: Patients by cluster
+    x_label: 30 selected probes (left) and 30 others (right)
+    y_label: Patients, smallest cluster at the top
+  - name: Figure 3.1
+    caption: The smallest cluster alone, with each patient's number in the dissertation and name in the data
+    kind: heatmap
+    metric: smallest_cluster
+    where: {method: parse}
+    x_label: 30 selected probes (left) and 30 others (right)
+    y_label: Patient
+  - name: Figure A.1
+    caption: Standardised expression of all the selected probes
+    kind: heatmap
+    metric: selected_probes
+    where: {method: parse}
+    x_label: Selected probes
+    y_label: Patients, smallest cluster at the top
+  - name: Figure A.2
+    caption: Standardised expression of 60 probes that were not selected, drawn at random
+    kind: heatmap
+    metric: other_probes
+    where: {method: parse}
+    x_label: Probes that were not selected
+    y_label: Patients, smallest cluster at the top
   - name: Figure A.3
     caption: The selected probes that separate each pair of clusters (dark)
     kind: heatmap
     metric: pairwise_map
     where: {method: parse}
     x_label: Selected probes
+    y_label: Pair of clusters, numbered from the smallest
 
 claims:
   - text: Patients 24, 54, 58, 69, 72 and 76 form a cluster.

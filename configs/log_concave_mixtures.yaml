@@ -31,6 +31,7 @@ cases:
   - {where: {model: [4, 5], method: slc}, skip: true}
   - {where: {model: 4}, set: {methods.*.start: quantile}}
   - {where: {model: [4, 5]}, set: {metrics: [log_likelihood, rand, posterior_error_frobenius]}}
+  - {where: {model: [1, 2, 3], method: slc}, set: {metrics: [log_likelihood, misclassified, posterior_error, pi_1]}}
   - where: {model: [1, 2, 3], method: lcm}
     set:
       metrics:

@@ -28,6 +28,8 @@ methods:
   spike_slab: {method: spike_slab, ours: true}
   spike_slab_untrimmed: {method: spike_slab, trim: false, ours: true}
 metrics: [error_rate, n_selected]
+cases:
+  - {where: {dataset: brain, method: sas_gs}, set: {methods.sas_gs.preprocess: standardize}}
 published:
   - {table: pu_table_4_6, tolerance: 0.033}
   - {table: cai_zhang_table_2, tolerance: 0.033, rename: {lung_cancer_1: lung}}

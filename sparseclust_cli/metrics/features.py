@@ -15,6 +15,7 @@ __all__ = [
     "feature_recall",
     "feature_symdiff",
     "n_selected",
+    "selected_score",
 ]
 
 
@@ -30,6 +31,15 @@ def n_selected(data: Dataset, fitted: Any) -> int | None:
     """The number of features kept."""
     kept = selection(data, fitted)
     return None if kept is None else int(kept.sum())
+
+
+@metric("Total score of the selected features")
+def selected_score(data: Dataset, fitted: Any) -> float | None:
+    """The sum of the method's own scores over the features that it kept. SAS maximises this."""
+    kept = selection(data, fitted)
+    if kept is None or not hasattr(fitted, "feature_scores_"):
+        return None
+    return float(fitted.feature_scores_[kept].sum())
 
 
 @metric("Feature symmetric difference", better="lower")

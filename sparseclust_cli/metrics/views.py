@@ -1,7 +1,7 @@
 """Pictures of one fit: its clusters on two features, its table, and what separates each pair."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from annotated_types import MinLen
@@ -33,21 +33,36 @@ def points_by_outcome(
 
 
 @metric("Samples by cluster")
-def clustered_table(data: Dataset, fitted: Any, *, n_shown: Count = 30) -> dict[str, Curve] | None:
-    """Rows for a heat map, smallest cluster first: some selected features, a gap, and some others."""
+def clustered_table(
+    data: Dataset,
+    fitted: Any,
+    *,
+    n_shown: Count | None = 30,
+    features: Literal["both", "selected", "others"] = "both",
+    n_clusters_shown: Count | None = None,
+) -> dict[str, Curve] | None:
+    """Rows for a heat map, smallest cluster first: some selected features, a gap, and some others.
+
+    `n_shown` features of each kind are drawn at random, or all of them if it is None.
+    """
     kept = selection(data, fitted)
     if kept is None:
         return None
     rng = np.random.default_rng(0)  # It only picks what to show.
-    chosen, others = (rng.permutation(np.flatnonzero(mask))[:n_shown] for mask in (kept, ~kept))
-    table = np.column_stack([data.X[:, chosen], np.full(len(data.X), np.nan), data.X[:, others]])
+    chosen, others = (
+        data.X[:, rng.permutation(np.flatnonzero(mask))[:n_shown]] for mask in (kept, ~kept)
+    )
+    both = np.column_stack([chosen, np.full(len(data.X), np.nan), others])
+    table = {"both": both, "selected": chosen, "others": others}[features]
+    if not table.size:
+        return None
     columns = np.arange(table.shape[1])
     rows = {}
-    for place, cluster in enumerate(_smallest_first(fitted.labels_)):
+    for place, cluster in enumerate(_smallest_first(fitted.labels_)[:n_clusters_shown]):
         if place:
             rows[f"gap {place}"] = Curve(columns, np.full(len(columns), np.nan))
-        for sample in np.flatnonzero(fitted.labels_ == cluster):
-            rows[f"sample {sample + 1}"] = Curve(columns, table[sample])
+        for sample in np.flatnonzero(fitted.labels_ == cluster).tolist():
+            rows[_sample_name(data, sample)] = Curve(columns, table[sample])
     return rows
 
 
@@ -82,6 +97,11 @@ def _feature(data: Dataset, which: str | int) -> Floats:
     if isinstance(which, str) and which not in names:
         raise InputError(unknown("feature", which, names))
     return data.X[:, names.index(which) if isinstance(which, str) else which]
+
+
+def _sample_name(data: Dataset, row: int) -> str:
+    names = data.truth.get("samples")
+    return f"sample {row + 1}" if names is None else f"{row + 1} ({names[row]})"
 
 
 def _smallest_first(labels: Ints) -> Ints:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from sparseclust_cli import Dataset, InputError
+from sparseclust_cli.metrics.features import selected_score
 from sparseclust_cli.metrics.views import (
     clustered_table,
     group_overlap,
@@ -43,3 +44,16 @@ def test_maps_put_the_smallest_cluster_first():
 def test_overlap_is_one_only_for_a_whole_cluster():
     assert group_overlap(DATA, FITTED, samples=[4, 5]) == 1
     assert group_overlap(DATA, FITTED, samples=[1, 2, 6]) == 0.5
+
+
+def test_a_map_can_show_one_kind_of_feature_and_names_its_samples():
+    named = Dataset(DATA.X, truth={"samples": list("uvwxyz")})
+    rows = clustered_table(named, FITTED, features="others", n_shown=None, n_clusters_shown=1)
+    assert {name: sorted(row.y) for name, row in rows.items()} == {"6 (z)": [15, 17]}
+    assert clustered_table(named, FITTED, features="selected")["1 (u)"].y.tolist() == [1]
+
+
+def test_selected_score_sums_over_the_kept_features():
+    fitted = SimpleNamespace(**vars(FITTED), feature_scores_=np.array([0.1, 0.7, 0.2]))
+    assert selected_score(DATA, fitted) == 0.7
+    assert selected_score(DATA, FITTED) is None
