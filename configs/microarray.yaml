@@ -30,6 +30,7 @@ methods:
 metrics: [error_rate, n_selected]
 cases:
   - {where: {dataset: brain, method: sas_gs}, set: {methods.sas_gs.preprocess: standardize}}
+  - {where: {dataset: lung, method: sas_gs}, set: {methods.sas_gs.grid_step: 100}}
 published:
   - {table: pu_table_4_6, tolerance: 0.033}
   - {table: cai_zhang_table_2, tolerance: 0.033, rename: {lung_cancer_1: lung}}

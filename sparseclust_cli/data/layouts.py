@@ -15,7 +15,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from sparseclust_cli.common.errors import InputError
 from sparseclust_cli.data.dataset import Dataset
 
 Labelled = tuple[pd.DataFrame, ArrayLike | None]
@@ -134,10 +133,8 @@ def r_objects(
 
 
 def _r_file(path: Path) -> Any:
-    try:
-        import rdata
-    except ImportError:
-        raise InputError(f"reading {path} needs the `rdata` extra: pip install rdata") from None
+    import rdata  # It is slow to import, and most data sets do not need it.
+
     with warnings.catch_warnings(action="ignore"):
         return rdata.read_rda(path)
 
