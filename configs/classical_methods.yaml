@@ -43,7 +43,7 @@ figures:
     x_label: Samples, in the tree's order
 
 claims:
-  - text: Further iterations of Lloyd's algorithm do not raise the k-means cost.
+  - text: After 3 or 10 iterations of Lloyd's algorithm, the k-means cost is no higher than after one.
     about: Lemma 1.1.1
     metric: kmeans_cost
     method: [lloyd_3, lloyd_10]

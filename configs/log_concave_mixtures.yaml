@@ -22,10 +22,10 @@ grid:
       data.locations: [0, 1.5, -1.5, 3, -3]
       data.families: [normal, normal, normal, laplace, laplace]
 methods:
-  gmm: {method: gmm, start: random}
-  lcm: {method: lcm, start: random, tol: 0, max_iter: 5}
-  slc: {method: slc}
-  sem: {method: sem, start: random, tol: 0, rtol: 1.0e-4, max_iter: 25}
+  gmm: {method: gmm, label: Gaussian mixture (GMM), start: random}
+  lcm: {method: lcm, label: Log-concave mixture (LCM), start: random, tol: 0, max_iter: 5}
+  slc: {method: slc, label: Symmetric log-concave (SLC)}
+  sem: {method: sem, label: Symmetric log-concave EM (SEM), start: random, tol: 0, rtol: 1.0e-4, max_iter: 25}
 metrics: [log_likelihood, misclassified, posterior_error]
 cases:
   - {where: {model: [4, 5], method: slc}, skip: true}
@@ -65,64 +65,78 @@ figures:
     metric: [rand, posterior_error_frobenius]
     where: {model: [4, 5]}
     panels: [metric, model]
+  - caption: >
+      SLC's estimate of the first weight, which is truly 0.2. At one half the model is not identifiable.
+    kind: dots
+    metric: pi_1
+    panels: model
 
 claims:
-  - text: SEM reaches a higher likelihood than GMM and SLC on normal mixtures.
+  - text: On normal mixtures on the line, SEM reaches a significantly higher log-likelihood than GMM and SLC.
     metric: log_likelihood
     method: sem
     beats: [gmm, slc]
     where: {model: [1, 2]}
-  - text: SEM reaches a higher likelihood than LCM on normal mixtures.
+  - text: On normal mixtures on the line, SEM reaches a significantly higher log-likelihood than LCM.
     metric: log_likelihood
     method: sem
     beats: lcm
     where: {model: [1, 2]}
     reason: LCM fits a larger class of densities from the same start, so it is expected to score higher.
-  - text: On normal mixtures SEM clusters as well as GMM (to 2 samples, the gap in the thesis's own table).
+  - text: >
+      On normal mixtures on the line, SEM clusters as well as GMM. We allow 2 more misclassified samples
+      in 500, which is the difference in the thesis's own table.
     metric: misclassified
     method: sem
     not_worse_than: gmm
     margin: 2
     where: {model: [1, 2]}
-  - text: On two Laplace components SEM improves on the GMM that starts it.
+  - text: On a mixture of two Laplace densities, SEM misclassifies fewer samples than the GMM that starts it.
     metric: misclassified
     method: sem
     beats: gmm
     where: {model: 3}
-  - text: On three Laplace components SEM improves on the GMM that starts it.
+  - text: On a mixture of three Laplace densities, SEM has a higher Rand index than the GMM that starts it.
     metric: rand
     method: sem
     beats: gmm
     where: {model: 4}
-  - text: GMM, LCM and SEM beat SLC in likelihood, over the three models together.
+  - text: On mixtures of two components on the line, GMM, LCM and SEM clearly have a higher log-likelihood than SLC.
     metric: log_likelihood
     method: [gmm, lcm, sem]
     beats: slc
-    on_average: true
     where: {model: [1, 2, 3]}
-  - text: GMM, LCM and SEM beat SLC in posterior error.
+  - text: On mixtures of two components on the line, GMM, LCM and SEM clearly have a lower posterior error than SLC.
     metric: posterior_error
     method: [gmm, lcm, sem]
     beats: slc
     where: {model: [1, 2, 3]}
     reason: It holds for Models 1 and 2, but not for Model 3. The printed SLC column does not reproduce.
-  - text: LCM misclassifies the fewest samples when there are two components.
+  - text: On mixtures of two components on the line, LCM misclassifies fewer samples than GMM, SLC and SEM.
     metric: misclassified
     method: lcm
-    beats: [gmm, sem]
+    beats: [gmm, slc, sem]
     where: {model: [1, 2, 3]}
-    reason: Scored correctly, LCM clusters much like the GMM that starts it. See the misaligned diagnostic.
-  - text: LCM has the best Rand index with three components.
+    reason: >
+      Scored correctly, LCM clusters much like the GMM that starts it. The printed advantage appears when
+      we misalign its output on purpose.
+  - text: On a mixture of three Laplace densities, LCM has a higher Rand index than GMM and SEM.
     metric: rand
     method: lcm
     beats: [gmm, sem]
     where: {model: 4}
-  - text: LCM does poorly with five components.
+  - text: On a mixture of five components on the line, LCM does poorly, with a lower Rand index than GMM and SEM.
     metric: rand
     method: [gmm, sem]
     beats: lcm
     where: {model: 5}
     reason: Our LCM is slightly ahead there. We cannot explain the printed Rand index of 0.391.
+
+calibration:
+  - where: {method: [gmm, sem]}
+    reason: >
+      The start of the Gaussian mixture and the stopping rule of SEM were inferred from these two columns
+      of Table 5.1.
 
 departures:
   - where: {method: lcm, metric: log_likelihood}

@@ -5,28 +5,31 @@ description: >
   their seed, and the sd is the spread over seeds. The papers print one number with no spread; a
   cell matches within 0.033, which is two samples of the middle-sized sets.
 
-  SAS with a grid, sparse k-means and SPCA get the data as stored, and the others standardised.
-  That is what reproduces the tables, though the thesis says that everything was standardised.
+  SAS with a grid, sparse k-means and SPCA get the data as stored, and the other methods get them
+  standardised. That is what reproduces the tables, though the thesis says that everything was
+  standardised. The exception is brain, which the author's script standardises for SAS, and so do we.
+  SAS's grid has steps of 10 genes. On lung it has steps of 100, to save time; our copy of the thesis
+  has no legible value for that cell.
 seed: 2017
 replicates: 10
 
 grid:
   data.dataset: [brain, breast, colon, lung, lung2, leukemia, lymphoma, prostate, srbct, su_cancer]
 methods:
-  kmeans: {method: kmeans, n_starts: 30, preprocess: standardize}
-  kmeans_pp: {method: kmeans_pp, n_starts: 1, greedy: false, preprocess: standardize}
-  hierarchical: {method: linkage, linkage: complete, preprocess: standardize}
-  spectral_gem: {method: spectral_gem}
-  if_pca: {method: if_pca, n_null: 1_000_000}
-  ahp_gmm: {method: ahp_gmm, criterion: bic}
-  regularized_kmeans: {method: regularized_kmeans, preprocess: standardize}
-  sparse_kmeans: {method: sparse_kmeans}
-  sas_gs: {method: sas, search: grid, grid_step: 10}
-  sas_gss: {method: sas, search: golden, preprocess: standardize}
-  spca: {method: spca}
-  cosa: {method: cosa}
-  spike_slab: {method: spike_slab, ours: true}
-  spike_slab_untrimmed: {method: spike_slab, trim: false, ours: true}
+  kmeans: {method: kmeans, label: k-means, n_starts: 30, preprocess: standardize}
+  kmeans_pp: {method: kmeans_pp, label: k-means++, n_starts: 1, greedy: false, preprocess: standardize}
+  hierarchical: {method: linkage, label: Complete linkage, linkage: complete, preprocess: standardize}
+  spectral_gem: {method: spectral_gem, label: SpectralGem}
+  if_pca: {method: if_pca, label: IF-PCA, n_null: 1_000_000}
+  ahp_gmm: {method: ahp_gmm, label: Penalised mixture (AHP-GMM), criterion: bic}
+  regularized_kmeans: {method: regularized_kmeans, label: Regularized k-means, preprocess: standardize}
+  sparse_kmeans: {method: sparse_kmeans, label: Sparse k-means}
+  sas_gs: {method: sas, label: SAS with grid search, search: grid, grid_step: 10}
+  sas_gss: {method: sas, label: SAS with golden-section search, search: golden, preprocess: standardize}
+  spca: {method: spca, label: Sparse PCA (SPCA)}
+  cosa: {method: cosa, label: COSA}
+  spike_slab: {method: spike_slab, label: Spike-and-slab, ours: true}
+  spike_slab_untrimmed: {method: spike_slab, label: Spike-and-slab without trimming, trim: false, ours: true}
 metrics: [error_rate, n_selected]
 cases:
   - {where: {dataset: brain, method: sas_gs}, set: {methods.sas_gs.preprocess: standardize}}
@@ -56,33 +59,71 @@ tables:
     columns: dataset
     where: {method: [cosa, spike_slab, spike_slab_untrimmed]}
 figures:
+  - name: Figure 1
+    paper: Cai and Zhang (2016)
+    caption: >
+      IF-PCA and SPCA beside four classical methods. The paper draws only the lowest of those four, as
+      "Others".
+    metric: error_rate
+    x: dataset
+    x_label: Data set
+    where:
+      method: [if_pca, spca, kmeans, kmeans_pp, hierarchical, spectral_gem]
+      dataset: [brain, leukemia, lung, prostate, srbct, lymphoma]
   - {kind: dots, metric: error_rate, caption: The spread over seeds, panels: dataset}
 
 claims:
-  - text: "Ours: trimming the broad factors lowers spike_slab's error, on average over the data sets."
+  - text: >
+      Over the microarrays, the error of SAS is comparable to that of sparse k-means and IF-PCA, which we
+      read as no more than 0.033 higher on average.
+    metric: error_rate
+    method: [sas_gs, sas_gss]
+    not_worse_than: [sparse_kmeans, if_pca]
+    margin: 0.033
+    on_average: true
+    where: &fetched {dataset: [brain, colon, lung, leukemia, lymphoma, prostate, srbct]}
+  - text: >
+      Over the microarrays, sparse k-means and IF-PCA in general err less than k-means, k-means++, complete
+      linkage, SpectralGem, AHP-GMM and regularized k-means.
+    metric: error_rate
+    method: [sparse_kmeans, if_pca]
+    beats: [kmeans, kmeans_pp, hierarchical, spectral_gem, ahp_gmm, regularized_kmeans]
+    in_most_cells: true
+    where: *fetched
+  - text: On the prostate and SRBCT microarrays, every method of Pu's Table 4.6 misplaces over 31% of the samples.
+    metric: error_rate
+    method: [kmeans, kmeans_pp, hierarchical, spectral_gem, if_pca, ahp_gmm, regularized_kmeans, sparse_kmeans, sas_gs, sas_gss]
+    more_than: 0.31
+    where: {dataset: [prostate, srbct]}
+  - text: >
+      On Cai and Zhang's six microarrays, SPCA is competitive with IF-PCA, which we read as an error no
+      more than 0.033 higher on average.
+    metric: error_rate
+    method: spca
+    not_worse_than: if_pca
+    margin: 0.033
+    on_average: true
+    where: {dataset: [brain, leukemia, lung, prostate, srbct, lymphoma]}
+  - text: Trimming the broad factors lowers the error of spike-and-slab, on average over the microarrays.
+    ours: true
     metric: error_rate
     method: spike_slab
     beats: spike_slab_untrimmed
     on_average: true
+    where: *fetched
 
-departures:
-  - where: {method: kmeans_pp, dataset: lung}
+calibration:
+  - where: {method: spca}
     reason: >
-      With a single start the error on lung varies widely with the seed. The gap is about one standard
-      error of our mean, which the fixed tolerance does not allow for.
-  - where: {method: [ahp_gmm, regularized_kmeans]}
+      How SPCA scales the table, and that it does not whiten its scores, were chosen from a dozen variants
+      by agreement with Cai and Zhang's Table 2. Lung and prostate played no part in that choice, so they
+      are a true test of it.
+    held_out: {dataset: [lung, prostate]}
+  - where: {method: [sas_gs, sparse_kmeans], dataset: [brain, colon, lung, leukemia, lymphoma, prostate, srbct]}
     reason: >
-      Ours follow second-hand descriptions, and the thesis does not say how it tuned or scaled these
-      two. On standardised data ours stay close to the k-means that starts them.
-  - where: {method: sas_gs, dataset: lymphoma}
-    reason: No cause is known. The authors' released code does not give the printed 0.016 either, but about 0.44.
-  - where: {method: sas_gss}
-    reason: >
-      Not reproduced, and no cause is established. We standardise because the authors' search does,
-      and we do not copy its slip of starting the last fit from p - s features.
-  - where: {method: [sas_gs, sparse_kmeans], dataset: [brain, srbct]}
-    reason: >
-      No cause is known. The gap is two or three samples, and the thesis prints a single run.
+      These two methods get unscaled data because that agrees with Table 4.6. Lung and prostate played no
+      part in that choice.
+    held_out: {dataset: [lung, prostate]}
 
 notes:
   - >

@@ -21,6 +21,13 @@ methods:
     n_starts: 100
     max_iter: 5
 metrics: [error_rate, n_selected]
+published:
+  table: pu_table_4_6
+  tolerance: 0.033
+  diagnostic: true
+  where:
+    method: [ahp_gmm, regularized_kmeans]
+    dataset: [brain, colon, lung, leukemia, lymphoma, prostate, srbct]
 
 tables:
   - {caption: Error rate beside Table 4.6, metric: error_rate, rows: method, columns: dataset}
