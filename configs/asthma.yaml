@@ -93,9 +93,12 @@ claims:
 
 departures:
   - where: {method: parse, metric: selected_pct}
+    cause: shown
     reason: >
       The best k-means start leads to 67 probes. A slightly worse one, which the dissertation's 100
       starts sometimes end on, leads to its 69.
+    expect:
+      - {mean: 16.543, sd: 0, n: 10}
 
 calibration:
   - where: {method: parse}

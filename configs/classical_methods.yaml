@@ -48,3 +48,4 @@ claims:
     metric: kmeans_cost
     method: [lloyd_3, lloyd_10]
     not_worse_than: lloyd_1
+    in_every_replicate: true

@@ -140,31 +140,79 @@ calibration:
 
 departures:
   - where: {method: lcm, metric: log_likelihood}
+    cause: unknown
     reason: >
       The thesis does not say how long LCM ran. Its printed gains over GMM are smaller than ours, and
       negative for Model 5, which EM started from that GMM cannot give.
+    expect:
+      - {where: {model: 1}, mean: -737.16, sd: 16, n: 1000}
+      - {where: {model: 2}, mean: -1043.5, sd: 15.2, n: 1000}
+      - {where: {model: 3}, mean: -864.98, sd: 22.2, n: 1000}
+      - {where: {model: 4}, mean: -1020.7, sd: 17.8, n: 1000}
+      - {where: {model: 5}, mean: -2270.3, sd: 21.7, n: 1000}
   - where: {method: lcm, model: [1, 2, 3, 4]}
+    cause: suspected
     reason: >
-      We suspect, but cannot verify, that the thesis compared LCM's output sorted by x with the truth in
-      another order. Doing so on purpose (the diagnostic table) comes close to its error counts and Rand
-      index, and fairly close to its posterior errors. The scores here are the correct ones.
+      The thesis may have compared LCM's output, sorted by x, with the truth in another order. Doing so on
+      purpose (the diagnostic table) comes close to its error counts and Rand index, and fairly close to
+      its posterior errors. The scores here are the correct ones.
+    expect:
+      - {where: {model: 1, metric: misclassified}, mean: 128.2, sd: 43.3, n: 1000}
+      - {where: {model: 2, metric: misclassified}, mean: 152.58, sd: 48.3, n: 1000}
+      - {where: {model: 2, metric: posterior_error}, mean: 0.22075, sd: 0.14, n: 1000}
+      - {where: {model: 3, metric: misclassified}, mean: 162.64, sd: 37.9, n: 1000}
+      - {where: {model: 4, metric: rand}, mean: 0.59749, sd: 0.0928, n: 1000}
+      - {where: {model: 4, metric: posterior_error_frobenius}, mean: 10.949, sd: 2.93, n: 1000}
   - where: {method: lcm, model: 5}
-    reason: Unexplained. The misalignment that we suspect for the other models does not give these values.
+    cause: unknown
+    reason: The misalignment that we suspect for the other models does not give these values.
+    expect:
+      - {where: {metric: rand}, mean: 0.64101, sd: 0.115, n: 1000}
+      - {where: {metric: posterior_error_frobenius}, mean: 17.809, sd: 3.04, n: 1000}
   - where: {method: slc, metric: log_likelihood}
+    cause: suspected
     reason: >
-      The printed values lie 333 to 418 below GMM's, near n log 2 = 347. That suggests a density halved
-      twice, which we cannot verify.
-  - where: {method: slc}
+      The printed values lie 333 to 418 below GMM's, near n log 2 = 347. That suggests a density that was
+      halved once too often. Fits that settle on equal weights lose likelihood too, but far less.
+    expect:
+      - {where: {model: 1}, mean: -744.16, sd: 21.3, n: 1000}
+      - {where: {model: 2}, mean: -1050.2, sd: 18.5, n: 1000}
+      - {where: {model: 3}, mean: -902.98, sd: 74.3, n: 1000}
+  - where: {method: slc, model: [1, 3], metric: posterior_error}
+    cause: suspected
     reason: >
-      Unexplained. The thesis does not say how SLC's locations were searched for, and their criterion has
-      several minima. For Model 2, the posterior errors of SLC and SEM may also have been exchanged.
-  - where: {method: sem, model: 2, metric: posterior_error}
+      In 29% of our fits to Model 1 and 40% of those to Model 3, SLC's weights lie within 0.05 of one
+      half, where the model is not identifiable. Those fits have posterior errors of 0.30 and 0.32, near
+      the printed ones, and the other fits have 0.19 and 0.16. The thesis's search may have ended at
+      equal weights nearly always.
+    expect:
+      - {where: {model: 1}, mean: 0.22356, sd: 0.0986, n: 1000}
+      - {where: {model: 3}, mean: 0.22017, sd: 0.114, n: 1000}
+  - where: {method: [slc, sem], model: 2, metric: posterior_error}
+    cause: suspected
     reason: >
-      Probably exchanged with SLC's entry, 0.216, which fits SEM in both mean and spread. In every other
-      row SEM's printed posterior error is within 2% of GMM's.
+      The entries of SLC and SEM were probably exchanged. SLC's 0.216 fits our SEM in both mean and spread,
+      and in every other row SEM's printed posterior error is within 2% of GMM's. Our SLC matches neither.
+    expect:
+      - {where: {method: slc}, mean: 0.4008, sd: 0.046, n: 1000}
+      - {where: {method: sem}, mean: 0.22002, sd: 0.14, n: 1000}
+  - where: {method: slc, metric: misclassified}
+    cause: unknown
+    reason: >
+      The thesis does not say how SLC's locations were searched for, and their criterion has several
+      minima. Our fits that settle on equal weights do not give these counts either.
+    expect:
+      - {where: {model: 1}, mean: 158.36, sd: 45.9, n: 1000}
+      - {where: {model: 2}, mean: 210.55, sd: 28.7, n: 1000}
+      - {where: {model: 3}, mean: 160.89, sd: 48.4, n: 1000}
   - where: {method: [gmm, sem], model: [4, 5], metric: [rand, posterior_error_frobenius]}
+    cause: suspected
     reason: >
-      With three or five overlapping components the clusters depend on the Gaussian fit's start and
+      With three or five overlapping components, the clusters depend on the Gaussian fit's start and
       stopping rule, which the thesis does not give. Ours come within a few percent.
+    expect:
+      - {where: {model: 4, method: gmm, metric: rand}, mean: 0.58798, sd: 0.102, n: 1000}
+      - {where: {model: 5, method: gmm, metric: posterior_error_frobenius}, mean: 17.88, sd: 3.08, n: 1000}
+      - {where: {model: 5, method: sem, metric: posterior_error_frobenius}, mean: 17.865, sd: 3.06, n: 1000}
 
 quick: {replicates: 2}

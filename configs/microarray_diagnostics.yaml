@@ -35,4 +35,27 @@ tables:
 figures:
   - {kind: dots, metric: error_rate, caption: The spread over seeds, panels: dataset}
 
+departures:
+  - where: {method: ahp_gmm}
+    cause: unknown
+    reason: >
+      Unscaled data bring leukemia close to the printed error, but brain, colon, lymphoma and SRBCT still
+      miss. Scaling alone therefore does not explain the printed column.
+    expect:
+      - {where: {dataset: brain}, mean: 0.2619, sd: 0, n: 5}
+      - {where: {dataset: colon}, mean: 0.5, sd: 0, n: 5}
+      - {where: {dataset: lymphoma}, mean: 0.016129, sd: 0, n: 5}
+      - {where: {dataset: srbct}, mean: 0.52381, sd: 0, n: 5}
+  - where: {method: regularized_kmeans}
+    cause: unknown
+    reason: >
+      This form matches brain, lung and prostate, as the default does, and no other set. On lymphoma some
+      seeds give the printed 0.016, but others choose a penalty that keeps only a few genes. We have not
+      run the authors' code, so the scale of the squared error and the measure of agreement are ours.
+    expect:
+      - {where: {dataset: colon}, mean: 0.27097, sd: 0.0331, n: 5}
+      - {where: {dataset: leukemia}, mean: 0.033333, sd: 0.00761, n: 5}
+      - {where: {dataset: lymphoma}, mean: 0.16452, sd: 0.204, n: 5}
+      - {where: {dataset: srbct}, mean: 0.48254, sd: 0.0923, n: 5}
+
 quick: {only: {dataset: colon}}

@@ -47,6 +47,7 @@ claims:
     method: sas_gs
     beats: sparse_kmedoids
     in_most_cells: true
+    reason: The printed lead comes mostly from a slip in the thesis's code for sparse k-medoids.
   - text: >
       On binary features, SAS has a significantly higher Rand index in most situations than sparse
       k-medoids with the slip in the thesis's code.
@@ -55,5 +56,27 @@ claims:
     method: sas_gs
     beats: sparse_kmedoids_slip
     in_most_cells: true
+
+departures:
+  - where: {method: sparse_kmedoids}
+    cause: shown
+    reason: >
+      The thesis's code scores the clusters of each permuted copy on the original table, which spoils its
+      choice of the bound. With that slip our method gives the printed values, as the table shows.
+    expect:
+      - {where: {probability: 0.6, n_features: 30}, mean: 0.76135, sd: 0.074, n: 21}
+      - {where: {probability: 0.6, n_features: 60}, mean: 0.75122, sd: 0.0907, n: 21}
+      - {where: {probability: 0.6, n_features: 100}, mean: 0.70269, sd: 0.109, n: 21}
+      - {where: {probability: 0.6, n_features: 200}, mean: 0.70021, sd: 0.122, n: 21}
+      - {where: {probability: 0.7, n_features: 30}, mean: 0.93477, sd: 0.0555, n: 21}
+      - {where: {probability: 0.7, n_features: 60}, mean: 0.94206, sd: 0.0311, n: 21}
+      - {where: {probability: 0.7, n_features: 100}, mean: 0.93371, sd: 0.0896, n: 21}
+      - {where: {probability: 0.7, n_features: 200}, mean: 0.9371, sd: 0.0492, n: 21}
+      - {where: {probability: 0.8, n_features: 30}, mean: 0.98546, sd: 0.0144, n: 21}
+      - {where: {probability: 0.8, n_features: 60}, mean: 0.98955, sd: 0.0114, n: 21}
+      - {where: {probability: 0.8, n_features: 100}, mean: 0.98604, sd: 0.015, n: 21}
+      - {where: {probability: 0.8, n_features: 200}, mean: 0.98616, sd: 0.0167, n: 21}
+      - {where: {probability: 0.9, n_features: 100}, mean: 0.9993, sd: 0.00321, n: 21}
+      - {where: {probability: 0.9, n_features: 200}, mean: 0.99579, sd: 0.00682, n: 21}
 
 quick: {only: {n_features: [30, 100], probability: [0.7, 0.9]}}

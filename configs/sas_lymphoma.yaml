@@ -19,3 +19,9 @@ tables:
 figures:
   - {kind: dots, metric: error_rate, caption: The error of each climb}
   - {kind: dots, metric: selected_score, caption: The objective that each climb reaches}
+
+notes:
+  - >
+    Some climbs from either start end at the printed error of 0.016, which is one sample of 62. That local
+    optimum has an objective of 382.8. Most climbs end at 388, with an error of 0.484, so keeping the best
+    of several climbs would move further from the printed value.
