@@ -98,6 +98,7 @@ claims:
   - text: >
       On Cai and Zhang's six microarrays, SPCA is competitive with IF-PCA, which we read as an error no
       more than 0.033 higher on average.
+    about: Table 2
     metric: error_rate
     method: spca
     not_worse_than: if_pca

@@ -3,12 +3,14 @@
 import pytest
 
 from sparseclust_cli import InputError, run_study
+from sparseclust_cli.common import resources
 from sparseclust_cli.rendering.document import Picture
 from sparseclust_cli.rendering.formats import markdown
 from sparseclust_cli.report.departures import drift
 from sparseclust_cli.report.findings import Findings
 from sparseclust_cli.report.index_page import index_page
 from sparseclust_cli.report.verdicts import chance_limit
+from sparseclust_cli.study.config import find_config, read_config
 from sparseclust_cli.study.schema import Expected
 from sparseclust_cli.study.study import load_study
 from tests.report.scored import around, scored
@@ -140,3 +142,10 @@ def test_a_method_whose_values_all_depart_cannot_change_unseen(tmp_path, bandwid
         "old_faithful", tmp_path, only={"method": "sp_em"}, settings=changes, jobs=1
     )
     assert len(Findings(results).objections()) == n_objections
+
+
+def test_no_bundled_study_exempts_a_value_from_the_check():
+    configs = {name: read_config(find_config(name), {})[0] for name in resources.study_names()}
+    departures = [(name, known) for name, c in configs.items() for known in c.departures]
+    assert departures
+    assert [(name, known.where) for name, known in departures if not known.expect] == []

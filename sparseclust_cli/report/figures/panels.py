@@ -94,7 +94,7 @@ def dots(panel: Panel) -> None:
             panel.axes.plot(values.mean(), row, color=style.colour, marker=style.marker)
         published = panel.cells["published"][panel.cells[panel.spec.colour] == level]
         _published(panel.axes, published, [row] * len(published), style)
-    names = [wrap(panel.label(panel.spec.colour, level), 28) for level in panel.looks]
+    names = [wrap(panel.label(panel.spec.colour, level), 38) for level in panel.looks]
     panel.axes.set_yticks(range(len(names)), names)
     panel.axes.set_ylim(len(names) - 0.5, -0.5)
     panel.axes.grid(axis="y", color="0.92")
