@@ -66,8 +66,9 @@ def _whether(analysis: "Analysis") -> str:
 def _how_many(analysis: "Analysis") -> str:
     *first, last = (f"{size:,}" for size in analysis.sizes)
     few = len(first) < 12
+    comma = "; " if analysis.sizes.max() >= 1000 else ", "
     sizes = (
-        f"{', '.join(first)} and {last}"
+        f"{comma.join(first)} and {last}"
         if few
         else f"{analysis.sizes.min():,} to {analysis.sizes.max():,}"
     )
