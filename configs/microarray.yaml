@@ -120,7 +120,7 @@ departures:
       With a single start, the error of k-means++ varies widely with the seed. The difference is within
       the noise of our mean, which the fixed tolerance does not allow for.
     expect:
-      - {mean: 0.24751, sd: 0.15, n: 5}
+      - {mean: 0.23812, sd: 0.124, n: 10}
   - where: {method: ahp_gmm}
     cause: unknown
     reason: >
@@ -128,11 +128,11 @@ departures:
       the method. On standardised data ours has the same error as the k-means that starts it. The study
       `microarray_diagnostics` tries unscaled data, which matches leukemia but not the other four.
     expect:
-      - {where: {dataset: brain}, mean: 0.28571, sd: 0, n: 5}
-      - {where: {dataset: colon}, mean: 0.46774, sd: 0, n: 5}
-      - {where: {dataset: leukemia}, mean: 0.27778, sd: 0, n: 5}
-      - {where: {dataset: lymphoma}, mean: 0.3871, sd: 0, n: 5}
-      - {where: {dataset: srbct}, mean: 0.55556, sd: 0, n: 5}
+      - {where: {dataset: brain}, mean: 0.28571, sd: 0, n: 10}
+      - {where: {dataset: colon}, mean: 0.46774, sd: 0, n: 10}
+      - {where: {dataset: leukemia}, mean: 0.27778, sd: 0, n: 10}
+      - {where: {dataset: lymphoma}, mean: 0.3871, sd: 0, n: 10}
+      - {where: {dataset: srbct}, mean: 0.55556, sd: 0, n: 10}
   - where: {method: regularized_kmeans}
     cause: unknown
     reason: >
@@ -140,9 +140,9 @@ departures:
       or scaled the method. The study `microarray_diagnostics` follows a description of Sun and Wang's
       own code, on unscaled data, and does not match these cells either.
     expect:
-      - {where: {dataset: colon}, mean: 0.47419, sd: 0.00883, n: 5}
-      - {where: {dataset: leukemia}, mean: 0.27778, sd: 0, n: 5}
-      - {where: {dataset: lymphoma}, mean: 0.39032, sd: 0.00721, n: 5}
+      - {where: {dataset: colon}, mean: 0.47097, sd: 0.0102, n: 10}
+      - {where: {dataset: leukemia}, mean: 0.27778, sd: 0, n: 10}
+      - {where: {dataset: lymphoma}, mean: 0.37097, sd: 0.0627, n: 10}
   - where: {method: [sas_gs, sas_gss], dataset: lymphoma}
     cause: suspected
     reason: >
@@ -150,25 +150,24 @@ departures:
       it in about a fifth of its runs. Most runs end at a higher objective and a far higher error. The thesis
       prints a single run, which may have ended at the first. The authors' released code gives about 0.44.
     expect:
-      - {where: {method: sas_gs}, mean: 0.44516, sd: 0.0216, n: 5}
-      - {where: {method: sas_gss}, mean: 0.40968, sd: 0.0314, n: 5}
+      - {where: {method: sas_gs}, mean: 0.44355, sd: 0.0174, n: 10}
+      - {where: {method: sas_gss}, mean: 0.41774, sd: 0.0352, n: 10}
   - where: {method: sas_gss, dataset: [colon, srbct]}
     cause: unknown
     reason: >
       We standardise because the authors' golden-section search does. We do not copy its slip of starting
       the last fit from p - s features, and have not tested whether that explains these cells.
     expect:
-      - {where: {dataset: colon}, mean: 0.46774, sd: 0.0161, n: 5}
-      - {where: {dataset: srbct}, mean: 0.5873, sd: 0.0194, n: 5}
+      - {where: {dataset: colon}, mean: 0.47258, sd: 0.0153, n: 10}
+      - {where: {dataset: srbct}, mean: 0.59365, sd: 0.0153, n: 10}
   - where: {method: [sas_gs, sparse_kmeans], dataset: [brain, srbct]}
     cause: unknown
     reason: >
-      The difference is two to four samples, and the thesis prints a single run. The error of SAS on these
-      two sets varies with the seed by about as much.
+      The difference is two to four samples, and the thesis prints a single run. The error of SAS on
+      SRBCT varies with the seed by about as much.
     expect:
-      - {where: {dataset: brain, method: sparse_kmeans}, mean: 0.2381, sd: 0, n: 5}
-      - {where: {dataset: brain, method: sas_gs}, mean: 0.34762, sd: 0.0213, n: 5}
-      - {where: {dataset: srbct, method: sas_gs}, mean: 0.50476, sd: 0.0609, n: 5}
+      - {where: {dataset: brain, method: sparse_kmeans}, mean: 0.2381, sd: 0, n: 10}
+      - {where: {dataset: srbct, method: sas_gs}, mean: 0.51746, sd: 0.0604, n: 10}
 
 calibration:
   - where: {method: spca}

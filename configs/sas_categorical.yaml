@@ -64,19 +64,16 @@ departures:
       The thesis's code scores the clusters of each permuted copy on the original table, which spoils its
       choice of the bound. With that slip our method gives the printed values, as the table shows.
     expect:
-      - {where: {probability: 0.6, n_features: 30}, mean: 0.76135, sd: 0.074, n: 21}
-      - {where: {probability: 0.6, n_features: 60}, mean: 0.75122, sd: 0.0907, n: 21}
-      - {where: {probability: 0.6, n_features: 100}, mean: 0.70269, sd: 0.109, n: 21}
-      - {where: {probability: 0.6, n_features: 200}, mean: 0.70021, sd: 0.122, n: 21}
-      - {where: {probability: 0.7, n_features: 30}, mean: 0.93477, sd: 0.0555, n: 21}
-      - {where: {probability: 0.7, n_features: 60}, mean: 0.94206, sd: 0.0311, n: 21}
-      - {where: {probability: 0.7, n_features: 100}, mean: 0.93371, sd: 0.0896, n: 21}
-      - {where: {probability: 0.7, n_features: 200}, mean: 0.9371, sd: 0.0492, n: 21}
-      - {where: {probability: 0.8, n_features: 30}, mean: 0.98546, sd: 0.0144, n: 21}
-      - {where: {probability: 0.8, n_features: 60}, mean: 0.98955, sd: 0.0114, n: 21}
-      - {where: {probability: 0.8, n_features: 100}, mean: 0.98604, sd: 0.015, n: 21}
-      - {where: {probability: 0.8, n_features: 200}, mean: 0.98616, sd: 0.0167, n: 21}
-      - {where: {probability: 0.9, n_features: 100}, mean: 0.9993, sd: 0.00321, n: 21}
-      - {where: {probability: 0.9, n_features: 200}, mean: 0.99579, sd: 0.00682, n: 21}
+      - {where: {probability: 0.6, n_features: 30}, mean: 0.74857, sd: 0.0799, n: 50}
+      - {where: {probability: 0.6, n_features: 200}, mean: 0.71267, sd: 0.121, n: 50}
+      - {where: {probability: 0.7, n_features: 30}, mean: 0.93352, sd: 0.0649, n: 50}
+      - {where: {probability: 0.7, n_features: 60}, mean: 0.94485, sd: 0.0379, n: 50}
+      - {where: {probability: 0.7, n_features: 100}, mean: 0.9379, sd: 0.0858, n: 50}
+      - {where: {probability: 0.7, n_features: 200}, mean: 0.92181, sd: 0.0835, n: 50}
+      - {where: {probability: 0.8, n_features: 30}, mean: 0.98747, sd: 0.014, n: 50}
+      - {where: {probability: 0.8, n_features: 60}, mean: 0.98828, sd: 0.0125, n: 50}
+      - {where: {probability: 0.8, n_features: 100}, mean: 0.98591, sd: 0.0136, n: 50}
+      - {where: {probability: 0.8, n_features: 200}, mean: 0.98861, sd: 0.0138, n: 50}
+      - {where: {probability: 0.9, n_features: 200}, mean: 0.99735, sd: 0.00572, n: 50}
 
 quick: {only: {n_features: [30, 100], probability: [0.7, 0.9]}}
