@@ -18,7 +18,7 @@ grid:
   data.family: [white, module, factors, heavy_tails, noisy_samples, gradient, skewed_factor, curve, trajectory, counts, intensities]
   data.n_samples: [30, 100, 500]
 methods:
-  auto: {method: auto, n_clusters: null, ours: true}
+  auto: {method: auto, n_clusters: null, ours: true, label: Default method auto}
 metrics: [found_clusters, right_k, adjusted_rand]
 
 tables:

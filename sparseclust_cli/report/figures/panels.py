@@ -15,6 +15,8 @@ from matplotlib.transforms import ScaledTranslation
 from sparseclust_cli.rendering.style import DIVERGING, Look, histogram, wrap
 from sparseclust_cli.study.schema import Figure
 
+#: A heatmap with more rows than this leaves them unnamed.
+MOST_NAMED_ROWS = 100
 #: The first is solid and is drawn first, so a line that runs along another shows it through its gaps.
 _DASHES: tuple[Any, ...] = (
     "-",
@@ -160,8 +162,10 @@ def heatmap(panel: Panel) -> None:
     )
     if not np.isin(values[~np.isnan(values)], (0, 1)).all():
         panel.axes.figure.colorbar(image, ax=panel.axes, shrink=0.8)
-    few = len(order) <= 30
-    panel.axes.set_yticks(range(len(order) * few), [wrap(name) for name in order] * few)
+    filled = np.flatnonzero(~np.isnan(values).all(axis=1))
+    named = filled if len(order) <= MOST_NAMED_ROWS else filled[:0]
+    size = 6 if len(order) > 30 else None
+    panel.axes.set_yticks(named, [wrap(order[row]) for row in named], fontsize=size)
     panel.axes.set_xticks([])
 
 
