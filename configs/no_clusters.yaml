@@ -41,4 +41,13 @@ claims:
     where: {n_groups: 3, family: white}
     at_least: 0.95
 
+notes:
+  - >
+    The trajectory is the test's weakest case. We suspect that its samples still crowd towards the two ends after the
+    curve is unrolled, which can pass for clusters. Groups that are planted on it are mostly missed,
+    since they differ far less than the trajectory's two ends do.
+  - >
+    With samples of unequal noise, the features no longer look independent, and the method often takes
+    its consensus route. That route does not look for groups beneath strong factors, so it reports none.
+
 quick: {only: {family: [white, counts], n_samples: 30}}

@@ -34,7 +34,7 @@ cases:
   - where: {K: chosen, method: [sparse_kmeans, spca, if_pca, variable_kmeans, variable_ward, consensus]}
     skip: true
 methods:
-  auto: {method: auto, ours: true, label: Default method auto}
+  auto: {method: auto, ours: true}
   spike_slab: {preprocess: auto, ours: true, label: Spike-and-slab}
   sparse_kmeans: {preprocess: auto, label: Sparse k-means}
   spca: {preprocess: auto, label: SPCA}

@@ -9,6 +9,7 @@ import os
 import signal
 import threading
 import time
+import warnings
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
@@ -94,6 +95,8 @@ class Lane:
         if self._closed:
             raise RuntimeError("the lane is closed")
         if self._pool is None:
+            # loky warns when it replaces a worker whose memory has grown, though no work is lost.
+            warnings.filterwarnings("ignore", "A worker stopped while some jobs", UserWarning)
             if hasattr(signal, "pthread_sigmask"):  # A worker that is still starting inherits this.
                 signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
             self._pool = ProcessPoolExecutor(
