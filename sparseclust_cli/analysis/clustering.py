@@ -189,9 +189,8 @@ def needs_count(call: Call) -> bool:
 def _fit(call: Call, X: Matrix, n_clusters: int | list[int] | None, seed: int) -> Any:
     seed_globals(seed)
     try:
-        estimator = build(call, n_clusters, seed)
-        # Only the default method is given a sparse table, and it leaves its input as it is.
-        return estimator.fit(X) if sparse.issparse(X) else fit_estimator(estimator, X.copy())
+        # A plug-in may write to its input. Only the default method is given a sparse table.
+        return fit_estimator(build(call, n_clusters, seed), X if sparse.issparse(X) else X.copy())
     except InputError:
         raise
     except Exception as error:

@@ -8,7 +8,7 @@ import numpy as np
 
 from sparseclust_cli.common.parameters import parameters_of
 from sparseclust_cli.components.call import Call
-from sparseclust_cli.numerics.arrays import Floats
+from sparseclust_cli.numerics.matrices import Matrix
 
 #: Names that can only mean the number of clusters. `k` often counts neighbours.
 _CERTAIN = ("n_clusters", "num_clusters", "nclusters", "n_cluster", "number_of_clusters")
@@ -34,7 +34,7 @@ def build(call: Call, n_clusters: Any, seed: int) -> Any:
     return call(**offered)
 
 
-def fit_estimator(estimator: Any, X: Floats) -> Any:
+def fit_estimator(estimator: Any, X: Matrix) -> Any:
     started = time.perf_counter()
     if hasattr(estimator, "fit_predict"):
         labels = estimator.fit_predict(X)
@@ -42,7 +42,7 @@ def fit_estimator(estimator: Any, X: Floats) -> Any:
         estimator.fit(X)
         labels = estimator.labels_ if hasattr(estimator, "labels_") else estimator.predict(X)
     seconds = time.perf_counter() - started
-    vars(estimator).update(labels_=_checked_labels(labels, len(X)), fit_seconds_=seconds)
+    vars(estimator).update(labels_=_checked_labels(labels, X.shape[0]), fit_seconds_=seconds)
     return estimator
 
 
