@@ -13,6 +13,8 @@ $(READY): pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed; try make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	@# pip does not compile an editable package, and the tests start hundreds of processes.
+	$(BIN)/python -m compileall -q sparseclust_cli
 	touch $@
 
 demo: $(READY)
@@ -20,7 +22,7 @@ demo: $(READY)
 	$(BIN)/sparseclust report results/
 
 test: $(READY)
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(READY)
 	$(BIN)/ruff check .
