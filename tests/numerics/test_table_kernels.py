@@ -54,13 +54,19 @@ def test_halves_of_one_population_have_the_known_separation_and_no_valley(law, e
     assert deepest_valley(scores + 4 * scores.std() * labels[:, None], labels, 2) < 0.1
 
 
-def test_an_arc_is_unrolled_to_its_length_and_a_cloud_is_left_alone(rng):
-    angles = np.linspace(0, 4, 80)
-    arc = 5 * np.c_[np.cos(angles), np.sin(angles)] + [7, -2]
-    places = straightened(principal_scores(arc, 2))[:, 0]
-    np.testing.assert_allclose(np.abs(places - places[0]), 5 * angles, atol=1e-6)
-    for spreads in ([1, 1], [1, 0.3]):
-        assert straightened(rng.normal(size=(80, 2)) * spreads) is None
+@pytest.mark.parametrize("lift", [0, 2.5])
+def test_an_arc_is_unrolled_to_its_length_even_where_its_ends_leave_the_plane(lift):
+    angles = np.linspace(-2, 2, 200)
+    arc = np.c_[5 * np.sin(angles), 5 * np.cos(angles) - 2, lift * np.sin(2.2 * angles)]
+    lengths = np.r_[0, np.linalg.norm(np.diff(arc, axis=0), axis=1).cumsum()]
+    places = straightened(arc)[:, 0]
+    # The curve is a smoothed polygon, so it is a little shorter than the arc.
+    np.testing.assert_allclose(np.abs(places - places[0]), lengths, atol=0.04 * lengths[-1])
+
+
+@pytest.mark.parametrize("spreads", [(1, 1), (1, 0.3)])
+def test_a_cloud_is_not_unrolled(rng, spreads):
+    assert straightened(rng.normal(size=(80, 2)) * spreads) is None
 
 
 def test_a_few_columns_that_move_together_are_found_among_noise(rng):
