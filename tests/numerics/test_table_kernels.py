@@ -7,7 +7,6 @@ from scipy.spatial.distance import cdist
 
 from sparseclust_cli.numerics.arrays import standardize
 from sparseclust_cli.numerics.horseshoe import straightened
-from sparseclust_cli.numerics.linalg import principal_scores
 from sparseclust_cli.numerics.matrices import content_order, group_moments
 from sparseclust_cli.numerics.moderated import f_ratios
 from sparseclust_cli.numerics.neighbours import nearest
