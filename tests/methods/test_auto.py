@@ -30,6 +30,13 @@ def test_one_population_is_seldom_divided(rng):
     assert np.mean(alarms) <= 0.1
 
 
+def test_a_few_skewed_measurements_are_divided_only_if_they_hold_groups(rng):
+    units, shifts = 10.0 ** np.arange(4), 2 * np.eye(4)[np.arange(40) % 3]
+    alarms = [fit(rng.lognormal(size=(40, 4)) * units).n_clusters_ > 1 for _ in range(20)]
+    assert np.mean(alarms) <= 0.1
+    assert fit(rng.lognormal(shifts, 0.4) * units).test_.p_value <= 0.05
+
+
 @pytest.mark.parametrize("family", ["white", "module", "counts", "intensities"])
 def test_planted_groups_are_counted_and_found(family, rng):
     data = populations(rng, family=family, n_samples=60, n_groups=3, shift=2.5)

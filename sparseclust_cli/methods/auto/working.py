@@ -12,7 +12,7 @@ from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, count_distinct_r
 from sparseclust_cli.numerics.matrices import Matrix, block, content_order, nonzero_shares
 from sparseclust_cli.numerics.samples import tamed
 from sparseclust_cli.preprocessing.batches import RemoveBatches
-from sparseclust_cli.preprocessing.transforms import Counts, Prepare
+from sparseclust_cli.preprocessing.transforms import Counts, Prepare, Standardize
 
 #: Counts are thinned to the depth that this share of the samples fall short of.
 _SHALLOW = 0.1
@@ -96,21 +96,38 @@ class Working:
         return replace(self, sketch=None, rows=rows, X=X)
 
     def for_testing(self, most: int, rng: np.random.Generator) -> tuple[Floats, str]:
-        """The rows (t, q), or `most` of a long table's, and what a null drawn from them will keep.
-
-        Depth shapes the noise of counts in ways that no transform undoes. Thinning every sample to
-        one depth does undo them, since a thinned count is what a shallower run would have given.
-        """
+        """The rows (t, q), or `most` of a long table's, and what a null drawn from them will keep."""
         some, values = slice(most if self.sketch else None), self.values
         null = "one population with the same correlations, skew and tails"
-        if not isinstance(step := values.preparation.step_, Counts):
+        if not isinstance(step := values.preparation.step_, Counts | Standardize):
             return self.X[some], null
-        counts = np.rint(step.counts(block(values.raw, self.rows[some], self.columns)))
-        totals = np.maximum(counts.sum(axis=1), 1)
-        shares = np.minimum(np.quantile(totals, _SHALLOW) / totals, 1)
-        cells = counts.nonzero()
-        counts[cells] = rng.binomial(counts[cells].astype(np.int64), shares[cells[0]])
-        X = Counts().fit_transform(counts)
+        raw = block(values.raw, self.rows[some], self.columns)
+        if isinstance(step, Counts):
+            X = Counts().fit_transform(_thinned(np.rint(step.counts(raw)), rng))
+            null += ", with all samples thinned to one depth"
+        elif (skewed := _skewed_amounts(raw)).any():
+            X = Standardize().fit_transform(np.log(raw, out=raw, where=skewed))
+            null += ", with the skewed columns on a log scale"
+        else:
+            return self.X[some], null
         if values.batch is not None:
             X = RemoveBatches().fit_transform(X, batch=values.batch[self.rows[some]])
-        return tamed(X), f"{null}, with all samples thinned to one depth"
+        return tamed(X), null
+
+
+def _thinned(counts: Floats, rng: np.random.Generator) -> Floats:
+    """Counts (n, p) at one depth, in place.
+
+    Depth shapes the noise of counts in ways that no transform undoes. Thinning does undo them, since
+    a thinned count is what a shallower run would have given.
+    """
+    totals = np.maximum(counts.sum(axis=1), 1)
+    shares = np.minimum(np.quantile(totals, _SHALLOW) / totals, 1)
+    cells = counts.nonzero()
+    counts[cells] = rng.binomial(counts[cells].astype(np.int64), shares[cells[0]])
+    return counts
+
+
+def _skewed_amounts(X: Floats) -> Mask:
+    """The positive columns (p,) with a long upper tail. Among few columns, each tail looks like a group."""
+    return (X.min(axis=0) > 0) & (np.mean(Standardize().fit_transform(X) ** 3, axis=0) > 1)
