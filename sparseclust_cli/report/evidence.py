@@ -73,7 +73,7 @@ def _case(results: Results, claim: Claim, part: Leads, row: pd.Series, opening: 
 
 
 def _sentence(seen: str, needs: list[str]) -> str:
-    asked = " and ".join(filter(None, needs))
+    asked = " and ".join(dict.fromkeys(filter(None, needs)))
     return f"{seen}; the claim needs {asked}." if asked else f"{seen}."
 
 

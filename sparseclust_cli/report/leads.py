@@ -56,10 +56,11 @@ def _over_rivals(results: Results, claim: Claim, where: Where, sign: int) -> Ite
 
 
 def _over_bounds(results: Results, claim: Claim, where: Where) -> Iterator[Leads]:
+    is_exact = claim.at_least == claim.at_most
     bounds: list[tuple[Relation, str, float | None, int]] = [
-        ("bound", "at least", claim.at_least, 1),
+        ("bound", "exactly" if is_exact else "at least", claim.at_least, 1),
         ("strict bound", "more than", claim.more_than, 1),
-        ("bound", "at most", claim.at_most, -1),
+        ("bound", "exactly" if is_exact else "at most", claim.at_most, -1),
         ("strict bound", "less than", claim.less_than, -1),
     ]
     for relation, words, bound, sign in bounds:

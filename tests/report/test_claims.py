@@ -81,6 +81,7 @@ def test_evidence_is_a_sentence():
     assert judged({("a", 0): [1] * 10}, at_least=1).evidence == (
         "a scores 1 (Rand index) at x=0 in all 10 replicates; the claim needs at least 1."
     )
+    assert judged({("a", 0): [1] * 10}, at_least=1, at_most=1).evidence.endswith("needs exactly 1.")
     assert judged(leading(0.1, 0.3, n=16), beats="b").evidence == (
         "a scores 0.7 (Rand index) on average over 2 cells, against 0.5 for b: a lead of 0.2, "
         "with a standard error of 0.005."
