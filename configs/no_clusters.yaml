@@ -8,7 +8,8 @@ description: >
   With one group, the share of tables in which clusters are found is the false-alarm rate. With three
   it is the power. Each of the three groups has its own 25 features, raised by twice the noise's scale.
 
-  These families were used in developing the test, though with other random draws.
+  These families were used in developing the test, mostly with other random draws. With 20 tables in
+  a cell, a rate near 10% has a standard error of about 7 points.
 seed: 2026
 replicates: 20
 
@@ -43,9 +44,9 @@ claims:
 
 notes:
   - >
-    The trajectory is the test's weakest case. We suspect that its samples still crowd towards the two ends after the
-    curve is unrolled, which can pass for clusters. Groups that are planted on it are mostly missed,
-    since they differ far less than the trajectory's two ends do.
+    The trajectory is the test's weakest case. Its samples change more slowly near the two ends, so
+    they still crowd there a little after the curve is unrolled. Groups that are planted on it are
+    mostly missed, since they differ far less than its two ends do.
   - >
     With samples of unequal noise, the features no longer look independent, and the method often takes
     its consensus route. That route does not look for groups beneath strong factors, so it reports none.

@@ -196,6 +196,7 @@ notes:
     number of parameters in place of p.
   - >
     The published replicate counts are inferred from the printed digits. For Table 3.2 they count
-    only the replicates that found four clusters.
+    only the replicates that found four clusters. Ours do too, so those means rest on fewer
+    replicates than were run.
 
 quick: {only: {model: model_1, setting: high_snr}}
