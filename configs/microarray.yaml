@@ -126,7 +126,7 @@ departures:
     reason: >
       Our AHP-GMM follows a second-hand description, and the thesis does not say how it tuned or scaled
       the method. On standardised data ours has the same error as the k-means that starts it. The study
-      `microarray_diagnostics` tries unscaled data, which matches leukemia but not the other four.
+      "microarray_diagnostics" tries unscaled data, which matches leukemia but not the other four.
     expect:
       - {where: {dataset: brain}, mean: 0.28571, sd: 0, n: 10}
       - {where: {dataset: colon}, mean: 0.46774, sd: 0, n: 10}
@@ -137,7 +137,7 @@ departures:
     cause: unknown
     reason: >
       Our regularized k-means follows a second-hand description, and the thesis does not say how it tuned
-      or scaled the method. The study `microarray_diagnostics` follows a description of Sun and Wang's
+      or scaled the method. The study "microarray_diagnostics" follows a description of Sun and Wang's
       own code, on unscaled data, and does not match these cells either.
     expect:
       - {where: {dataset: colon}, mean: 0.47097, sd: 0.0102, n: 10}
@@ -146,7 +146,7 @@ departures:
   - where: {method: [sas_gs, sas_gss], dataset: lymphoma}
     cause: suspected
     reason: >
-      SAS has a local optimum with exactly the printed error of 0.016, and the study `sas_lymphoma` reaches
+      SAS has a local optimum with exactly the printed error of 0.016, and the study "sas_lymphoma" reaches
       it in about a fifth of its runs. Most runs end at a higher objective and a far higher error. The thesis
       prints a single run, which may have ended at the first. The authors' released code gives about 0.44.
     expect:

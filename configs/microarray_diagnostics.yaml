@@ -1,10 +1,10 @@
 title: Two other readings of Table 4.6 (Pu 2017)
 paper: Pu (2017)
 description: >
-  The study `microarray` misses several published errors of regularized k-means and of AHP-GMM, a
+  The study "microarray" misses several published errors of regularized k-means and of AHP-GMM, a
   Gaussian mixture with a hierarchical penalty. The thesis does not say how it ran either method. This
   study tries one other reading of each, on the data as stored and not standardised. Regularized
-  k-means here follows a description of Sun and Wang's own code. The cells are counted in `microarray`,
+  k-means here follows a description of Sun and Wang's own code. The cells are counted in "microarray",
   and not again here.
 seed: 2017
 replicates: 5

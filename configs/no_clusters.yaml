@@ -2,8 +2,9 @@ title: False alarms and power of the test of "no clusters"
 description: >
   This study is ours. The default method chooses the number of clusters in simulated tables of 500
   features. Each family has something that can pass for clusters: a co-expressed module, broad
-  factors, heavy tails, samples of unequal noise, a straight, skewed or curved gradient, a developmental trajectory, raw counts of
-  unequal depth, or unlogged intensities. `sparseclust list populations` defines them.
+  factors, heavy tails, samples of unequal noise, a straight, skewed or curved gradient, a developmental
+  trajectory, raw counts of unequal depth, or unlogged intensities. The command "sparseclust list
+  populations" defines them.
 
   With one group, the share of tables in which clusters are found is the false-alarm rate. With three
   it is the power. Each of the three groups has its own 25 features, raised by twice the noise's scale.

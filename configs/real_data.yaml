@@ -64,6 +64,6 @@ notes:
     own clustering, which favours methods like theirs.
   - >
     Each method runs once on each data set. A score on one set can change with the seed; that noise is
-    part of the standard errors over data sets. `--replicates` averages over more seeds.
+    part of the standard errors over data sets. "--replicates" averages over more seeds.
 
 quick: {replicates: 1, only: {dataset: [colon, witten2010_cervical]}}

@@ -1,7 +1,7 @@
 title: The local optima of SAS on the lymphoma data (Pu 2017, Table 4.6)
 paper: Pu (2017)
 description: >
-  Table 4.6 gives SAS an error of 0.016 on the lymphoma microarray, and the study `microarray` finds
+  Table 4.6 gives SAS an error of 0.016 on the lymphoma microarray, and the study "microarray" finds
   more than 0.4. Here SAS keeps 700 genes, and climbs either from its usual start, the genes that
   cluster best alone, or from a random set. Its objective is the share of each kept gene's variance that
   lies between the clusters, summed over those genes.
