@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sparseclust_cli import __version__
-from sparseclust_cli.analysis.markers import best_markers
+from sparseclust_cli.analysis.markers import leading_marker
 from sparseclust_cli.analysis.stability import SHARE, STABLE
 from sparseclust_cli.common.errors import count, shorten
 from sparseclust_cli.data.reading.table import Table
@@ -88,11 +88,7 @@ def _how_many(analysis: "Analysis") -> str:
 
 
 def _what(analysis: "Analysis") -> str:
-    found, names = analysis.found, analysis.table.features
-    parts = [
-        f"cluster {k + 1} is {'high' if found.profiles.effects[k, j] > 0 else 'low'} in {shorten(names[j], 30)}"
-        for k, [j] in enumerate(best_markers(found, 1, raised_first=True)[:4])
-    ]
+    parts = [_marked_by(analysis, k) for k in range(min(analysis.n_clusters, 4))]
     opening = "Among the markers, " + ", ".join(parts[:-1]) + f" and {parts[-1]}"
     if (signature := analysis.shortlist) is None:
         return f"{opening}."
@@ -100,6 +96,13 @@ def _what(analysis: "Analysis") -> str:
         f"{opening}; a signature of {count(len(signature.features), 'feature')} recovers the clusters "
         f"of held-out samples with {signature.accuracy:.0%} accuracy."
     )
+
+
+def _marked_by(analysis: "Analysis", cluster: int) -> str:
+    if (feature := leading_marker(analysis.found, cluster)) is None:
+        return f"cluster {cluster + 1} has none that stands out from the noise"
+    level = "high" if analysis.found.profiles.effects[cluster, feature] > 0 else "low"
+    return f"cluster {cluster + 1} is {level} in {shorten(analysis.table.features[feature], 30)}"
 
 
 def how_it_was_found(analysis: "Analysis") -> Iterator[str]:

@@ -6,7 +6,7 @@ tests would call markers significant even in noise.
 
 import numpy as np
 import pandas as pd
-from scipy.stats import rankdata
+from scipy.stats import norm, rankdata
 
 from sparseclust_cli.analysis.clustering import Clustering
 from sparseclust_cli.numerics.arrays import Floats, Ints, Mask
@@ -22,6 +22,18 @@ def best_markers(found: Clustering, most: int, raised_first: bool = False) -> In
     effects = found.profiles.effects
     strength = np.where(effects > 0, effects, -effects / 2) if raised_first else np.abs(effects)
     return np.argsort(-strength, axis=1, kind="stable")[:, :most]
+
+
+def leading_marker(found: Clustering, cluster: int) -> int | None:
+    """The feature by which to describe a cluster, or None if noise could have given its best.
+
+    A cluster that lies between two others is average in the features that matter, so its largest
+    effect is an accident. The bar is one that the largest of p accidents passes once in twenty.
+    """
+    z = found.profiles.z_scores[cluster]
+    ranked = best_markers(found, len(z), raised_first=True)[cluster]
+    clear = ranked[np.abs(z[ranked]) > norm.isf(0.025 / len(z))]
+    return int(clear[0]) if clear.size else None
 
 
 def find_markers(found: Clustering, names: list[str], agreeing: Floats | None) -> pd.DataFrame:

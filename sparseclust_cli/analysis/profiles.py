@@ -64,9 +64,14 @@ class Profiles:
         return self.differences / np.sqrt(np.maximum(mean, 1e-6 * self.total_variances + 1e-300))
 
     @cached_property
+    def z_scores(self) -> Floats:
+        """The effects (K, p) in standard errors."""
+        return self.effects / np.sqrt(1 / np.maximum(self.sizes[:, None], 1) + 1 / self._others)
+
+    @cached_property
     def marks(self) -> Ints:
         """The sign (K, p) of each effect that is larger than chance would give any feature; else 0."""
-        z = self.effects / np.sqrt(1 / np.maximum(self.sizes[:, None], 1) + 1 / self._others)
+        z = self.z_scores
         return (np.sign(z) * (z * z > 2 * np.log(max(z.shape[1], 8)))).astype(np.int8)
 
     @property

@@ -30,6 +30,17 @@ def test_the_finding_is_three_sentences_about_the_planted_groups(result, cohort)
     assert (result.labels["stability"] == 1).all()
 
 
+def test_a_cluster_between_two_others_is_not_described_by_a_noise_feature(rng):
+    X = rng.normal(size=(60, 500))
+    X[:, :50] += np.repeat([-1.5, 0, 1.5], 20)[:, None]
+    result = analyse(X, clusters=3, resamples=0)
+    low, middle, high = result.labels["cluster"].iloc[[0, 20, 40]]
+    what = result.sentences()[2]
+    assert f"cluster {low} is low in" in what
+    assert f"cluster {high} is high in" in what
+    assert f"cluster {middle} has none that stands out" in what
+
+
 def test_markers_match_their_definitions(result, cohort):
     values = pd.DataFrame(Prepare().fit_transform(cohort(45)[0])).add_prefix("g")
     for cluster, markers in result.markers.groupby("cluster"):
