@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sparseclust_cli import __version__
-from sparseclust_cli.analysis.markers import leading_marker
+from sparseclust_cli.analysis.markers import leading_markers
 from sparseclust_cli.analysis.stability import SHARE, STABLE
 from sparseclust_cli.common.errors import count, shorten
 from sparseclust_cli.data.reading.table import Table
@@ -88,7 +88,7 @@ def _how_many(analysis: "Analysis") -> str:
 
 
 def _what(analysis: "Analysis") -> str:
-    parts = [_marked_by(analysis, k) for k in range(min(analysis.n_clusters, 4))]
+    parts = [_marked_by(analysis, k, j) for k, j in enumerate(leading_markers(analysis.found)[:4])]
     opening = "Among the markers, " + ", ".join(parts[:-1]) + f" and {parts[-1]}"
     if (signature := analysis.shortlist) is None:
         return f"{opening}."
@@ -98,8 +98,8 @@ def _what(analysis: "Analysis") -> str:
     )
 
 
-def _marked_by(analysis: "Analysis", cluster: int) -> str:
-    if (feature := leading_marker(analysis.found, cluster)) is None:
+def _marked_by(analysis: "Analysis", cluster: int, feature: int | None) -> str:
+    if feature is None:
         return f"cluster {cluster + 1} has none that stands out from the noise"
     level = "high" if analysis.found.profiles.effects[cluster, feature] > 0 else "low"
     return f"cluster {cluster + 1} is {level} in {shorten(analysis.table.features[feature], 30)}"

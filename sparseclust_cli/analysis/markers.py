@@ -19,21 +19,19 @@ COLUMNS = ("cluster", "feature", "direction", "effect", "effect_in_sd", "auc", "
 
 def best_markers(found: Clustering, most: int, raised_first: bool = False) -> Ints:
     """Each cluster's features (K, most), the largest effect first."""
-    effects = found.profiles.effects
-    strength = np.where(effects > 0, effects, -effects / 2) if raised_first else np.abs(effects)
-    return np.argsort(-strength, axis=1, kind="stable")[:, :most]
+    return np.argsort(-_strength(found, raised_first), axis=1, kind="stable")[:, :most]
 
 
-def leading_marker(found: Clustering, cluster: int) -> int | None:
-    """The feature by which to describe a cluster, or None if noise could have given its best.
+def leading_markers(found: Clustering) -> list[int | None]:
+    """The feature by which to describe each cluster, or None if noise could have given its best.
 
     A cluster that lies between two others is average in the features that matter, so its largest
     effect is an accident. The bar is one that the largest of p accidents passes once in twenty.
     """
-    z = found.profiles.z_scores[cluster]
-    ranked = best_markers(found, len(z), raised_first=True)[cluster]
-    clear = ranked[np.abs(z[ranked]) > norm.isf(0.025 / len(z))]
-    return int(clear[0]) if clear.size else None
+    z = found.profiles.z_scores
+    clear = np.abs(z) > norm.isf(0.025 / z.shape[1])
+    best = np.where(clear, _strength(found, raised_first=True), -np.inf).argmax(axis=1)
+    return [int(j) if clear[k, j] else None for k, j in enumerate(best)]
 
 
 def find_markers(found: Clustering, names: list[str], agreeing: Floats | None) -> pd.DataFrame:
@@ -61,6 +59,12 @@ def find_markers(found: Clustering, names: list[str], agreeing: Floats | None) -
         )
         frames.append(pd.DataFrame(dict(zip(COLUMNS, values))))
     return pd.concat(frames, ignore_index=True)
+
+
+def _strength(found: Clustering, raised_first: bool) -> Floats:
+    """The size (K, p) of each effect. With `raised_first`, a fall counts half as much as a rise."""
+    effects = found.profiles.effects
+    return np.where(effects > 0, effects, -effects / 2) if raised_first else np.abs(effects)
 
 
 def _auc(ranks: Floats, inside: Mask) -> Floats:
