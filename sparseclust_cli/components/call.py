@@ -18,6 +18,8 @@ class Call:
     clusters_argument: str | None = None
     #: Arguments that are exactly their defaults. They are passed, but are no part of a key.
     redundant: frozenset[str] = frozenset()
+    #: The registered name of a built-in. Keys hold it and not the path, so that modules can move.
+    name: str | None = None
 
     @property
     def target(self) -> Any:
@@ -54,7 +56,7 @@ def canonical(value: Any) -> Any:
     """Plain data in which 1.0 and 1, or a tuple and a list, are the same, except to a plug-in."""
     if isinstance(value, Call):
         arguments = canonical(value.keyed_arguments())
-        return [value.path, arguments, *filter(None, [value.clusters_argument])]
+        return [value.name or value.path, arguments, *filter(None, [value.clusters_argument])]
     if isinstance(value, dict):
         return {key: canonical(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

@@ -57,7 +57,10 @@ class Components:
         if kind == "method":
             _check_foreign_estimator(target, supplied | built)
         call = Call(
-            path, arguments, None if clusters_argument == "n_clusters" else clusters_argument
+            path,
+            arguments,
+            clusters_argument=None if clusters_argument == "n_clusters" else clusters_argument,
+            name=name if name in built_in(kind) else None,
         )
         if call.is_built_in:
             return without_defaults(call, supplied)

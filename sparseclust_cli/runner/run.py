@@ -143,6 +143,8 @@ def survey(
         raise InputError(
             f"{run.folder} holds shard {earlier.shard}; give shard {run.shard} an --out of its own"
         )
+    if earlier:
+        upgrades.update_digests(earlier, run.study.units)
     manifest = _manifest(run)
     manifest.former_units = upgrades.former_units(earlier, manifest, log)
     old_fits = upgrades.OldFits(manifest, log, run.keys_to_redo().union(run.outdated(log)))

@@ -1,6 +1,6 @@
 """Stored fits that differ from the wanted ones only in the code that made them."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 import numpy as np
 import pyarrow as pa
@@ -8,8 +8,23 @@ import pyarrow as pa
 from sparseclust_cli.common.errors import count
 from sparseclust_cli.results.log import SCHEMA, FitLog
 from sparseclust_cli.results.manifest import FormerUnit, Manifest
+from sparseclust_cli.study.units import Unit
 
 _CODE = ("code", "library versions")
+
+
+def update_digests(earlier: Manifest, units: Iterable[Unit]) -> None:
+    """Respell the settings that a release up to 0.3 stored, where they are those of present units."""
+    present = {
+        released: unit.depends_on[part]
+        for unit in units
+        for part, released in unit.released_digests.items()
+    }
+    for entries in (earlier.units, earlier.former_units):
+        for entry in entries:
+            entry.depends_on = {
+                part: present.get(old, old) for part, old in entry.depends_on.items()
+            }
 
 
 def former_units(earlier: Manifest | None, manifest: Manifest, log: FitLog) -> list[FormerUnit]:

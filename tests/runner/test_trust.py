@@ -100,6 +100,23 @@ def test_format_1_is_resumed_without_loss_and_kept_on_request(tmp_path, made, ca
     )
 
 
+def test_format_3_is_kept_though_its_keys_held_module_paths(tmp_path, made):
+    old = shutil.copytree(FIXTURES / "format_3", tmp_path / "old")
+    before = load_results(old).replicates
+    kept = run_study(old / "stored.yaml", old, keep_old=True)
+    assert not made
+    assert_frame_equal(kept.replicates, before, check_dtype=False)
+
+    again = run_study(old / "stored.yaml", "again")
+    assert again.replicates["value"].tolist() == before["value"].tolist()
+
+
+def test_old_fits_with_other_settings_are_not_kept(tmp_path, made):
+    old = shutil.copytree(FIXTURES / "format_3", tmp_path / "old")
+    run_study(old / "stored.yaml", old, keep_old=True, settings={"methods.kmeans.n_starts": 3})
+    assert len(made) == 2 * 3
+
+
 @pytest.mark.parametrize("stored", [False, True], ids=["run now", "format 2"])
 def test_bad_values_warnings_and_short_counts_are_shown(tmp_path, caplog, stored):
     """Never regenerate the fixture: it stands for the results that users have stored."""
