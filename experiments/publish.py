@@ -9,20 +9,20 @@ import tempfile
 from pathlib import Path
 
 from sparseclust_cli import load_results, write_report
-from sparseclust_cli.common import resources
-from sparseclust_cli.report.index_page import PICTURE
+from sparseclust_cli.studies.config import bundled
+from sparseclust_cli.studies.report.index_page import PICTURE
 
 
 def publish(results: Path, target: Path) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         # Rendering from a copy keeps any studies of the user's own off the scoreboard.
-        for name in resources.study_names():
+        for name in bundled.study_names():
             shutil.copytree(
                 results / name, Path(scratch, name), ignore=shutil.ignore_patterns("fits")
             )
         index = write_report(scratch)
         shutil.rmtree(target, ignore_errors=True)
-        for name in resources.study_names():
+        for name in bundled.study_names():
             shutil.copytree(Path(scratch, name, "figures"), target / name / "figures")
             shutil.copy(Path(scratch, name, "report.md"), target / name)
             summary = load_results(Path(scratch, name)).summary

@@ -34,5 +34,5 @@ def no_downloaded_data(monkeypatch, tmp_path_factory):
 @pytest.fixture(autouse=True, scope="session")
 def quick_workers():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("sparseclust_cli.runner.lane.ProcessPoolExecutor", forked_pool)
+        patch.setattr("sparseclust_cli.studies.runner.worker.ProcessPoolExecutor", forked_pool)
         yield

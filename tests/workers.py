@@ -11,7 +11,7 @@ from joblib.externals.loky import ProcessPoolExecutor
 
 _SERVER = multiprocessing.get_context("forkserver")
 _SERVER.set_forkserver_preload(
-    ["sparseclust_cli.runner.lane", "sparseclust_cli.methods.baselines.kmeans"]
+    ["sparseclust_cli.studies.runner.worker", "sparseclust_cli.methods.baselines.kmeans"]
 )
 
 

@@ -10,8 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from experiments.benchmarks.scaling import two_clusters
-from sparseclust_cli.components.call import Call
-from sparseclust_cli.components.estimators import build
+from sparseclust_cli.common.calls import Call, build
 from sparseclust_cli.methods.registry import method_paths
 
 Shape = tuple[int, int]

@@ -5,9 +5,9 @@ import time
 import numpy as np
 
 import sparseclust_cli as sc
-from sparseclust_cli.data.generators.sparse_means import sparse_gaussian
 from sparseclust_cli.methods.base import Clusterer
 from sparseclust_cli.numerics.matching import rand_indices
+from sparseclust_cli.studies.generators.sparse_means import sparse_gaussian
 
 CASES: tuple[tuple[str, Clusterer, int, int], ...] = (
     ("sas", sc.SAS(3, random_state=0), 60, 200),

@@ -6,7 +6,7 @@ import numpy as np
 
 from experiments.benchmarks.harness import Comparison, median_seconds, r_seconds
 from sparseclust_cli import GMM, SPEM, LogConcaveDensity
-from sparseclust_cli.data.generators.location_mixtures import univariate_mixture
+from sparseclust_cli.studies.generators.location_mixtures import univariate_mixture
 
 LOGCONDENS = "R `logcondens::activeSetLogCon`"
 

@@ -10,8 +10,8 @@ from sklearn.metrics import adjusted_rand_score
 
 from experiments.benchmarks.harness import Comparison, median_seconds
 from sparseclust_cli import LatentClass
-from sparseclust_cli.data.generators.mixed import mixed_types
 from sparseclust_cli.preprocessing.kinds import few_valued
+from sparseclust_cli.studies.generators.mixed import mixed_types
 
 _STARTS = LatentClass().n_starts
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from experiments.benchmarks.harness import Comparison, median_seconds, r_seconds
 from sparseclust_cli import GaussianMixture, NpEM
-from sparseclust_cli.data.generators.nonparanormal import nonparanormal
 from sparseclust_cli.methods.mixtures.covariance_models import MODELS
 from sparseclust_cli.numerics.arrays import cluster_means
 from sparseclust_cli.numerics.kmeans import kmeans
+from sparseclust_cli.studies.generators.nonparanormal import nonparanormal
 
 SEARCHES = {
     "EEE": ["EEE"],

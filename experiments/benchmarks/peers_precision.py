@@ -7,8 +7,8 @@ import numpy as np
 from sklearn import covariance
 
 from experiments.benchmarks.harness import Comparison, median_seconds, r_seconds
-from sparseclust_cli.data.generators.graphical import chain_precision
 from sparseclust_cli.numerics.precision import graphical_lasso
+from sparseclust_cli.studies.generators.graphical import chain_precision
 
 
 def comparisons() -> Iterator[Comparison]:

@@ -10,8 +10,8 @@ from typing import Any
 
 from experiments.benchmarks.harness import Comparison, median_seconds
 from sparseclust_cli import run_study
-from sparseclust_cli.runner.fitting import draw, fit, score
-from sparseclust_cli.study.study import load_study
+from sparseclust_cli.studies.config.study import load_study
+from sparseclust_cli.studies.runner.fitting import draw, fit, score
 
 BUSY = """
 import time

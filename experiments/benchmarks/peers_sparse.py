@@ -7,7 +7,7 @@ from sklearn.cluster import KMeans
 
 from experiments.benchmarks.harness import Comparison, median_seconds
 from sparseclust_cli import SAS, SparseKMeans
-from sparseclust_cli.data.generators.sparse_means import sparse_gaussian
+from sparseclust_cli.studies.generators.sparse_means import sparse_gaussian
 
 PEER = "2,475 scikit-learn `KMeans` fits"
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from experiments.benchmarks.release import ROOT, print_header, print_row, python, released_code
-from sparseclust_cli.data.generators.sparse_means import sparse_gaussian
+from sparseclust_cli.studies.generators.sparse_means import sparse_gaussian
 
 
 def fit_seconds(code: Path, table: Path) -> float:

@@ -6,11 +6,10 @@ import tracemalloc
 import numpy as np
 
 from sparseclust_cli import InputError
-from sparseclust_cli.components.call import Call
-from sparseclust_cli.components.estimators import build
-from sparseclust_cli.data.generators.sparse_means import sparse_gaussian
+from sparseclust_cli.common.calls import Call, build
 from sparseclust_cli.methods.registry import method_paths
 from sparseclust_cli.numerics.arrays import Floats
+from sparseclust_cli.studies.generators.sparse_means import sparse_gaussian
 
 WIDE, NARROW = (100, 200), (400, 4)
 #: Methods with a full covariance, or that try every subset, are meant for few features.

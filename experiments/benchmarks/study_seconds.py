@@ -6,8 +6,8 @@
 import sys
 import time
 
-from sparseclust_cli.runner.batch import Batch, Fit, run_batch
-from sparseclust_cli.study.study import Study, load_study
+from sparseclust_cli.studies.config.study import Study, load_study
+from sparseclust_cli.studies.runner.batch import Batch, Fit, run_batch
 
 #: One replicate in this many is timed, after the first.
 THINNING = 50

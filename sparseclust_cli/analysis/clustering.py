@@ -9,21 +9,20 @@ import numpy as np
 
 from sparseclust_cli.analysis.categories import Categories, LevelProfiles
 from sparseclust_cli.analysis.fitted import Details
+from sparseclust_cli.analysis.options import Request
 from sparseclust_cli.analysis.preparation import Prepared
 from sparseclust_cli.analysis.profiles import Profiles
-from sparseclust_cli.analysis.request import Request
+from sparseclust_cli.common.calls import Call, build, fit_estimator, seed_globals
 from sparseclust_cli.common.errors import InputError, RunError, count, describe
 from sparseclust_cli.common.parameters import chooses_cluster_count
-from sparseclust_cli.components.call import Call
-from sparseclust_cli.components.estimators import build, fit_estimator, seed_globals
+from sparseclust_cli.inference.classifier import useful_features
+from sparseclust_cli.inference.separation import Verdict, verdict_on
+from sparseclust_cli.inference.significance import Significance, assess_population
 from sparseclust_cli.methods.base import Tuning, candidates
 from sparseclust_cli.methods.baselines.cluster_count import by_silhouette
-from sparseclust_cli.methods.placement import useful_features
-from sparseclust_cli.methods.reduction.reduced import ReducedTable
-from sparseclust_cli.methods.significance.assessment import Significance, assess_population
-from sparseclust_cli.methods.significance.verdict import Verdict, verdict_on
 from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, count_distinct_rows
 from sparseclust_cli.numerics.matrices import Matrix, block, row_totals
+from sparseclust_cli.preprocessing.reduction import ReducedTable
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sparseclust_cli.common.errors import InputError, unknown
-from sparseclust_cli.data.reading.table import Table
+from sparseclust_cli.io.table import Table
 from sparseclust_cli.numerics.arrays import Floats, Ints
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from sparseclust_cli.analysis.model import Model
 from sparseclust_cli.common.errors import InputError, count, listing
-from sparseclust_cli.data.reading.table import Table
+from sparseclust_cli.io.table import Table
 from sparseclust_cli.numerics.arrays import Ints, Mask
 
 _VERSION = re.compile(r"(ENS[A-Z]*\d+)\.\d+", re.IGNORECASE)

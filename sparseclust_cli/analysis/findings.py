@@ -9,8 +9,8 @@ import pandas as pd
 
 from sparseclust_cli.analysis.clustering import Clustering
 from sparseclust_cli.analysis.model import Model
+from sparseclust_cli.analysis.options import Request
 from sparseclust_cli.analysis.preparation import Prepared
-from sparseclust_cli.analysis.request import Request
 from sparseclust_cli.analysis.samples import EMPTY, SampleCheck
 from sparseclust_cli.analysis.selection import Selection
 from sparseclust_cli.analysis.statistics import gene_sets as sets
@@ -23,9 +23,9 @@ from sparseclust_cli.analysis.statistics.signature import Signature, find_signat
 from sparseclust_cli.analysis.statistics.stability import FAIR, STABLE, Stability
 from sparseclust_cli.analysis.statistics.survival import Survival
 from sparseclust_cli.common.errors import InputError, listing
-from sparseclust_cli.data.reading.table import Table
-from sparseclust_cli.methods.significance.assessment import Significance
-from sparseclust_cli.methods.significance.verdict import Verdict, lies_on_curve
+from sparseclust_cli.inference.separation import Verdict, lies_on_curve
+from sparseclust_cli.inference.significance import Significance
+from sparseclust_cli.io.table import Table
 from sparseclust_cli.numerics.arrays import Floats, Ints
 
 

@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from sparseclust_cli.data.dataset import as_mask
 from sparseclust_cli.methods.base import Tuning
-from sparseclust_cli.methods.mixtures.search import Candidate
-from sparseclust_cli.numerics.arrays import Floats, Ints, Mask
+from sparseclust_cli.methods.mixtures.base import Candidate
+from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, as_mask
 from sparseclust_cli.numerics.matrices import Matrix
 
 

@@ -10,11 +10,11 @@ from sparseclust_cli.analysis import model_file
 from sparseclust_cli.analysis.clustering import Clustering
 from sparseclust_cli.analysis.design import Covariate
 from sparseclust_cli.analysis.encoding import Indicator, encode, indicators_of, level_names
+from sparseclust_cli.analysis.options import Request
 from sparseclust_cli.analysis.preparation import Prepared
-from sparseclust_cli.analysis.request import Request
 from sparseclust_cli.analysis.samples import SampleCheck
-from sparseclust_cli.data.reading.table import Table
-from sparseclust_cli.methods.placement import Placement
+from sparseclust_cli.inference.classifier import Classifier
+from sparseclust_cli.io.table import Table
 from sparseclust_cli.numerics.arrays import Floats
 from sparseclust_cli.numerics.matrices import block
 from sparseclust_cli.preprocessing.transforms import Transform
@@ -39,7 +39,7 @@ class Model:
     centre: Floats
     #: What each column of the placement holds, if some features are levels.
     indicators: list[Indicator]
-    placement: Placement
+    placement: Classifier
     symbols: list[str] | None = None
     #: For each rule of `--missing`, what it fills each feature (p,) with. Empty in format 1.
     fills: dict[str, Floats] = field(default_factory=dict)
@@ -68,7 +68,7 @@ class Model:
             indicators = indicators_of(names, are_levels)
             X = encode(block(found.X, rows), names, indicators)
             columns = np.array([feature for feature, _ in indicators])
-        placement = Placement.fit(X, found.labels[rows])
+        placement = Classifier.fit(X, found.labels[rows])
         placement = placement.calibrated(X, np.random.default_rng(seed), found.subjects_of(rows))
         centre, used = X[:, placement.features].mean(axis=0), columns[placement.features]
         batches: list[str] = []

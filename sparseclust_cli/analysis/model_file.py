@@ -11,7 +11,7 @@ from sparseclust_cli import __version__
 from sparseclust_cli.analysis.design import Covariate
 from sparseclust_cli.common.disk import write_text
 from sparseclust_cli.common.errors import InputError, describe, shorten
-from sparseclust_cli.methods.placement import Placement
+from sparseclust_cli.inference.classifier import Classifier
 from sparseclust_cli.numerics.arrays import Floats, Ints
 from sparseclust_cli.preprocessing.transforms import TRANSFORMS, Transform
 
@@ -86,14 +86,14 @@ def _fields(content: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _placement(content: dict[str, Any], width: int) -> Placement:
+def _placement(content: dict[str, Any], width: int) -> Classifier:
     features, n_clusters = _positions(content["features"], width), len(content["centres"])
     labels, spreads = _positions(content["labels"], n_clusters), content["spreads"]
     axes = _numbers(content["axes"], len(features), -1)
     limits = np.array(content["limits"], dtype=float).reshape(3)
     if not (len(labels) and axes.size and (_numbers(spreads, len(features)) > 0).all()):
         raise ValueError("its rule for placing samples is empty")
-    return Placement(
+    return Classifier(
         features,
         _numbers(content["centres"], n_clusters, len(features)),
         _numbers(spreads, len(features)),

@@ -14,7 +14,7 @@ from sparseclust_cli.analysis.model import Model
 from sparseclust_cli.analysis.preparation import encode_covariates
 from sparseclust_cli.analysis.reading import read
 from sparseclust_cli.common.errors import InputError, count, listing
-from sparseclust_cli.data.reading.table import Table
+from sparseclust_cli.io.table import Table
 from sparseclust_cli.numerics.arrays import Floats, Ints, batches
 from sparseclust_cli.numerics.matching import rand_indices
 from sparseclust_cli.numerics.matrices import Matrix, block, stored_values

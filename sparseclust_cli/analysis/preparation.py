@@ -7,10 +7,10 @@ from itertools import compress
 import numpy as np
 
 from sparseclust_cli.analysis.design import Covariate, Design
-from sparseclust_cli.analysis.request import Request
+from sparseclust_cli.analysis.options import Request
 from sparseclust_cli.analysis.samples import SampleCheck
 from sparseclust_cli.common.errors import count, listing
-from sparseclust_cli.data.reading.table import Table
+from sparseclust_cli.io.table import Table
 from sparseclust_cli.numerics.arrays import Floats
 from sparseclust_cli.numerics.matrices import Matrix, block
 from sparseclust_cli.numerics.samples import standard_deviations

@@ -4,8 +4,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from sparseclust_cli.data.reading.in_memory import table_from
-from sparseclust_cli.data.reading.table import Table, files_within, read_table
+from sparseclust_cli.io.table import Table, files_within, read_table, table_from
 
 
 def read(data: Any, **options: Any) -> Table:

@@ -11,11 +11,11 @@ import pandas as pd
 
 from sparseclust_cli.analysis.findings import Findings
 from sparseclust_cli.analysis.prediction import predict
-from sparseclust_cli.analysis.presentation import outputs
-from sparseclust_cli.analysis.presentation.anndata import annotate
-from sparseclust_cli.analysis.presentation.cautions import find_cautions
-from sparseclust_cli.analysis.presentation.finding import three_sentences
-from sparseclust_cli.analysis.presentation.folder import OutputFolder
+from sparseclust_cli.analysis.report import outputs
+from sparseclust_cli.analysis.report.anndata import annotate
+from sparseclust_cli.analysis.report.cautions import find_cautions
+from sparseclust_cli.analysis.report.finding import three_sentences
+from sparseclust_cli.analysis.report.folder import OutputFolder
 
 
 @dataclass(frozen=True, repr=False)

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from sparseclust_cli.common.errors import count, listing
-from sparseclust_cli.data.reading.table import Table
+from sparseclust_cli.io.table import Table
 from sparseclust_cli.numerics.arrays import Mask
-from sparseclust_cli.preprocessing.disguises import disguised_gaps
 from sparseclust_cli.preprocessing.kinds import AMOUNTS, Kind, recognise
+from sparseclust_cli.preprocessing.missing_codes import disguised_gaps
 from sparseclust_cli.preprocessing.quality import Quality
 
 EMPTY = "nearly empty"

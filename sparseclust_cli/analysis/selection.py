@@ -14,10 +14,10 @@ import pandas as pd
 from sparseclust_cli.analysis.design import as_text, is_numeric, sheet_column
 from sparseclust_cli.analysis.samples import take_samples
 from sparseclust_cli.common.errors import InputError, count, listing, unknown
-from sparseclust_cli.common.spreadsheet import as_cell
-from sparseclust_cli.data.reading.storage import constant_columns, keep_columns
-from sparseclust_cli.data.reading.table import Table
+from sparseclust_cli.io.storage import constant_columns, keep_columns
+from sparseclust_cli.io.table import Table
 from sparseclust_cli.numerics.arrays import Mask
+from sparseclust_cli.rendering.spreadsheet import as_cell
 
 #: "COLUMN=VALUE", several of those, or a mapping from a column to a value or a list of values.
 Subset = str | Sequence[str] | Mapping[str, Any] | None

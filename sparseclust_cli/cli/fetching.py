@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from sparseclust_cli.cli import console
-from sparseclust_cli.common import resources
 from sparseclust_cli.common.errors import InputError, RunError, unknown
-from sparseclust_cli.data.fetch import PUBLISHER, downloadable, fetch
-from sparseclust_cli.data.named import DATASETS, default_folder
-from sparseclust_cli.study.config import find_config, read_config
-from sparseclust_cli.study.grid import Grid
+from sparseclust_cli.studies.config import bundled
+from sparseclust_cli.studies.config.grid import Grid
+from sparseclust_cli.studies.config.loading import find_config, read_config
+from sparseclust_cli.studies.datasets.catalogue import DATASETS, default_folder
+from sparseclust_cli.studies.datasets.fetch import PUBLISHER, downloadable, fetch
 
 
 def fetch_all(names: list[str], folder: Path | None, mirror: str | None) -> int:
@@ -32,8 +32,8 @@ def _data_sets(name: str) -> list[str]:
     """The data set of that name, or else those that the study of that name or path uses."""
     if name in DATASETS:
         return [name]
-    if name not in resources.study_names() and not Path(name).is_file():
-        raise InputError(unknown("data set or study", name, [*DATASETS, *resources.study_names()]))
+    if name not in bundled.study_names() and not Path(name).is_file():
+        raise InputError(unknown("data set or study", name, [*DATASETS, *bundled.study_names()]))
     config, document, _ = read_config(find_config(name), {})
     blocks = (draft.data for draft in Grid(config, document).drafts())
     settings = [block["dataset"] for block in blocks if "dataset" in block]

@@ -11,17 +11,17 @@ import typer
 from rich import progress as bars
 
 from sparseclust_cli.analysis.model import FILE
+from sparseclust_cli.analysis.pipeline import analyse
 from sparseclust_cli.analysis.prediction import predict
-from sparseclust_cli.analysis.presentation import outputs
-from sparseclust_cli.analysis.presentation.finding import (
+from sparseclust_cli.analysis.progress import Progress
+from sparseclust_cli.analysis.reading import input_files
+from sparseclust_cli.analysis.report import outputs
+from sparseclust_cli.analysis.report.finding import (
     ONE_LEVEL_ONLY,
     how_it_was_found,
     survival_sentence,
 )
-from sparseclust_cli.analysis.presentation.folder import OutputFolder
-from sparseclust_cli.analysis.progress import Progress
-from sparseclust_cli.analysis.reading import input_files
-from sparseclust_cli.analysis.recipe import analyse
+from sparseclust_cli.analysis.report.folder import OutputFolder
 from sparseclust_cli.cli import console
 from sparseclust_cli.common.errors import InputError
 

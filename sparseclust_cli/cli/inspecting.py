@@ -7,18 +7,19 @@ import numpy as np
 import pandas as pd
 
 from sparseclust_cli.cli import console
-from sparseclust_cli.common import resources
+from sparseclust_cli.common.components import Components
 from sparseclust_cli.common.disk import write_text
 from sparseclust_cli.common.errors import InputError, count, describe, listing, unknown
-from sparseclust_cli.common.spreadsheet import csv_text
-from sparseclust_cli.components.lookup import Components, built_in
-from sparseclust_cli.data.dataset import Dataset
-from sparseclust_cli.data.named import DATASETS
-from sparseclust_cli.results.stored import write_frame
-from sparseclust_cli.runner.fitting import draw
-from sparseclust_cli.study.levels import Where, describe_levels
-from sparseclust_cli.study.sources import Sources
-from sparseclust_cli.study.study import load_study
+from sparseclust_cli.rendering.spreadsheet import csv_text
+from sparseclust_cli.studies.config import bundled
+from sparseclust_cli.studies.config.levels import Where, describe_levels
+from sparseclust_cli.studies.config.sources import Sources
+from sparseclust_cli.studies.config.study import load_study
+from sparseclust_cli.studies.dataset import Dataset
+from sparseclust_cli.studies.datasets.catalogue import DATASETS
+from sparseclust_cli.studies.registry import built_in
+from sparseclust_cli.studies.results.stored import write_frame
+from sparseclust_cli.studies.runner.fitting import draw
 
 
 def validate_all(configs: list[str], changes: dict[str, Any], data_dir: Path | None) -> int:
@@ -53,7 +54,7 @@ def generate_file(
 ) -> None:
     if out.suffix not in (".csv", ".tsv", ".parquet"):
         raise InputError(f"--out {out}: the file must end in .csv, .tsv or .parquet")
-    if Path(name).is_file() or name in resources.study_names():
+    if Path(name).is_file() or name in bundled.study_names():
         study = load_study(name, changes, data_dir)
         unit = next(iter(study.select(only)), None)
         if unit is None:
@@ -61,13 +62,15 @@ def generate_file(
         source, seed = unit.source, study.config.seed
         if unit.levels:
             console.say(f"Cell: {describe_levels(unit.levels)}. Choose another with --only.")
-    elif ":" in name or name in built_in("generator") or name in DATASETS:
+    elif ":" in name or name in built_in()["generator"] or name in DATASETS:
         seed = changes.get("seed", 0)
         settings = {key.removeprefix("data."): v for key, v in changes.items() if key != "seed"}
         kind = "dataset" if name in DATASETS else "generator"
-        source, _ = Sources(Components(Path()), data_dir).build({kind: name, **settings})
+        source, _ = Sources(Components(Path(), built_in()), data_dir).build(
+            {kind: name, **settings}
+        )
     else:
-        names = [*built_in("generator"), *resources.study_names(), *DATASETS]
+        names = [*built_in()["generator"], *bundled.study_names(), *DATASETS]
         raise InputError(unknown("generator, study or data set", name, names))
     if source.absent:
         raise InputError(source.absent)

@@ -5,13 +5,14 @@ import json
 from typing import Any
 
 from sparseclust_cli.cli import console
-from sparseclust_cli.common import resources
+from sparseclust_cli.common.calls import Call
+from sparseclust_cli.common.components import FILLED, Kind
 from sparseclust_cli.common.errors import InputError, unknown
 from sparseclust_cli.common.parameters import choices_of, parameters_of
-from sparseclust_cli.components.call import Call
-from sparseclust_cli.components.lookup import FILLED, Kind, built_in
-from sparseclust_cli.data.named import DATASETS, default_folder
-from sparseclust_cli.study.config import read_config
+from sparseclust_cli.studies.config import bundled
+from sparseclust_cli.studies.config.loading import read_config
+from sparseclust_cli.studies.datasets.catalogue import DATASETS, default_folder
+from sparseclust_cli.studies.registry import built_in
 
 _KINDS: dict[str, Kind] = {"methods": "method", "generators": "generator", "metrics": "metric"}
 _SECTIONS = ("studies", *_KINDS, "datasets")
@@ -38,7 +39,7 @@ def show(what: str | None) -> None:
 
 
 def _studies() -> list[list[str]]:
-    paths = (resources.CONFIGS / f"{name}.yaml" for name in resources.study_names())
+    paths = (bundled.CONFIGS / f"{name}.yaml" for name in bundled.study_names())
     return [[path.stem, read_config(path, {})[0].title] for path in paths]
 
 
@@ -52,7 +53,7 @@ def _datasets() -> list[list[str]]:
 
 
 def _components(kind: Kind) -> list[list[str]]:
-    targets = {name: Call(path).target for name, path in sorted(built_in(kind).items())}
+    targets = {name: Call(path).target for name, path in sorted(built_in()[kind].items())}
     return [
         [
             name,
@@ -76,11 +77,11 @@ def _spell(value: Any) -> str:
 
 
 def _show_one(name: str) -> None:
-    if name in resources.study_names():
-        console.say((resources.CONFIGS / f"{name}.yaml").read_text(encoding="utf-8").rstrip())
+    if name in bundled.study_names():
+        console.say((bundled.CONFIGS / f"{name}.yaml").read_text(encoding="utf-8").rstrip())
         return
     for kind in _KINDS.values():
-        if path := built_in(kind).get(name):
+        if path := built_in()[kind].get(name):
             target = Call(path).target
             console.say(f"{name} ({kind}, {target.__name__})", "bold")
             console.say(f"{inspect.getdoc(target)}\n")
@@ -88,5 +89,5 @@ def _show_one(name: str) -> None:
                 choices = ", ".join(map(str, choices_of(target, default.partition("=")[0])))
                 console.say(f"  {default}" + (f"  (one of {choices})" if choices else ""))
             return
-    names = [name for kind in _KINDS.values() for name in built_in(kind)]
-    raise InputError(unknown("name", name, [*_SECTIONS, *resources.study_names(), *names]))
+    names = [name for kind in _KINDS.values() for name in built_in()[kind]]
+    raise InputError(unknown("name", name, [*_SECTIONS, *bundled.study_names(), *names]))

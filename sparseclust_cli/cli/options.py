@@ -3,7 +3,7 @@
 from typing import Any
 
 from sparseclust_cli.common.errors import InputError
-from sparseclust_cli.study.config import parse_value
+from sparseclust_cli.studies.config.loading import parse_value
 
 
 def assignments(given: list[str] | None, option: str) -> dict[str, Any]:

@@ -13,8 +13,8 @@ from rich.progress import (
 
 from sparseclust_cli.cli import console
 from sparseclust_cli.common.errors import RunError, count
-from sparseclust_cli.runner.batch import Fit
-from sparseclust_cli.runner.run import Watcher
+from sparseclust_cli.studies.runner.batch import Fit
+from sparseclust_cli.studies.runner.run import Watcher
 
 _LINE_SECONDS = 10
 _FAILURES_SHOWN = 3

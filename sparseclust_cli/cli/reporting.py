@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from sparseclust_cli.cli import console
-from sparseclust_cli.report.write import write_reports
+from sparseclust_cli.studies.report.write import write_reports
 
 
 def report_folder(folder: Path, format: str, check: bool) -> int:

@@ -12,13 +12,13 @@ from pathlib import Path
 from sparseclust_cli.cli import console
 from sparseclust_cli.cli.progress import Display
 from sparseclust_cli.common.errors import InputError, count
-from sparseclust_cli.report import tables
-from sparseclust_cli.report.findings import Findings
-from sparseclust_cli.report.summary import Results
-from sparseclust_cli.results.log import FitLog
-from sparseclust_cli.runner.backends import Backend, open_backend
-from sparseclust_cli.runner.run import Run, execute, replay, survey
-from sparseclust_cli.runner.shards import merge
+from sparseclust_cli.studies.report import tables
+from sparseclust_cli.studies.report.findings import Findings
+from sparseclust_cli.studies.results.log import FitLog
+from sparseclust_cli.studies.results.summary import Results
+from sparseclust_cli.studies.runner.backends import Backend, open_backend
+from sparseclust_cli.studies.runner.run import Run, execute, replay, survey
+from sparseclust_cli.studies.runner.shards import merge
 
 _MAX_ROWS_SHOWN = 60
 

@@ -102,8 +102,8 @@ def run(
 
     A fit is one method applied to one data set. Fits that are already stored are not made again.
     """
-    from sparseclust_cli.api import named_changes, prepare_run
     from sparseclust_cli.cli import options, running
+    from sparseclust_cli.studies.api import named_changes, prepare_run
 
     runs = [
         prepare_run(

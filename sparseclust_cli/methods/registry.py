@@ -1,36 +1,68 @@
 """The names by which configs and `fit` know the built-in methods.
 
-Each family lists its own in its `__init__.py`, as `METHODS = {"name": "module:Class"}`, and any
-other public classes in `CLASSES`. Nothing heavy is imported until a method is asked for.
+Nothing is imported until a method is asked for. A name is part of every stored fit's key, so it
+never changes; the module behind it may.
 """
 
-import pkgutil
-from collections.abc import Iterator
-from functools import cache
-from importlib import import_module
-from pathlib import Path
-from types import ModuleType
+#: Each method's name, and its `module:Class` under this package.
+_METHODS = {
+    "auto": "auto.estimator:Auto",
+    "kmeans": "baselines.kmeans:KMeans",
+    "kmeans_pp": "baselines.kmeans:KMeansPlusPlus",
+    "linkage": "baselines.linkage:Linkage",
+    "lloyd": "baselines.lloyd:Lloyd",
+    "spectral": "baselines.spectral:Spectral",
+    "sparse_weights": "component_pruning.sparse_weights:SparseWeights",
+    "column_penalty": "component_pruning.column_penalty:ColumnPenalty",
+    "em_bic": "component_pruning.em_bic:EMBIC",
+    "graphical_lasso": "graphical.estimators:GraphicalLassoMixture",
+    "columnwise_lasso": "graphical.estimators:ColumnwiseLassoMixture",
+    "square_root_lasso": "graphical.estimators:SquareRootLassoMixture",
+    "gmm": "logconcave.gmm:GMM",
+    "sem": "logconcave.sem:SEM",
+    "multivariate_sem": "logconcave.multivariate_sem:MultivariateSEM",
+    "lcm": "logconcave.lcm:LCM",
+    "slc": "logconcave.slc:SLC",
+    "sp": "logconcave.sp:SP",
+    "sp_em": "logconcave.sp_em:SPEM",
+    "latent_class": "latent_class.estimator:LatentClass",
+    "gower_medoids": "mixed_type_baselines.estimators:GowerMedoids",
+    "one_hot_auto": "mixed_type_baselines.estimators:OneHotAuto",
+    "tertile_sas": "mixed_type_baselines.estimators:TertileSAS",
+    "spm_clust": "mixtures.spm_clust:SPMClust",
+    "sparse_spm": "mixtures.sparse_spm:SparseSPM",
+    "covariance_screening": "mixtures.covariance_screening:CovarianceScreening",
+    "gaussian_mixture": "mixtures.gaussian_mixture:GaussianMixture",
+    "np_em": "mixtures.np_em:NpEM",
+    "parse": "penalised.estimators:PARSE",
+    "apfp": "penalised.estimators:APFP",
+    "apl1": "penalised.estimators:APL1",
+    "l1_gmm": "penalised.estimators:L1Mixture",
+    "linf_gmm": "penalised.estimators:LInfinityMixture",
+    "ahp_gmm": "penalised.estimators:AHPGMM",
+    "cosa": "sparse.cosa:COSA",
+    "regularized_kmeans": "sparse.regularized_kmeans:RegularizedKMeans",
+    "sas": "sparse.sas:SAS",
+    "sparse_kmeans": "sparse.sparse_kmeans:SparseKMeans",
+    "sparse_kmedoids": "sparse.sparse_kmedoids:SparseKMedoids",
+    "aggregation": "sparse_pca.aggregation:Aggregation",
+    "covariance_thresholding": "sparse_pca.thresholding:CovarianceThresholding",
+    "diagonal_thresholding": "sparse_pca.thresholding:DiagonalThresholding",
+    "iterative_2means": "sparse_pca.iterative_2means:Iterative2Means",
+    "sdp": "sparse_pca.sdp:SDP",
+    "truncated_pca": "sparse_pca.thresholding:TruncatedPCA",
+    "if_pca": "spectral.if_pca:IFPCA",
+    "spca": "spectral.spca:SPCA",
+    "spectral_gem": "spectral.spectral_gem:SpectralGem",
+    "spike_slab": "spike_slab.estimator:SpikeSlab",
+    "variable_kmeans": "variable_features.kmeans_and_ward:VariableKMeans",
+    "variable_ward": "variable_features.kmeans_and_ward:VariableWard",
+    "correlation_kmeans": "variable_features.kmeans_and_ward:CorrelationKMeans",
+    "neighbour_graph": "variable_features.neighbour_graph:NeighbourGraph",
+    "consensus": "variable_features.consensus:Consensus",
+}
 
 
-def _families() -> Iterator[ModuleType]:
-    for found in pkgutil.iter_modules([str(Path(__file__).parent)]):
-        if found.ispkg:
-            yield import_module(f"{__package__}.{found.name}")
-
-
-@cache
 def method_paths() -> dict[str, str]:
     """Each method's name and its full `module:Class` path."""
-    return {
-        name: f"{family.__name__}.{path}"
-        for family in _families()
-        for name, path in getattr(family, "METHODS", {}).items()
-    }
-
-
-@cache
-def public_classes() -> dict[str, str]:
-    """Each public class's name and its module."""
-    others = [f"{f.__name__}.{path}" for f in _families() for path in getattr(f, "CLASSES", ())]
-    pairs = (path.split(":") for path in [*method_paths().values(), *others])
-    return {name: module for module, name in pairs}
+    return {name: f"{__package__}.{path}" for name, path in _METHODS.items()}

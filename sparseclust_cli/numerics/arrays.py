@@ -101,3 +101,18 @@ def unit_noise(X: Floats) -> Floats:
     centred = (X - X.mean(axis=0)) / (np.ptp(X, axis=0).max() or 1)
     variances = np.einsum("ij,ij->j", centred, centred)[np.ptp(X, axis=0) > 0] / len(X)
     return centred / np.sqrt(np.median(variances)) if len(variances) else centred
+
+
+def as_mask(support: Any, n_features: int) -> Mask:
+    """Accept a mask (p,) or the positions of the chosen features."""
+    given = np.asarray(support)
+    if given.shape == (n_features,) and (given.dtype == bool or _is_indicator(given)):
+        return given.astype(bool)
+    positions = given.ndim == 1 and (given.dtype.kind in "iu" or not given.size)
+    if not positions or ((given < 0) | (given >= n_features)).any():
+        raise ValueError(f"a support must be a mask of {n_features} features, or their positions")
+    return np.isin(np.arange(n_features), given)
+
+
+def _is_indicator(values: NDArray[Any]) -> bool:
+    return len(values) > 2 and bool(np.isin(values, (0, 1)).all())

@@ -17,7 +17,7 @@ Result = TypeVar("Result")
 _LEAST_LOG = -600.0
 
 
-class Collapsed(ArithmeticError):
+class DegenerateFit(ArithmeticError):
     """A component lost its points or its spread. It ends one start, not the search."""
 
 
@@ -112,7 +112,7 @@ def run_em(
     while True:
         step = model.expect(model.maximize(posteriors, before.parameters if before else None))
         if not -np.inf < step.objective < np.inf:
-            raise Collapsed("the likelihood is not finite")
+            raise DegenerateFit("the likelihood is not finite")
         objectives.append(step.objective)
         if watch:
             watch(step)
@@ -128,8 +128,8 @@ def surviving(attempts: Iterable[Callable[[], Result]]) -> tuple[list[Result], l
     for attempt in attempts:
         try:
             results.append(attempt())
-        except Collapsed as error:
+        except DegenerateFit as error:
             reasons.append(str(error))
     if not results:
-        raise Collapsed("every start collapsed: " + "; ".join(dict.fromkeys(reasons)))
+        raise DegenerateFit("every start collapsed: " + "; ".join(dict.fromkeys(reasons)))
     return results, reasons

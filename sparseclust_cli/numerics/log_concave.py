@@ -3,15 +3,23 @@
 Its logarithm is piecewise linear with knots at a few of the data points (Pu 2017, Theorem 5). Each
 round finds the best spline on the present knots, then adds the point in each gap where a new bend
 would raise the likelihood fastest. When there is none, the fit is optimal (Theorem 6).
+
+The best concave log density on a given set of knots, by Newton's method.
+
+It maximises `sum(weights * values) - integral(exp(spline))`. A fit has about ten knots, where plain
+floats are several times faster than arrays.
 """
 
+from dataclasses import dataclass
 from itertools import pairwise
+from math import exp, inf
+from operator import mul
+from typing import NamedTuple
 
 import numpy as np
 
 from sparseclust_cli.numerics.arrays import Floats, Ints
-from sparseclust_cli.numerics.concave_spline import ConcaveSpline
-from sparseclust_cli.numerics.em import Collapsed
+from sparseclust_cli.numerics.em import DegenerateFit
 from sparseclust_cli.numerics.log_linear import LogLinear, centroids, masses, split_weights
 
 #: Smaller shares of the total weight count as none, and smaller shares of the range as ties.
@@ -52,7 +60,7 @@ def carrying_weight(x: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """The points (n,) whose weight is not negligible, and their weights."""
     kept = weights > NEGLIGIBLE * weights.sum()
     if not kept.any():
-        raise Collapsed("a component lost all its points")
+        raise DegenerateFit("a component lost all its points")
     return x[kept], weights[kept]
 
 
@@ -61,7 +69,7 @@ def _distinct(x: Floats, weights: Floats, monotone: bool) -> tuple[Floats, Float
     x, weights = carrying_weight(x, weights)
     span = x[-1] if monotone else x[-1] - x[0]
     if not span > 0:
-        raise Collapsed("all the weight of a density is on one value")
+        raise DegenerateFit("all the weight of a density is on one value")
     apart = x[1:] - x[:-1] > NEGLIGIBLE * span
     if not apart.all():
         firsts = np.append(0, np.flatnonzero(apart) + 1)
@@ -130,3 +138,153 @@ def _best_in_each_gap(rates: Floats, knots: Ints) -> list[int]:
 
 def _sums_from_right(values: Floats) -> Floats:
     return values[::-1].cumsum()[::-1]
+
+
+_MAX_STEPS = 500
+#: A step that promises less than this is the last: convergence is quadratic by then.
+_LAST_GAIN = 1e-10
+#: No density on [0, 1] that the data can resolve is this high on the log scale.
+_HIGHEST = 100.0
+#: A knot that allows a shorter step than this is straight already, up to rounding.
+_NO_ROOM = 1e-9
+#: Keeps the Hessian invertible where the density underflows.
+_RIDGE = 1e-24
+
+
+class _Expansion(NamedTuple):
+    """The objective, its gradient, and the two diagonals of minus its Hessian."""
+
+    objective: float
+    gradient: list[float]
+    diagonal: list[float]
+    beside: list[float]
+
+
+@dataclass
+class ConcaveSpline:
+    """Knots in [0, 1], with the data's weight and the log density at each.
+
+    If `monotone`, the density is also flat from 0 to the first knot and may only fall from there.
+    """
+
+    knots: list[float]
+    weights: list[float]
+    values: list[float]
+    monotone: bool
+
+    def maximize(self) -> float:
+        """Climb to the optimum and return it. A knot whose bend straightens out is deleted."""
+        here = self._expand(self.values)
+        for _ in range(_MAX_STEPS):
+            direction = _solve_tridiagonal(here.diagonal, here.beside, here.gradient)
+            gain = sum(map(mul, here.gradient, direction))
+            room, straightened = self._room(direction)
+            step = room
+            if room:
+                step, here = self._backtrack(here, direction, gain, room)
+            if straightened and step == room:
+                for index in reversed(straightened):
+                    self._delete(index)
+                here = self._expand(self.values)
+            elif gain < _LAST_GAIN or not step:
+                break
+        return here.objective
+
+    def _backtrack(
+        self, here: _Expansion, direction: list[float], gain: float, step: float
+    ) -> tuple[float, _Expansion]:
+        """Take the longest of the halved steps that delivers a fair share of its promise."""
+        while step > 1e-30:
+            values = [value + step * change for value, change in zip(self.values, direction)]
+            if max(values) < _HIGHEST:
+                there = self._expand(values)
+                if there.objective - here.objective > 0.1 * step * gain - 1e-14:
+                    self.values = values
+                    return step, there
+            step /= 2
+        return 0.0, here
+
+    def _room(self, direction: list[float]) -> tuple[float, list[int]]:
+        """The longest step, up to 1, that stays concave, and the knots that it straightens."""
+        knots, values = self.knots, self.values
+        room, straightened = 1.0, []
+        slope_before, turn_before = 0.0, 0.0 if self.monotone else inf
+        for j in range(len(knots) - 1):
+            length = knots[j + 1] - knots[j]
+            slope = (values[j + 1] - values[j]) / length
+            turn = (direction[j + 1] - direction[j]) / length
+            if turn > turn_before:
+                limit = (slope_before - slope) / (turn - turn_before)
+                if limit < _NO_ROOM and not room:
+                    straightened.append(j)
+                elif limit < room:
+                    room, straightened = (limit if limit >= _NO_ROOM else 0.0), [j]
+            slope_before, turn_before = slope, turn
+        return room, straightened
+
+    def _delete(self, index: int) -> None:
+        """Remove a knot, and share its weight between its neighbours."""
+        knot, weight = self.knots.pop(index), self.weights.pop(index)
+        del self.values[index]
+        if index:
+            left, right = self.knots[index - 1 : index + 1]
+            self.weights[index - 1] += weight * (right - knot) / (right - left)
+            weight *= (knot - left) / (right - left)
+        self.weights[index] += weight
+
+    def _expand(self, values: list[float]) -> _Expansion:
+        knots, weights = self.knots, self.weights
+        # `first` and `second` carry what the piece to a knot's left adds to its derivatives.
+        mass = first = second = knots[0] * exp(values[0])
+        gradient, diagonal, beside = [], [], []
+        for j in range(len(knots) - 1):
+            left, right = values[j], values[j + 1]
+            # Integrate from the higher end, so that nothing overflows.
+            if left > right:
+                scale = (knots[j + 1] - knots[j]) * exp(left)
+                total, right_first, right_second = decay_moments(left - right)
+                left_first, cross = total - right_first, right_first - right_second
+                left_second = left_first - cross
+            else:
+                scale = (knots[j + 1] - knots[j]) * exp(right)
+                total, left_first, left_second = decay_moments(right - left)
+                right_first, cross = total - left_first, left_first - left_second
+                right_second = right_first - cross
+            mass += scale * total
+            gradient.append(weights[j] - first - scale * left_first)
+            diagonal.append(second + scale * left_second + _RIDGE)
+            beside.append(scale * cross)
+            first, second = scale * right_first, scale * right_second
+        gradient.append(weights[-1] - first)
+        diagonal.append(second + _RIDGE)
+        return _Expansion(sum(map(mul, weights, values)) - mass, gradient, diagonal, beside)
+
+
+def decay_moments(rate: float) -> tuple[float, float, float]:
+    """The integrals over [0, 1] of exp(-rate * t) times 1, t and t squared, for rate >= 0."""
+    end = exp(-rate)
+    if rate > 0.05:
+        zeroth = (1 - end) / rate
+        first = (zeroth - end) / rate
+        return zeroth, first, (2 * first - end) / rate
+    # That recurrence cancels near 0, so run it backwards from a series.
+    tail = 1 / 36 - rate * (1 / 168 - rate * (1 / 960 - rate / 6480))
+    second = 1 / 3 - rate * (1 / 4 - rate * (1 / 10 - rate * tail))
+    first = (rate * second + end) / 2
+    return rate * first + end, first, second
+
+
+def _solve_tridiagonal(
+    diagonal: list[float], beside: list[float], right_side: list[float]
+) -> list[float]:
+    """Solve a symmetric positive definite system by elimination."""
+    pivot, carried = diagonal[0], right_side[0]
+    rows = []
+    for entry, off, wanted in zip(diagonal[1:], beside, right_side[1:]):
+        ratio = off / pivot
+        rows.append((carried / pivot, ratio))
+        pivot, carried = entry - ratio * off, wanted - ratio * carried
+    solution = [carried / pivot]
+    for value, ratio in reversed(rows):
+        solution.append(value - ratio * solution[-1])
+    return solution[::-1]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sparseclust_cli.data.reading.mixed import mixes_types
+from sparseclust_cli.io.mixed import mixes_types
 from sparseclust_cli.numerics.arrays import Floats, Ints, Mask
 from sparseclust_cli.numerics.matrices import Matrix, block, nonzero_shares
 from sparseclust_cli.preprocessing.adjustment import Adjustment

@@ -3,8 +3,8 @@
 import pytest
 
 from sparseclust_cli import InputError, analyse
-from sparseclust_cli.analysis.presentation.folder import FileSet, OutputFolder
-from sparseclust_cli.analysis.presentation.outputs import FIT_FILES
+from sparseclust_cli.analysis.report.folder import FileSet, OutputFolder
+from sparseclust_cli.analysis.report.outputs import FIT_FILES
 
 FILES = FileSet("fit", {"a.csv": "ours", "b.csv": "ours", "sub/c.csv": "ours"}, always=["a.csv"])
 

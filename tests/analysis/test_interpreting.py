@@ -12,7 +12,7 @@ from sklearn.manifold import TSNE, trustworthiness
 from sklearn.metrics import roc_auc_score
 
 from sparseclust_cli import InputError, analyse
-from sparseclust_cli.analysis.presentation.views.gallery import Gallery
+from sparseclust_cli.analysis.report.views.gallery import Gallery
 from sparseclust_cli.analysis.statistics.naming import shortened
 from sparseclust_cli.analysis.statistics.tsne import tsne
 from sparseclust_cli.numerics.linalg import principal_scores

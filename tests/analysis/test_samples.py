@@ -8,7 +8,7 @@ from scipy import sparse
 from sklearn.metrics import adjusted_rand_score
 
 from sparseclust_cli import Auto, InputError, analyse, predict
-from sparseclust_cli.preprocessing.disguises import disguised_gaps
+from sparseclust_cli.preprocessing.missing_codes import disguised_gaps
 
 
 def cautions(result):

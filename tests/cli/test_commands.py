@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from sparseclust_cli import read_table
-from sparseclust_cli.runner.fitting import draw
-from sparseclust_cli.study.study import load_study
+from sparseclust_cli.studies.config.study import load_study
+from sparseclust_cli.studies.runner.fitting import draw
 from tests.support import COMMAND, ROOT, sparseclust
 
 ONE_CELL = ["--only", "separation=1", "--only", "n_features=100"]

@@ -9,9 +9,9 @@ from sparseclust_cli.analysis.figures import FIGURES
 from sparseclust_cli.analysis.stability import assess
 
 from sparseclust_cli.analysis.clustering import cluster
-from sparseclust_cli.components.call import Call
-from sparseclust_cli.data.generators.sparse_means import sparse_gaussian
+from sparseclust_cli.common.calls import Call
 from sparseclust_cli.methods.registry import method_paths
+from sparseclust_cli.studies.generators.sparse_means import sparse_gaussian
 from tests.support import COMMAND, sparseclust, write
 
 ODD = ["=SUM(A1)", "a|b", "<b>", "$x$", "$\\frac$", "-1"]

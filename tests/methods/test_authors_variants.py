@@ -7,12 +7,12 @@ from scipy.spatial.distance import cdist
 from sklearn.metrics import adjusted_rand_score
 
 from sparseclust_cli import SAS, SPCA, InputError, RegularizedKMeans, SparseKMedoids
-from sparseclust_cli.data.generators.sparse_means import sparse_bernoulli, sparse_gaussian
 from sparseclust_cli.methods.logconcave.icma import approximate_mle
 from sparseclust_cli.methods.sparse.sparse_kmedoids import _ScoredOnOriginal
 from sparseclust_cli.methods.sparse.tables import PermutedCopies, Tables
 from sparseclust_cli.numerics.log_concave import log_concave_mle
 from sparseclust_cli.numerics.log_linear import masses
+from sparseclust_cli.studies.generators.sparse_means import sparse_bernoulli, sparse_gaussian
 
 
 def hamming_dispersion(X):

@@ -7,13 +7,13 @@ from sklearn.metrics import adjusted_rand_score, silhouette_score
 from sklearn.pipeline import make_pipeline
 
 from sparseclust_cli import Auto, SpikeSlab
-from sparseclust_cli.data.generators.correlated import hidden_factors
-from sparseclust_cli.data.generators.populations import populations
-from sparseclust_cli.data.generators.sparse_means import sparse_gaussian
 from sparseclust_cli.methods.auto.consensus import cosine_silhouette
 from sparseclust_cli.numerics.arrays import unit_rows
 from sparseclust_cli.numerics.matching import best_matching
-from sparseclust_cli.preprocessing.batches import RemoveBatches
+from sparseclust_cli.preprocessing.adjustment import RemoveBatches
+from sparseclust_cli.studies.generators.correlated import hidden_factors
+from sparseclust_cli.studies.generators.populations import populations
+from sparseclust_cli.studies.generators.sparse_means import sparse_gaussian
 
 
 def fit(X, n_clusters=None, **arguments):

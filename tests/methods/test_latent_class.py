@@ -4,12 +4,11 @@ from scipy import stats
 from sklearn.metrics import adjusted_rand_score
 
 from sparseclust_cli import Auto, LatentClass
-from sparseclust_cli.data.generators.mixed import mixed_types
-from sparseclust_cli.methods.latent_class.columns import Encoder
-from sparseclust_cli.methods.latent_class.model import LatentClasses
-from sparseclust_cli.methods.recoded.estimators import gower_distances
+from sparseclust_cli.methods.latent_class.model import Encoder, LatentClasses
+from sparseclust_cli.methods.mixed_type_baselines.estimators import gower_distances
 from sparseclust_cli.numerics.arrays import one_hot
 from sparseclust_cli.preprocessing.kinds import few_valued
+from sparseclust_cli.studies.generators.mixed import mixed_types
 
 
 def with_gaps(X, rng, share=0.15):

@@ -1,8 +1,7 @@
 import pytest
 
 import sparseclust_cli as sc
-from sparseclust_cli.components.call import Call
-from sparseclust_cli.components.estimators import build
+from sparseclust_cli.common.calls import Call, build
 from sparseclust_cli.methods.registry import method_paths
 
 

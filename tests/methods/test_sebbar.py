@@ -6,10 +6,13 @@ from scipy.special import softmax, xlogy
 from sklearn.metrics import adjusted_rand_score
 
 import sparseclust_cli as sc
-from sparseclust_cli.data.generators.graphical import chain_precision, scattered_clusters
-from sparseclust_cli.methods.overfitted.column_penalty import merge_alike, penalised_posteriors
-from sparseclust_cli.methods.overfitted.sparse_weights import penalised_weights
-from sparseclust_cli.metrics.graphs import edge_f1, precision_error, weight_error
+from sparseclust_cli.methods.component_pruning.column_penalty import (
+    merge_alike,
+    penalised_posteriors,
+)
+from sparseclust_cli.methods.component_pruning.sparse_weights import penalised_weights
+from sparseclust_cli.studies.generators.graphical import chain_precision, scattered_clusters
+from sparseclust_cli.studies.metrics.graphs import edge_f1, precision_error, weight_error
 
 sparse_methods = pytest.mark.parametrize(
     "method", [sc.GraphicalLassoMixture, sc.ColumnwiseLassoMixture, sc.SquareRootLassoMixture]

@@ -6,7 +6,7 @@ import pytest
 from sparseclust_cli import APFP, EMBIC, SAS, GaussianMixture, NpEM, SparseKMeans
 from sparseclust_cli.common import shared as sharing_module
 from sparseclust_cli.common.shared import Memory, clock, shared, sharing
-from sparseclust_cli.methods.mixtures.search import ABANDONED
+from sparseclust_cli.methods.mixtures.base import ABANDONED
 from sparseclust_cli.methods.sparse import tables
 from sparseclust_cli.methods.sparse.race import Race, checkpoints
 from sparseclust_cli.methods.sparse.tables import PermutedCopies, Tables

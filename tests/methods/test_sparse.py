@@ -11,13 +11,13 @@ from sklearn.cluster import AgglomerativeClustering
 from sklearn.metrics import adjusted_rand_score
 
 from sparseclust_cli import COSA, SAS, InputError, RegularizedKMeans, SparseKMeans, SparseKMedoids
-from sparseclust_cli.data.generators.sparse_means import sparse_bernoulli, sparse_gaussian
 from sparseclust_cli.methods.sparse import tables
 from sparseclust_cli.methods.sparse.regularized_kmeans import shrunken_centres
 from sparseclust_cli.methods.sparse.sas import size_grid
 from sparseclust_cli.methods.sparse.sparse_kmeans import bounded_weights
 from sparseclust_cli.methods.sparse.tables import PermutedCopies, Tables
 from sparseclust_cli.numerics.spaces import Subsets
+from sparseclust_cli.studies.generators.sparse_means import sparse_bernoulli, sparse_gaussian
 from tests.support import FIXTURES
 
 SPARCL = json.loads((FIXTURES / "sparse_kmeans" / "fixed_bound.json").read_text())

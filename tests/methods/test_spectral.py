@@ -10,9 +10,9 @@ from sklearn.metrics import adjusted_rand_score
 
 import sparseclust_cli as sc
 from sparseclust_cli.common import memory
-from sparseclust_cli.data.generators.correlated import rare_weak
-from sparseclust_cli.data.generators.sparse_means import sparse_spike
 from sparseclust_cli.methods.spectral.if_pca import higher_criticism, ks_scores
+from sparseclust_cli.studies.generators.correlated import rare_weak
+from sparseclust_cli.studies.generators.sparse_means import sparse_spike
 
 DIRECTION_METHODS = [
     sc.DiagonalThresholding,

@@ -7,15 +7,15 @@ from scipy.special import logsumexp
 from sklearn.metrics import adjusted_rand_score, rand_score
 
 from sparseclust_cli import SparseKMeans, SpikeSlab
-from sparseclust_cli.data.generators.correlated import hidden_factors
-from sparseclust_cli.data.generators.sparse_means import random_centres, sparse_gaussian
-from sparseclust_cli.methods.spike_slab.inclusion import inclusion_probabilities, z_scores
+from sparseclust_cli.methods.spike_slab.estimator import inclusion_probabilities, z_scores
 from sparseclust_cli.methods.spike_slab.messages import Messages
 from sparseclust_cli.methods.spike_slab.search import mixture_gain
-from sparseclust_cli.methods.spike_slab.spectrum import Spectrum
 from sparseclust_cli.methods.spike_slab.views import View
 from sparseclust_cli.numerics.arrays import standardize
 from sparseclust_cli.numerics.matching import count_mismatches
+from sparseclust_cli.numerics.spectrum import Spectrum
+from sparseclust_cli.studies.generators.correlated import hidden_factors
+from sparseclust_cli.studies.generators.sparse_means import random_centres, sparse_gaussian
 
 
 def fit(data, n_clusters=3, **options):

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn import covariance, linear_model
 
-from sparseclust_cli.data.generators.sparse_means import sparse_spike
 from sparseclust_cli.numerics import sdp
 from sparseclust_cli.numerics.precision import columnwise_lasso, graphical_lasso, lasso_columns
+from sparseclust_cli.studies.generators.sparse_means import sparse_spike
 
 
 def spiked(rng, n_features, size, norm):

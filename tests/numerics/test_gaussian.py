@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import multivariate_normal
 
 from sparseclust_cli.numerics import gaussian
-from sparseclust_cli.numerics.em import Collapsed
+from sparseclust_cli.numerics.em import DegenerateFit
 from sparseclust_cli.numerics.gaussian import Whitening
 
 
@@ -54,8 +54,8 @@ def test_log_densities_match_scipy(sample, form, n_matrices):
 
 def test_an_empty_component_and_a_singular_covariance_collapse(sample):
     X, posteriors = sample
-    with pytest.raises(Collapsed, match="lost all"):
+    with pytest.raises(DegenerateFit, match="lost all"):
         gaussian.weighted_means(X, posteriors * [[1], [0], [1]])
-    with pytest.raises(Collapsed, match="singular"):
+    with pytest.raises(DegenerateFit, match="singular"):
         Whitening.of_covariances(np.ones((1, 2, 2)))
     assert gaussian.log_determinant(np.ones((2, 2))) == -np.inf

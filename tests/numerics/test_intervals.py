@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sparseclust_cli.numerics.intervals import intervals
+from sparseclust_cli.numerics.kmeans import intervals
 
 
 def plain_lloyd(values, centres):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from sparseclust_cli.numerics.em import Collapsed
+from sparseclust_cli.numerics.em import DegenerateFit
 from sparseclust_cli.numerics.log_concave import carrying_weight, log_concave_mle
 from tests.support import FIXTURES
 
@@ -112,5 +112,5 @@ def test_one_value_has_a_monotone_fit_and_no_free_one():
     x, weights = np.array([2.0, 2.0, 9.0]), np.array([1, 1, 1e-12])
     fit = log_concave_mle(x, weights, monotone=True)
     np.testing.assert_allclose(np.exp(fit.logpdf(np.array([0, 2, 2.1]))), [0.5, 0.5, 0])
-    with pytest.raises(Collapsed, match="one value"):
+    with pytest.raises(DegenerateFit, match="one value"):
         log_concave_mle(x, weights)

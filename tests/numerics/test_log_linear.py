@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from sparseclust_cli.numerics.concave_spline import decay_moments
+from sparseclust_cli.numerics.log_concave import decay_moments
 from sparseclust_cli.numerics.log_linear import LogLinear, centroids, masses, split_weights
 
 RISES = [0, 1e-12, 1e-5, 9e-4, 2e-3, 0.049, 0.051, 1, 40]

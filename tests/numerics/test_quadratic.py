@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import multivariate_normal
 
-from sparseclust_cli.numerics.gaussian import Whitening
-from sparseclust_cli.numerics.quadratic import QuadraticTerms
+from sparseclust_cli.numerics.gaussian import QuadraticTerms, Whitening
 
 
 @pytest.mark.parametrize("n_features", [1, 4])

@@ -9,7 +9,7 @@ from sklearn.metrics import adjusted_rand_score, rand_score
 
 from sparseclust_cli.numerics import linalg
 from sparseclust_cli.numerics.arrays import canonical_labels, largest, standardize
-from sparseclust_cli.numerics.em import Collapsed, surviving
+from sparseclust_cli.numerics.em import DegenerateFit, surviving
 from sparseclust_cli.numerics.gap import Gap, first_within_one_error, gap_statistic, golden_section
 from sparseclust_cli.numerics.matching import count_mismatches, rand_indices
 from sparseclust_cli.numerics.pam import nearest_medoid, pam
@@ -93,8 +93,8 @@ def test_labels_are_numbered_by_first_appearance():
 
 def test_one_collapsed_start_does_not_end_the_others():
     def collapse():
-        raise Collapsed("gone")
+        raise DegenerateFit("gone")
 
     assert surviving([collapse, lambda: 7]) == ([7], ["gone"])
-    with pytest.raises(Collapsed, match="gone"):
+    with pytest.raises(DegenerateFit, match="gone"):
         surviving([collapse])

@@ -6,9 +6,9 @@ from scipy import sparse, stats
 from scipy.spatial.distance import cdist
 
 from sparseclust_cli.numerics.arrays import standardize
+from sparseclust_cli.numerics.graphs import nearest
 from sparseclust_cli.numerics.matrices import block, content_order, group_moments, shifted
 from sparseclust_cli.numerics.moderated import f_ratios
-from sparseclust_cli.numerics.neighbours import nearest
 from sparseclust_cli.numerics.samples import folds, winsorize
 from sparseclust_cli.numerics.sparse_component import correlated_pair, sparse_component
 

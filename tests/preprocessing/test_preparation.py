@@ -4,11 +4,11 @@ from scipy import sparse, stats
 from sklearn.utils.estimator_checks import check_estimator
 
 from sparseclust_cli import InputError, Prepare
-from sparseclust_cli.data.generators.populations import populations
-from sparseclust_cli.preprocessing.batches import RemoveBatches
+from sparseclust_cli.preprocessing.adjustment import RemoveBatches
 from sparseclust_cli.preprocessing.filters import MostVariable
 from sparseclust_cli.preprocessing.kinds import recognise
 from sparseclust_cli.preprocessing.transforms import TRANSFORMS
+from sparseclust_cli.studies.generators.populations import populations
 
 
 def counts(rng):

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sparseclust_cli.analysis.design import as_text, is_numeric
-from sparseclust_cli.data.reading.table import Table
+from sparseclust_cli.io.table import Table
 from sparseclust_cli.numerics.arrays import Floats, Ints, cluster_means
 from sparseclust_cli.numerics.matching import contingency
 

@@ -14,10 +14,10 @@ import pandas as pd
 from scipy import sparse
 from scipy.stats import rankdata
 
-from sparseclust_cli.common.decoding import decode
 from sparseclust_cli.common.errors import InputError, count, listing
-from sparseclust_cli.data.reading.table import Table
-from sparseclust_cli.data.reading.unpacking import read_bytes
+from sparseclust_cli.io.decoding import decode
+from sparseclust_cli.io.table import Table
+from sparseclust_cli.io.unpacking import read_bytes
 from sparseclust_cli.numerics.arrays import Floats
 
 #: A GMT file, or from Python each set's genes by the set's name.

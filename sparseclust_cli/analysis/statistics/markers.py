@@ -9,7 +9,7 @@ import pandas as pd
 
 from sparseclust_cli.analysis.clustering import Clustering
 from sparseclust_cli.analysis.statistics.naming import level_name, measured
-from sparseclust_cli.data.reading.table import Table
+from sparseclust_cli.io.table import Table
 from sparseclust_cli.numerics.arrays import Floats, Ints
 
 #: How many are listed for each cluster, and the most rows from which an AUC is computed.

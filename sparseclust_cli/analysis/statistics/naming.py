@@ -6,7 +6,7 @@ import numpy as np
 
 from sparseclust_cli.analysis.clustering import Clustering
 from sparseclust_cli.common.errors import shorten
-from sparseclust_cli.data.reading.table import Table
+from sparseclust_cli.io.table import Table
 from sparseclust_cli.numerics.arrays import Floats, Ints
 from sparseclust_cli.numerics.matrices import Matrix, block, stored_values
 

@@ -15,7 +15,7 @@ from sparseclust_cli.analysis.statistics.association_tests import (
 )
 from sparseclust_cli.analysis.statistics.associations import Annotation
 from sparseclust_cli.analysis.statistics.survival import Survival
-from sparseclust_cli.data.reading.table import Table
+from sparseclust_cli.io.table import Table
 from sparseclust_cli.numerics.arrays import Ints
 
 COLUMNS = (

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from sparseclust_cli.analysis.samples import SampleCheck
-from sparseclust_cli.data.reading.table import Table
+from sparseclust_cli.io.table import Table
 from sparseclust_cli.numerics.arrays import Floats, Ints
 from sparseclust_cli.numerics.matrices import row_totals
 

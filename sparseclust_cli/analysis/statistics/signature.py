@@ -13,7 +13,7 @@ from scipy.special import logsumexp
 from sparseclust_cli.analysis.clustering import Clustering
 from sparseclust_cli.analysis.profiles import Profiles
 from sparseclust_cli.analysis.statistics.stability import FOLDS, Stability
-from sparseclust_cli.methods.placement import Placement
+from sparseclust_cli.inference.classifier import Classifier
 from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, cluster_means
 from sparseclust_cli.numerics.samples import folds
 
@@ -62,7 +62,7 @@ def _on_left_out(X: Floats, refit: Ints, length: int) -> tuple[Ints, Ints]:
     """Where a refit's (m,) signature puts the samples that it lacked, and where `predict` would."""
     held, labels = refit < 0, np.zeros_like(refit)
     labels[~held] = np.unique(refit[~held], return_inverse=True)[1]
-    placed = Placement.fit(X[~held], labels[~held]).place(X[held]).labels
+    placed = Classifier.fit(X[~held], labels[~held]).place(X[held]).labels
     return _forward(X, labels, held, length)[1], placed
 
 

@@ -6,13 +6,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from sparseclust_cli.analysis.clustering import Clustering, cluster
+from sparseclust_cli.common.calls import Call, cluster_count_argument
 from sparseclust_cli.common.errors import InputError, RunError
 from sparseclust_cli.common.parallel import Workers
-from sparseclust_cli.components.call import Call
-from sparseclust_cli.components.estimators import cluster_count_argument
 from sparseclust_cli.methods.base import draw_seed
 from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, one_hot
-from sparseclust_cli.numerics.em import Collapsed
+from sparseclust_cli.numerics.em import DegenerateFit
 from sparseclust_cli.numerics.matching import best_matching, rand_indices
 from sparseclust_cli.numerics.matrices import Matrix
 from sparseclust_cli.numerics.samples import folds
@@ -100,7 +99,7 @@ def _refit(call: Call, full: Clustering, counts: list[int], rows: Ints, seed: in
         else:
             part = cluster(call, full.values[rows], counts, seed)
             levels, support = {counts[0]: part.labels}, part.support
-    except (InputError, RunError, Collapsed):
+    except (InputError, RunError, DegenerateFit):
         return None
     own, labels = levels[counts[0]], np.full(len(full.labels), -1)
     names = best_matching(own, full.labels[rows])

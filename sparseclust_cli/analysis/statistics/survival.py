@@ -11,7 +11,7 @@ from scipy import stats
 from sparseclust_cli.analysis.design import as_text, sheet_column
 from sparseclust_cli.analysis.statistics.association_tests import Result, untested
 from sparseclust_cli.common.errors import InputError, count, listing
-from sparseclust_cli.data.reading.table import Table
+from sparseclust_cli.io.table import Table
 from sparseclust_cli.numerics.arrays import Floats, Ints, Mask
 from sparseclust_cli.numerics.matching import contingency
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from sparseclust_cli.numerics.arrays import Floats, Ints
-from sparseclust_cli.numerics.neighbours import nearest
+from sparseclust_cli.numerics.graphs import nearest
 
 _PERPLEXITY = 30
 #: Each phase's exaggeration, momentum and steps. Few steps suffice from a start at the principal

@@ -1,3 +1,1 @@
 """The default method. It is this project's own, and not from the papers."""
-
-METHODS = {"auto": "estimator:Auto"}

@@ -1,4 +1,7 @@
-"""The default method: prepare, test, choose a route and K, and place what was left out."""
+"""The default method: prepare, test, choose a route and K, and place what was left out.
+
+From a partition of the searched rows to one of the whole table.
+"""
 
 from collections.abc import Sequence
 from functools import partial
@@ -10,22 +13,20 @@ from joblib import effective_n_jobs
 from numpy.typing import ArrayLike
 
 from sparseclust_cli.common.parameters import ClusterCounts, Count, CountOrZero, Jobs, Seed
-from sparseclust_cli.methods.auto.consensus import ConsensusRoute
-from sparseclust_cli.methods.auto.extension import extend, placement_of
-from sparseclust_cli.methods.auto.levels import best_levels, default_counts
-from sparseclust_cli.methods.auto.mixed import LatentClassRoute
-from sparseclust_cli.methods.auto.models import MixtureRoute, SparseRoute
+from sparseclust_cli.inference.classifier import Classifier
+from sparseclust_cli.inference.separation import Verdict, verdict_on
+from sparseclust_cli.inference.significance import Significance, assess_population
+from sparseclust_cli.methods.auto.consensus import ConsensusRoute, best_levels, default_counts
+from sparseclust_cli.methods.auto.models import LatentClassRoute, MixtureRoute, SparseRoute
 from sparseclust_cli.methods.auto.routes import Partition, Route, RouteName, suitable_route
 from sparseclust_cli.methods.base import Selector, Tuning, candidates, draw_seed
-from sparseclust_cli.methods.reduction.reduced import ReducedTable
-from sparseclust_cli.methods.reduction.sketch import MOST_ROWS
-from sparseclust_cli.methods.significance.assessment import Significance, assess_population
-from sparseclust_cli.methods.significance.verdict import Verdict, verdict_on
-from sparseclust_cli.methods.spike_slab.inclusion import inclusion_of_clusters
-from sparseclust_cli.numerics.arrays import Floats, Ints, Mask
-from sparseclust_cli.numerics.em import Collapsed, surviving
-from sparseclust_cli.numerics.matrices import Matrix
+from sparseclust_cli.methods.spike_slab.estimator import inclusion_of_clusters
+from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, canonical_order
+from sparseclust_cli.numerics.em import DegenerateFit, surviving
+from sparseclust_cli.numerics.matrices import Matrix, block
 from sparseclust_cli.preprocessing.prepared import PreparedTable, codes_in
+from sparseclust_cli.preprocessing.reduction import ReducedTable
+from sparseclust_cli.preprocessing.sketch import MOST_ROWS
 from sparseclust_cli.preprocessing.transforms import TransformName
 
 
@@ -121,7 +122,7 @@ class Auto(Selector):
         possible = [count for count in counts if candidates(count, reduced.X)]
         found = _partitions(self._route(reduced, self.route_, seed), possible)
         if counts[0] not in found:
-            raise Collapsed(f"the samples do not hold {counts[0]} clusters")
+            raise DegenerateFit(f"the samples do not hold {counts[0]} clusters")
         labels = {
             count: extend(reduced, part)[0][reduced.ordinary] if reduced.sketch else part.labels
             for count, part in found.items()
@@ -167,7 +168,7 @@ class Auto(Selector):
         """The answer, and the other levels."""
         asked = default_counts(len(reduced.X)) if self.n_clusters is None else self.n_clusters
         if not (counts := candidates(asked, reduced.X)):
-            raise Collapsed("once prepared, too few samples differ")
+            raise DegenerateFit("once prepared, too few samples differ")
         several = [count for count in counts if count > 1]
         several = route.shortlist(several) if len(several) > 1 else several
         fitted = _partitions(route, several)
@@ -208,3 +209,31 @@ def feature_scores(reduced: ReducedTable, partition: Partition) -> Floats:
     scores = np.zeros(reduced.table.X.shape[1])
     scores[reduced.columns] = partition.inclusion
     return scores
+
+
+def extend(reduced: ReducedTable, partition: Partition) -> tuple[Ints, Floats]:
+    """Labels (n,), numbered in order of first appearance, and probabilities (n, K).
+
+    Duplicates follow their originals, and other rows that were left out follow their neighbours.
+    """
+    n_samples, n_clusters = len(reduced.originals), partition.probabilities.shape[1]
+    probabilities = np.zeros((n_samples, n_clusters))
+    if reduced.sketch and partition.route == "consensus":
+        probabilities = partition.probabilities[reduced.neighbours].mean(axis=1)
+    elif len(rest := np.setdiff1d(reduced.originals, reduced.rows)):
+        probabilities[rest] = (
+            partition.place(rest)
+            if partition.place
+            else placement_of(reduced, partition.labels).place(reduced.table.X[rest]).shares
+        )
+    labels = probabilities.argmax(axis=1)
+    labels[reduced.rows], probabilities[reduced.rows] = partition.labels, partition.probabilities
+    labels, probabilities = labels[reduced.originals], probabilities[reduced.originals]
+    order = canonical_order(labels, n_clusters)
+    return np.argsort(order)[labels], probabilities[:, order]
+
+
+def placement_of(reduced: ReducedTable, labels: Ints) -> Classifier:
+    """For the clusters (m,) of the searched rows."""
+    columns = np.sort(reduced.candidates)
+    return Classifier.fit(block(reduced.table.X, reduced.rows, columns), labels).among(columns)

@@ -2,6 +2,8 @@
 
 Their criterion is the integrated completed likelihood (Biernacki, Celeux and Govaert 2000). It
 scores each sample under its own cluster only, so it gains nothing by cutting up a flat gradient.
+
+The route for a table that mixes numbers and categories.
 """
 
 from dataclasses import dataclass, replace
@@ -10,17 +12,18 @@ from functools import cached_property, partial
 import numpy as np
 from scipy.cluster.hierarchy import linkage
 
+from sparseclust_cli.common.errors import InputError
 from sparseclust_cli.methods.auto.consensus import ward_labels
 from sparseclust_cli.methods.auto.routes import Partition
+from sparseclust_cli.methods.latent_class.estimator import LatentClass
 from sparseclust_cli.methods.mixtures.gaussian_mixture import fit_gaussians
-from sparseclust_cli.methods.reduction.reduced import ReducedTable
 from sparseclust_cli.methods.spike_slab.estimator import SpikeSlab
 from sparseclust_cli.methods.spike_slab.search import mixture_gain
-from sparseclust_cli.methods.spike_slab.spectrum import Spectrum
-from sparseclust_cli.methods.spike_slab.views import MANY_FEATURES
 from sparseclust_cli.numerics.arrays import Floats, Ints, cluster_means, one_hot
-from sparseclust_cli.numerics.em import Collapsed, surviving
+from sparseclust_cli.numerics.em import DegenerateFit, surviving
 from sparseclust_cli.numerics.matching import rand_indices
+from sparseclust_cli.numerics.spectrum import MANY_FEATURES, Spectrum
+from sparseclust_cli.preprocessing.reduction import ReducedTable
 
 BY_FIT = "integrated completed likelihood"
 #: The first few counts are always fitted, and so many of the rest if they look better in Ward's tree.
@@ -107,7 +110,7 @@ class MixtureRoute(SparseRoute):
                 for labels in starts
                 if labels.max() + 1 == n_clusters
             )
-        except Collapsed:
+        except DegenerateFit:
             return replace(sparse, score=-np.inf)
         _, model, found = min(fits, key=lambda fit: fit[0])
         # spike_slab is the diagonal model too, but is not misled by a bulk of noise columns.
@@ -129,6 +132,36 @@ def _gaussians(X: Floats, model: str, start: Ints) -> tuple[float, str, Partitio
     if np.bincount(labels, minlength=n_clusters).min() < (
         2 * X.shape[1] + 2 if model == "VVV" else 1
     ):
-        raise Collapsed("a cluster has too few samples")
+        raise DegenerateFit("a cluster has too few samples")
     score = -bic / 2 + np.log(posteriors.max(axis=0)).sum()
     return bic, model, Partition(labels, posteriors.T, float(score), "mixture")
+
+
+BY_CLASSES = "penalised likelihood"
+#: A few dozen clinical columns seldom tell more classes apart, and each number costs a search.
+_MOST_FITTED = 6
+
+
+@dataclass
+class LatentClassRoute:
+    reduced: ReducedTable
+    seed: int
+    criterion = BY_CLASSES
+
+    def shortlist(self, counts: list[int]) -> list[int]:
+        return counts[:_MOST_FITTED]
+
+    def partition(self, n_clusters: int) -> Partition:
+        table, rows, columns = self.reduced.table, self.reduced.rows, self.reduced.columns
+        discrete = None if table.codes is None else np.flatnonzero(table.codes[columns]).tolist()
+        model = LatentClass(n_clusters, discrete=discrete, random_state=self.seed)
+        try:
+            model.fit(table.measured(rows, columns))
+        except InputError as error:
+            raise DegenerateFit(f"{n_clusters} latent classes are too many") from error
+
+        def place(others: Ints) -> Floats:
+            return model.predict_proba(table.measured(others, columns))
+
+        found = model.labels_, model.probabilities_, model.score_
+        return Partition(*found, "latent_class", model.inclusion_, place)

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
-from sparseclust_cli.methods.reduction.reduced import ReducedTable
 from sparseclust_cli.numerics.arrays import Floats, Ints
 from sparseclust_cli.preprocessing.kinds import has_codes
+from sparseclust_cli.preprocessing.reduction import ReducedTable
 
 RouteName = Literal["sparse", "mixture", "latent_class", "consensus"]
 

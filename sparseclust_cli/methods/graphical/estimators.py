@@ -8,11 +8,9 @@ import numpy as np
 from annotated_types import MinLen
 
 from sparseclust_cli.common.parameters import ClusterCounts, Count, Positive, Seed
-from sparseclust_cli.methods.base import candidates
-from sparseclust_cli.methods.columns import Columns
+from sparseclust_cli.methods.base import Columns, candidates
 from sparseclust_cli.methods.graphical import models
-from sparseclust_cli.methods.mixtures.base import Mixture
-from sparseclust_cli.methods.mixtures.search import Scored, search
+from sparseclust_cli.methods.mixtures.base import Mixture, Scored, search
 from sparseclust_cli.numerics.arrays import Floats, canonical_labels, one_hot, standardize
 from sparseclust_cli.numerics.em import EMFit, run_em, small_change
 from sparseclust_cli.numerics.kmeans import kmeans

@@ -11,7 +11,7 @@ from sparseclust_cli.common.errors import InputError
 from sparseclust_cli.common.parameters import Seed, check_arguments
 from sparseclust_cli.methods.base import generator
 from sparseclust_cli.numerics.arrays import Floats
-from sparseclust_cli.numerics.em import Collapsed
+from sparseclust_cli.numerics.em import DegenerateFit
 from sparseclust_cli.numerics.log_concave import log_concave_mle
 from sparseclust_cli.numerics.log_linear import LogLinear
 
@@ -46,7 +46,7 @@ class LogConcaveDensity(DensityMixin, BaseEstimator):
             fit = log_concave_mle(
                 x[order], weights[order], self.monotone, self._density if warm else None
             )
-        except Collapsed as error:
+        except DegenerateFit as error:
             raise InputError(f"no density can be fitted: {error}") from None
         self.knots_, self.log_density_, self._fitted_monotone = fit.knots, fit.values, self.monotone
         return self

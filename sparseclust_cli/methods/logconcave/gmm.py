@@ -9,11 +9,15 @@ import numpy as np
 
 from sparseclust_cli.common.parameters import Count, NonNegative, Seed
 from sparseclust_cli.common.shared import shared
-from sparseclust_cli.methods.logconcave.base import UnivariateMixture
-from sparseclust_cli.methods.logconcave.mixture import LOG_ROOT_TWO_PI, Mixture, Normal
+from sparseclust_cli.methods.logconcave.base import (
+    LOG_ROOT_TWO_PI,
+    Mixture,
+    Normal,
+    UnivariateMixture,
+)
 from sparseclust_cli.numerics.arrays import Floats, Ints, standardize
 from sparseclust_cli.numerics.em import (
-    Collapsed,
+    DegenerateFit,
     EMFit,
     Model,
     Step,
@@ -86,7 +90,7 @@ def fit_normals(
     """The mixture for rising x (n,), and the EM run on the standardised sample that gave it."""
     centre, scale = x.mean(), float(standard_deviations(x))
     if not scale:
-        raise Collapsed("all values are equal")
+        raise DegenerateFit("all values are equal")
     z = (x - centre) / scale
 
     def attempt(kind: str) -> EMFit[Gaussians]:
@@ -94,11 +98,11 @@ def fit_normals(
 
     first_tries = ["quantile", "kmeans"] if start == "auto" else [start]
     for kinds in [first_tries] + [["random"]] * _MAX_RESTARTS:
-        with suppress(Collapsed), np.errstate(divide="ignore"):
+        with suppress(DegenerateFit), np.errstate(divide="ignore"):
             fits, _ = surviving(partial(attempt, kind) for kind in kinds)
             break
     else:
-        raise Collapsed("from every start, a Gaussian component shrank on to one value")
+        raise DegenerateFit("from every start, a Gaussian component shrank on to one value")
     best = max(fits, key=lambda fit: fit.last.objective)
     weights, means, variances = zip(*best.last.parameters)
     normals = [Normal(centre + scale * m, scale * sqrt(v)) for m, v in zip(means, variances)]
@@ -126,13 +130,13 @@ class GaussianModel(Model[Gaussians]):
         gaussians = []
         for k, (size, total, squares) in enumerate(posteriors.dot(self._powers.T).tolist()):
             if size < 1e-100:
-                raise Collapsed("a component lost all its points")
+                raise DegenerateFit("a component lost all its points")
             mean = total / size
             variance = squares / size - mean * mean
             if variance < _NARROW * mean * mean:
                 variance = float(posteriors[k] @ (self.z - mean) ** 2) / size
             if variance < _LEAST_VARIANCE:
-                raise Collapsed("a component shrank on to one value")
+                raise DegenerateFit("a component shrank on to one value")
             gaussians.append((size / len(self.z), mean, variance))
         return gaussians
 

@@ -12,7 +12,7 @@ import numpy as np
 from sklearn.isotonic import isotonic_regression
 
 from sparseclust_cli.numerics.arrays import Floats
-from sparseclust_cli.numerics.em import Collapsed
+from sparseclust_cli.numerics.em import DegenerateFit
 from sparseclust_cli.numerics.gaussian import LOG_TWO_PI
 from sparseclust_cli.numerics.log_linear import LogLinear
 
@@ -55,7 +55,7 @@ def approximate_mle(x: Floats, weights: Floats) -> LogLinear:
     mean = weights @ x
     sd = np.sqrt(weights @ (x - mean) ** 2)
     if not sd > 0:
-        raise Collapsed("all the weight of a density is on one value")
+        raise DegenerateFit("all the weight of a density is on one value")
     firsts = np.flatnonzero(np.diff(x, prepend=-np.inf) > sd / 1000)  # Closer points are merged.
     points = np.append(x[firsts[:-1]], x[-1])
     lengths = np.diff(points, prepend=points[0] - sd / 10)

@@ -5,10 +5,9 @@ from typing import Literal
 import numpy as np
 
 from sparseclust_cli.common.parameters import Count, NonNegative, Seed
-from sparseclust_cli.methods.logconcave.base import UnivariateMixture
+from sparseclust_cli.methods.logconcave.base import Mixture, MixtureModel, UnivariateMixture
 from sparseclust_cli.methods.logconcave.gmm import Start, fit_normals
 from sparseclust_cli.methods.logconcave.icma import approximate_mle
-from sparseclust_cli.methods.logconcave.mixture import Mixture, MixtureModel
 from sparseclust_cli.numerics.arrays import Floats
 from sparseclust_cli.numerics.em import small_change
 from sparseclust_cli.numerics.log_concave import log_concave_mle

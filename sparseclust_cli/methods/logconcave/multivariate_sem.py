@@ -9,15 +9,14 @@ from typing import Literal
 import numpy as np
 
 from sparseclust_cli.common.parameters import Count, Positive, Seed
-from sparseclust_cli.methods.columns import Columns
+from sparseclust_cli.methods.base import Columns
 from sparseclust_cli.methods.logconcave.copula_mixture import CopulaMixture, CopulaModel
 from sparseclust_cli.methods.logconcave.sem import SEM
-from sparseclust_cli.methods.mixtures.base import Mixture
+from sparseclust_cli.methods.mixtures.base import Mixture, Scored, search
 from sparseclust_cli.methods.mixtures.covariance_models import ModelName
 from sparseclust_cli.methods.mixtures.gaussian_mixture import fit_gaussians
-from sparseclust_cli.methods.mixtures.search import Scored, search
 from sparseclust_cli.numerics.arrays import Floats, one_hot
-from sparseclust_cli.numerics.em import Collapsed, EMFit, run_em, small_change, surviving
+from sparseclust_cli.numerics.em import DegenerateFit, EMFit, run_em, small_change, surviving
 from sparseclust_cli.numerics.kmeans import kmeans
 
 #: Each start makes this many steps, and only the best goes on.
@@ -128,6 +127,6 @@ def _starts(Z: Floats, n_clusters: int, rng: np.random.Generator) -> Iterator[Fl
     yield plain
     for model, group in product(_GAUSSIAN_MODELS, ([plain], others)):
         fit = partial(fit_gaussians, Z, model, tol=1e-5, max_iter=200)
-        with suppress(Collapsed):
+        with suppress(DegenerateFit):
             best = search((n_clusters, model, partial(fit, start)) for start in group)
             yield best.result.last.posteriors

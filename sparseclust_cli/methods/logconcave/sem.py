@@ -5,9 +5,13 @@ from collections.abc import Callable
 import numpy as np
 
 from sparseclust_cli.common.parameters import Count, NonNegative, Seed
-from sparseclust_cli.methods.logconcave.base import UnivariateMixture
+from sparseclust_cli.methods.logconcave.base import (
+    Mixture,
+    MixtureModel,
+    Symmetric,
+    UnivariateMixture,
+)
 from sparseclust_cli.methods.logconcave.gmm import Start, fit_normals
-from sparseclust_cli.methods.logconcave.mixture import Mixture, MixtureModel, Symmetric
 from sparseclust_cli.numerics.arrays import Floats
 from sparseclust_cli.numerics.em import small_change
 from sparseclust_cli.numerics.log_concave import carrying_weight, log_concave_mle

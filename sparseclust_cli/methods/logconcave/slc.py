@@ -5,8 +5,13 @@ from typing import Literal
 import numpy as np
 
 from sparseclust_cli.common.parameters import Count, NonNegative
-from sparseclust_cli.methods.logconcave.base import UnivariateMixture
-from sparseclust_cli.methods.logconcave.mixture import Mixture, MixtureModel, Normal, Symmetric
+from sparseclust_cli.methods.logconcave.base import (
+    Mixture,
+    MixtureModel,
+    Normal,
+    Symmetric,
+    UnivariateMixture,
+)
 from sparseclust_cli.methods.logconcave.sp import SP, fit_by_symmetry
 from sparseclust_cli.numerics.arrays import Floats
 from sparseclust_cli.numerics.em import small_change

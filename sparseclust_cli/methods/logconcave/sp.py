@@ -11,8 +11,7 @@ import numpy as np
 from scipy.ndimage import minimum_filter
 from scipy.optimize import minimize
 
-from sparseclust_cli.methods.logconcave.base import UnivariateMixture
-from sparseclust_cli.methods.logconcave.mixture import Mixture, Normal
+from sparseclust_cli.methods.logconcave.base import Mixture, Normal, UnivariateMixture
 from sparseclust_cli.numerics.arrays import Floats
 from sparseclust_cli.numerics.samples import standard_deviations
 

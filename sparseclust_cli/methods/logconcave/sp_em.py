@@ -3,11 +3,15 @@
 import numpy as np
 
 from sparseclust_cli.common.parameters import Count, NonNegative, Positive, Seed
-from sparseclust_cli.methods.logconcave.base import UnivariateMixture
+from sparseclust_cli.methods.logconcave.base import (
+    Mixture,
+    MixtureModel,
+    Symmetric,
+    UnivariateMixture,
+)
 from sparseclust_cli.methods.logconcave.gmm import kmeans_labels
-from sparseclust_cli.methods.logconcave.mixture import Mixture, MixtureModel, Symmetric
 from sparseclust_cli.numerics.arrays import Floats, cluster_means, one_hot
-from sparseclust_cli.numerics.em import Collapsed, Step
+from sparseclust_cli.numerics.em import DegenerateFit, Step
 from sparseclust_cli.numerics.log_concave import carrying_weight
 from sparseclust_cli.numerics.log_linear import LogLinear, split_weights
 from sparseclust_cli.numerics.samples import silverman_bandwidth
@@ -57,7 +61,7 @@ class SPEM(UnivariateMixture):
         residuals = x - cluster_means(x[:, None], labels, self.n_clusters)[labels, 0]
         self.bandwidth_ = self.bandwidth or silverman_bandwidth(residuals)
         if not self.bandwidth_:
-            raise Collapsed("no cluster has any spread from which to choose a bandwidth")
+            raise DegenerateFit("no cluster has any spread from which to choose a bandwidth")
         model = KernelModel(x, self.bandwidth_)
         start = model.maximize(one_hot(labels, self.n_clusters), None)
         return self._refine(model, start, self._settled, self.max_iter)
@@ -81,7 +85,7 @@ class KernelModel(MixtureModel[Symmetric]):
     ) -> Mixture[Symmetric]:
         sizes = posteriors.sum(axis=1)
         if not sizes.all():
-            raise Collapsed("a component lost all its points")
+            raise DegenerateFit("a component lost all its points")
         locations = posteriors @ self.x / sizes
         distances = np.abs(self.x - locations[:, None])
         half = folded_kernel_estimate(distances.ravel(), posteriors.ravel(), self._bandwidth)

@@ -1,10 +1,28 @@
-"""What the mixture estimators share: numbering the components, and placing new rows."""
+"""What the mixture estimators share: numbering the components, and placing new rows.
 
+Choosing among fits by an information criterion, when some of them cannot be made.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Generic, Literal, NamedTuple
+
+import numpy as np
 from numpy.typing import ArrayLike
 
-from sparseclust_cli.methods.base import Clusterer
+from sparseclust_cli.methods.base import Clusterer, Tuning
 from sparseclust_cli.numerics.arrays import Floats, Ints, canonical_labels, canonical_order
-from sparseclust_cli.numerics.em import EMFit, normalize
+from sparseclust_cli.numerics.em import (
+    DegenerateFit,
+    EMFit,
+    Model,
+    Parameters,
+    Result,
+    Step,
+    StoppingRule,
+    normalize,
+    run_em,
+)
 
 
 class Mixture(Clusterer):
@@ -34,3 +52,126 @@ class Mixture(Clusterer):
         self.log_likelihood_ = fit.last.log_likelihood
         self.converged_, self.n_iter_ = fit.converged, fit.n_iter
         return self._components
+
+
+#: The problem of a candidate whose EM was cut short. Its score is the one that it had reached.
+ABANDONED = "abandoned, as it was too far behind"
+
+
+class Candidate(NamedTuple):
+    """One fit of a search. Estimators list them in `search_`, which `pandas.DataFrame` accepts."""
+
+    n_clusters: int
+    setting: str | float | None
+    score: float  # smaller is better; NaN if there is no fit
+    problem: str | None = None
+
+
+class Scored(NamedTuple, Generic[Result]):
+    result: Result
+    score: float
+    #: A fit with a problem is chosen only if every fit has one.
+    problem: str | None = None
+
+
+#: The number of clusters, the other setting, and the work.
+Attempt = tuple[int, str | float | None, Callable[[], Scored[Result]]]
+
+
+@dataclass(frozen=True)
+class Search(Generic[Result]):
+    result: Result
+    chosen: Candidate
+    candidates: list[Candidate]
+
+    def over_counts(self, criterion: str) -> Tuning | None:
+        """The best score at each number of clusters, if there were several."""
+        tuning = self.curve("clusters", criterion, "n_clusters")
+        return tuning if len(tuning.values) > 1 else None
+
+    def over_counts_or_settings(self, name: str, criterion: str) -> Tuning | None:
+        """The same, or failing that the score at each setting, if there were several."""
+        tuning = self.over_counts(criterion) or self.curve(name, criterion, "setting")
+        return tuning if len(tuning.values) > 1 else None
+
+    def curve(self, name: str, criterion: str, field: Literal["n_clusters", "setting"]) -> Tuning:
+        """The best score at each value of a numeric field, among fits as sound as the chosen one."""
+        values = np.array([getattr(candidate, field) for candidate in self.candidates], dtype=float)
+        sound = (self.chosen.problem or c.problem in (None, ABANDONED) for c in self.candidates)
+        scores = np.array([c.score if ok else np.nan for c, ok in zip(self.candidates, sound)])
+        distinct = np.unique(values)
+        best = np.array([np.fmin.reduce(scores[values == value]) for value in distinct])
+        return Tuning(name, criterion, distinct, best, getattr(self.chosen, field))
+
+
+@dataclass
+class Contest:
+    """Runs EM for one candidate after another, and abandons those that cannot catch the best so far.
+
+    A candidate is abandoned when it would still lose if every iteration that it has left moved its
+    score as far as the latest did. That is a true bound while the steps shrink, as they do near an
+    optimum. It fails only for a run that lingers at a saddle point and then escapes.
+    """
+
+    exhaustive: bool = False
+    #: What a score that moves in jumps may gain besides.
+    margin: float = 0.0
+    best: float = np.inf
+
+    def run(
+        self,
+        model: Model[Parameters],
+        start: Floats | Step[Parameters],
+        settled: StoppingRule,
+        max_iter: int,
+        score: Callable[[Step[Parameters]], float],
+        problem: Callable[[Step[Parameters]], str | None] = lambda _: None,
+    ) -> Scored[EMFit[Parameters]]:
+        scores: list[float] = []
+        abandoned = False
+
+        def note(step: Step[Parameters]) -> None:
+            if not self.exhaustive and self.best < np.inf:
+                scores.append(score(step))
+
+        def hopeless() -> bool:
+            if not 2 <= len(scores) < max_iter:
+                return False
+            reach = (max_iter - len(scores)) * abs(scores[-1] - scores[-2])
+            return scores[-1] - reach > self.best + self.margin
+
+        def stop(before: Step[Parameters], after: Step[Parameters]) -> bool:
+            nonlocal abandoned
+            done = settled(before, after)
+            abandoned = not done and hopeless()
+            return done or abandoned
+
+        fit = run_em(model, start, stop, max_iter, note)
+        found = Scored(
+            fit, score(fit.last), problem(fit.last) or (ABANDONED if abandoned else None)
+        )
+        if found.problem is None:
+            self.best = min(self.best, found.score)
+        return found
+
+
+def search(attempts: Iterable[Attempt[Result]]) -> Search[Result]:
+    """Make every attempt and keep the best; of equals, the first. Fails only if all collapse."""
+    candidates: list[Candidate] = []
+    best: tuple[Result, Candidate] | None = None
+    for n_clusters, setting, work in attempts:
+        try:
+            result, score, problem = work()
+        except DegenerateFit as error:
+            candidates.append(Candidate(n_clusters, setting, np.nan, str(error)))
+            continue
+        candidates.append(Candidate(n_clusters, setting, float(score), problem))
+        if best is None or _rank(candidates[-1]) < _rank(best[1]):
+            best = result, candidates[-1]
+    if best is None:
+        raise DegenerateFit("; ".join(dict.fromkeys(str(c.problem) for c in candidates)))
+    return Search(*best, candidates)
+
+
+def _rank(candidate: Candidate) -> tuple[bool, float]:
+    return candidate.problem is not None, candidate.score

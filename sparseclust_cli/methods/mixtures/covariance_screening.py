@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sparseclust_cli.common.parameters import Count, CountOrZero, Positive, Seed
-from sparseclust_cli.methods.base import Selector
-from sparseclust_cli.methods.columns import Columns
+from sparseclust_cli.methods.base import Columns, Selector
 from sparseclust_cli.methods.mixtures.base import Mixture
 from sparseclust_cli.methods.mixtures.feature_search import FeatureSearch
 from sparseclust_cli.numerics.arrays import Floats

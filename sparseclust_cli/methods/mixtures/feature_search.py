@@ -1,17 +1,120 @@
-"""The search for the features on which a mixture with one covariance fits best."""
+"""A Gaussian mixture with one covariance on some of the features, as Fisher's linear rule.
+
+The other features depend on the clusters only through a linear regression on those (Raftery and
+Dean 2006). So a feature belongs exactly when the rule uses it, even if its means do not differ.
+
+Forward selection of the features that best predict some targets.
+
+The search for the features on which a mixture with one covariance fits best.
+"""
 
 from collections.abc import Iterator
 from functools import partial
 from heapq import nlargest
+from typing import NamedTuple
 
 import numpy as np
 
-from sparseclust_cli.methods.mixtures.discriminant import Discriminant, DiscriminantModel
-from sparseclust_cli.methods.mixtures.stepwise import forward_selection
 from sparseclust_cli.numerics.arrays import Floats, Ints, one_hot
-from sparseclust_cli.numerics.em import Collapsed, EMFit, Step, run_em, small_change, surviving
-from sparseclust_cli.numerics.gaussian import weighted_means
+from sparseclust_cli.numerics.em import (
+    DegenerateFit,
+    EMFit,
+    Model,
+    Step,
+    run_em,
+    small_change,
+    surviving,
+)
+from sparseclust_cli.numerics.gaussian import Whitening, pooled_scatter, weighted_means
 from sparseclust_cli.numerics.kmeans import kmeans
+
+#: Added to the variances within clusters, so that a two-valued feature has a finite likelihood.
+_RIDGE = 1e-6
+
+
+class Discriminant(NamedTuple):
+    """Fisher's linear rule on s standardised features."""
+
+    features: Ints  # (s,)
+    weights: Floats  # (K,)
+    means: Floats  # (K, s)
+    coefficients: Floats  # (K, s), the means times the common precision
+    #: The mean over the samples of the log density's other terms, less that under one Gaussian.
+    offset: float
+
+    def log_joint(self, kept: Floats) -> Floats:
+        """(K, m) for rows (m, s), up to a term for each row."""
+        intercepts = np.log(self.weights) - np.vecdot(self.means, self.coefficients) / 2
+        return self.coefficients @ kept.T + (intercepts + self.offset)[:, None]
+
+
+class DiscriminantModel(Model[Discriminant]):
+    """The mixture on some columns of Z (n, p). Its likelihood is relative to one Gaussian's.
+
+    The regression of the other columns cancels in that ratio, so sets of features can be compared.
+    """
+
+    def __init__(self, Z: Floats, features: Ints) -> None:
+        if not len(features):
+            raise DegenerateFit("no feature separates the clusters")
+        self.features = features
+        self.kept = np.asfortranarray(Z[:, features])
+        self._ridge = _RIDGE * np.eye(len(features))
+        self._total = self.kept.T @ self.kept / len(Z) + self._ridge
+        self._log_det = np.linalg.slogdet(self._total).logabsdet
+
+    def maximize(self, posteriors: Floats, previous: Discriminant | None) -> Discriminant:
+        counts, means = weighted_means(self.kept, posteriors)
+        within = pooled_scatter(self.kept, posteriors, means) / len(self.kept) + self._ridge
+        [root], [log_det] = Whitening.of_covariances(within[None])
+        precision = root.T @ root
+        offset = (self._log_det - log_det + len(within) - np.vdot(precision, self._total)) / 2
+        return Discriminant(self.features, counts / counts.sum(), means, means @ precision, offset)
+
+    def log_joint(self, parameters: Discriminant) -> Floats:
+        return parameters.log_joint(self.kept)
+
+    def penalty(self, parameters: Discriminant) -> float:
+        """Hannan and Quinn's. BIC's prefers one noise feature to many that show weak clusters."""
+        return float(parameters.means[1:].size * np.log(np.log(len(self.kept) + 1)))
+
+
+#: A feature that keeps less of its variance than this, given the chosen ones, repeats them.
+_LEAST_VARIANCE = 1e-8
+
+
+def forward_selection(Z: Floats, links: Floats, price: float, fewest: int, most: int) -> Ints:
+    """Add features one by one, each the one that most raises the Gaussian log-likelihood.
+
+    Z (n, p) is standardised. `links` (r, p) holds its covariances with r uncorrelated targets of
+    unit variance. A gain is -n/2 times the log of Wilks's partial lambda. Of the first `most`, it
+    returns those up to the best total of gain less `price`, and at least `fewest`. A feature may gain
+    little until its partner follows, so the search does not stop at the first loss. One that would
+    predict a target exactly is passed over.
+    """
+    n_samples, n_features = Z.shape
+    links, variances = links.copy(), np.ones(n_features)  # Both are given the chosen features.
+    root = np.zeros((most, n_features))  # The Cholesky factor of the correlations, row by row.
+    chosen: list[int] = []
+    totals = [0.0]
+    for step in range(most):
+        shares = np.einsum("rp,rp->p", links, links) / np.maximum(variances, _LEAST_VARIANCE)
+        shares[(variances < _LEAST_VARIANCE) | (shares > 1 - _LEAST_VARIANCE)] = -1
+        best = int(shares.argmax())
+        if shares[best] < 0:
+            break
+        totals.append(totals[-1] - n_samples / 2 * np.log1p(-shares[best]) - price)
+        chosen.append(best)
+        sd = np.sqrt(variances[best])
+        root[step] = (Z[:, best] @ Z / n_samples - root[:step, best] @ root[:step]) / sd
+        link = links[:, best] / sd
+        links -= np.outer(link, root[step])
+        variances -= root[step] ** 2
+        # What is left of the targets has covariance I - link link'. This whitens it again.
+        left = np.sqrt(1 - shares[best])
+        links += np.outer(link / (left * (1 + left)), link @ links)
+    return np.array(chosen[: max(int(np.argmax(totals)), fewest)], dtype=np.intp)
+
 
 #: A start sees one feature and up to this many neighbours. More would let its EM overfit.
 _NEIGHBOURS = 10
@@ -57,7 +160,7 @@ class FeatureSearch:
             start = one_hot(cuts.searchsorted(line, side="right"), self.n_clusters)
             try:
                 yield self._em(features, start, _TRIAL_STEPS).last
-            except Collapsed:
+            except DegenerateFit:
                 continue
 
     def _refine(self, features: Ints, posteriors: Floats) -> EMFit[Discriminant]:

@@ -9,9 +9,8 @@ import numpy as np
 from annotated_types import MinLen
 
 from sparseclust_cli.common.parameters import ClusterCounts, Count, Positive, Seed
-from sparseclust_cli.methods.base import candidates
-from sparseclust_cli.methods.columns import Columns
-from sparseclust_cli.methods.mixtures.base import Mixture
+from sparseclust_cli.methods.base import Columns, candidates
+from sparseclust_cli.methods.mixtures.base import Contest, Mixture, Scored, search
 from sparseclust_cli.methods.mixtures.covariance_models import (
     MODELS,
     Covariances,
@@ -19,10 +18,9 @@ from sparseclust_cli.methods.mixtures.covariance_models import (
     count_parameters,
     fit_covariances,
 )
-from sparseclust_cli.methods.mixtures.search import Contest, Scored, search
 from sparseclust_cli.numerics.agglomeration import agglomerate
 from sparseclust_cli.numerics.arrays import Floats, Ints, one_hot, standardize
-from sparseclust_cli.numerics.em import Collapsed, EMFit, Model, Step, small_change
+from sparseclust_cli.numerics.em import DegenerateFit, EMFit, Model, Step, small_change
 from sparseclust_cli.numerics.gaussian import log_densities, weighted_means
 from sparseclust_cli.numerics.kmeans import kmeans
 
@@ -56,7 +54,7 @@ class GaussianModel(Model[Gaussians]):
         warm = previous.covariances if previous else None
         covariances = fit_covariances(self.name, self.X, posteriors, means, warm, self.tol)
         if not (covariances.whitening.precision_diagonals() < self._max_precisions).all():
-            raise Collapsed("a covariance matrix is singular")
+            raise DegenerateFit("a covariance matrix is singular")
         return Gaussians(counts / counts.sum(), means, covariances)
 
     def log_joint(self, parameters: Gaussians) -> Floats:
@@ -74,7 +72,7 @@ def fit_gaussians(
     """EM from posteriors (K, n), scored by BIC. A sample whose column is zero joins after step one."""
     n_samples, n_features = X.shape
     if model[2] != "I" and n_features >= n_samples:
-        raise Collapsed("a full covariance matrix needs more samples than features")
+        raise DegenerateFit("a full covariance matrix needs more samples than features")
     price = count_parameters(model, len(start), n_features) * np.log(n_samples)
 
     def bic(step: Step[Gaussians]) -> float:

@@ -8,7 +8,7 @@ from numpy.typing import DTypeLike
 
 from sparseclust_cli.common.errors import InputError
 from sparseclust_cli.common.parameters import Count, CountOrZero, Positive, Seed
-from sparseclust_cli.methods.columns import Columns
+from sparseclust_cli.methods.base import Columns
 from sparseclust_cli.methods.mixtures.base import Mixture
 from sparseclust_cli.numerics.arrays import Floats, Ints, one_hot
 from sparseclust_cli.numerics.em import Model, Step, run_em

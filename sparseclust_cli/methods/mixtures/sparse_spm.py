@@ -10,10 +10,9 @@ from numpy.typing import ArrayLike
 from scipy.special import chdtri
 
 from sparseclust_cli.common.parameters import Count, Seed
-from sparseclust_cli.methods.base import Selector, draw_seed
+from sparseclust_cli.methods.base import Columns, Selector, draw_seed
 from sparseclust_cli.methods.baselines.kmeans import KMeans
-from sparseclust_cli.methods.columns import Columns
-from sparseclust_cli.methods.mixtures.gaps import Gaps
+from sparseclust_cli.methods.mixtures.bimodality import Gaps
 from sparseclust_cli.methods.mixtures.spm_clust import SPMClust
 from sparseclust_cli.numerics.arrays import (
     Floats,

@@ -8,16 +8,16 @@ import numpy as np
 from annotated_types import Ge, Gt, Lt
 
 from sparseclust_cli.common.parameters import ClusterCounts, Count, CountOrZero, Positive, Seed
-from sparseclust_cli.methods.base import candidates
-from sparseclust_cli.methods.columns import Columns
-from sparseclust_cli.methods.mixtures.base import Mixture
-from sparseclust_cli.methods.mixtures.correlations import (
+from sparseclust_cli.methods.base import Columns, candidates
+from sparseclust_cli.methods.mixtures.base import Attempt, Mixture, Scored, search
+from sparseclust_cli.methods.mixtures.nonparanormal import (
+    Ranks,
+    cluster_scores,
     default_threshold,
+    default_truncation,
     kendall_correlations,
     thresholded,
 )
-from sparseclust_cli.methods.mixtures.normal_scores import Ranks, cluster_scores, default_truncation
-from sparseclust_cli.methods.mixtures.search import Attempt, Scored, search
 from sparseclust_cli.numerics.arrays import Floats, Ints, one_hot
 from sparseclust_cli.numerics.em import EMFit, Model, Step, run_em
 from sparseclust_cli.numerics.gaussian import (

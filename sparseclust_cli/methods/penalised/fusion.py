@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sparseclust_cli.methods.penalised.penalty import Penalty, pairs_of, subsets
+from sparseclust_cli.methods.penalised.model import Penalty, pairs_of, subsets
 from sparseclust_cli.numerics.arrays import Floats
 
 #: A split must gain this share of the feature's scale, or it is rounding error.

@@ -9,12 +9,17 @@ from annotated_types import MinLen
 
 from sparseclust_cli.common.parameters import ClusterCounts, Count, NonNegative, Positive, Seed
 from sparseclust_cli.common.shared import shared
-from sparseclust_cli.methods.base import Selector, candidates
-from sparseclust_cli.methods.columns import Columns
-from sparseclust_cli.methods.mixtures.base import Mixture
-from sparseclust_cli.methods.mixtures.search import Attempt, Contest, Scored, search
-from sparseclust_cli.methods.penalised.model import Diagonal, PenalisedModel, Sample
-from sparseclust_cli.methods.penalised.penalty import EQUAL, Penalty, between_squares, pairs_of
+from sparseclust_cli.methods.base import Columns, Selector, candidates
+from sparseclust_cli.methods.mixtures.base import Attempt, Contest, Mixture, Scored, search
+from sparseclust_cli.methods.penalised.model import (
+    EQUAL,
+    Diagonal,
+    PenalisedModel,
+    Penalty,
+    Sample,
+    between_squares,
+    pairs_of,
+)
 from sparseclust_cli.numerics.arrays import Floats, Ints
 from sparseclust_cli.numerics.em import EMFit, Step
 from sparseclust_cli.numerics.kmeans import kmeans

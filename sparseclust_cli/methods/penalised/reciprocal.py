@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparseclust_cli.methods.penalised.penalty import Penalty, between_squares, pairs_of, subsets
+from sparseclust_cli.methods.penalised.model import Penalty, between_squares, pairs_of, subsets
 from sparseclust_cli.numerics.arrays import Floats, Ints
 
 _MAX_NEWTON_STEPS = 50

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sparseclust_cli.methods.penalised.penalty import Penalty
+from sparseclust_cli.methods.penalised.model import Penalty
 from sparseclust_cli.numerics.arrays import Floats, soft_threshold
 
 

@@ -4,8 +4,7 @@ import numpy as np
 from scipy.special import softmax
 
 from sparseclust_cli.common.parameters import Count, Positive, Seed
-from sparseclust_cli.methods.sparse.solvers import Solver
-from sparseclust_cli.methods.sparse.table_selector import TableSelector
+from sparseclust_cli.methods.sparse.base import Solver, TableSelector
 from sparseclust_cli.methods.sparse.tables import Tables
 from sparseclust_cli.numerics.arrays import Floats, Ints
 

@@ -8,9 +8,8 @@ from annotated_types import Gt, MinLen
 
 from sparseclust_cli.common.parameters import Count, Seed
 from sparseclust_cli.methods.base import Tuning
+from sparseclust_cli.methods.sparse.base import Solver, TableSelector
 from sparseclust_cli.methods.sparse.race import Race, checkpoints
-from sparseclust_cli.methods.sparse.solvers import Solver
-from sparseclust_cli.methods.sparse.table_selector import TableSelector
 from sparseclust_cli.methods.sparse.tables import PermutedCopies, Tables
 from sparseclust_cli.numerics.arrays import Floats, Ints, Mask
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from sparseclust_cli.common.parameters import Count, Seed
 from sparseclust_cli.methods.base import Tuning
-from sparseclust_cli.methods.sparse.solvers import MedoidSolver, Solver
+from sparseclust_cli.methods.sparse.base import MedoidSolver, Solver
 from sparseclust_cli.methods.sparse.sparse_kmeans import Bounds, SparseKMeans
 from sparseclust_cli.methods.sparse.tables import Tables
 from sparseclust_cli.numerics.arrays import Floats, Ints

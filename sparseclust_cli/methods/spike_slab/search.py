@@ -8,11 +8,11 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from sparseclust_cli.methods.spike_slab.messages import Messages
-from sparseclust_cli.methods.spike_slab.spectrum import Spectrum
 from sparseclust_cli.methods.spike_slab.views import View
 from sparseclust_cli.numerics.arrays import Floats, Ints, batches, canonical_labels, cluster_means
 from sparseclust_cli.numerics.em import normalize
 from sparseclust_cli.numerics.kmeans import kmeans
+from sparseclust_cli.numerics.spectrum import Spectrum
 
 #: Every start gets this many iterations, and only the leader goes on.
 _PILOT_ITERATIONS = 12

@@ -5,20 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sparseclust_cli.numerics.arrays import Floats
-
-#: A narrower table has no bulk of noise against which to measure factors, or a row's variance.
-MANY_FEATURES = 20
-
-
-@dataclass(frozen=True)
-class Trim:
-    directions: Floats  # (r, p), orthonormal
-    shares: Floats  # (r,), how much of each to take away
-
-    def __call__(self, X: Floats) -> Floats:
-        return (
-            X - (X @ self.directions.T * self.shares) @ self.directions if len(self.shares) else X
-        )
+from sparseclust_cli.numerics.spectrum import MANY_FEATURES, Trim
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,11 @@ import pytest
 from scipy import stats
 
 from sparseclust_cli import GMM, SP, SPEM, InputError
-from sparseclust_cli.data.generators.location_mixtures import univariate_mixture
-from sparseclust_cli.data.named import load_named
 from sparseclust_cli.methods.logconcave.gmm import GaussianModel
 from sparseclust_cli.methods.logconcave.sp import Asymmetry
 from sparseclust_cli.methods.logconcave.sp_em import folded_kernel_estimate
+from sparseclust_cli.studies.datasets.catalogue import load_named
+from sparseclust_cli.studies.generators.location_mixtures import univariate_mixture
 
 
 @pytest.mark.parametrize(("gap", "outlier"), [(2, 0), (1e7, 0), (2, 60)])

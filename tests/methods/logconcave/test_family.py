@@ -5,9 +5,9 @@ import pytest
 from sklearn.base import clone
 
 from sparseclust_cli import GMM, LCM, SEM, SLC, SP, SPEM, InputError
-from sparseclust_cli.data.generators.location_mixtures import univariate_mixture
-from sparseclust_cli.data.named import load_named
 from sparseclust_cli.numerics.matching import count_mismatches
+from sparseclust_cli.studies.datasets.catalogue import load_named
+from sparseclust_cli.studies.generators.location_mixtures import univariate_mixture
 
 MODELS = [GMM(random_state=0), SEM(random_state=0), LCM(random_state=0), SPEM(random_state=0)]
 every_model = pytest.mark.parametrize(

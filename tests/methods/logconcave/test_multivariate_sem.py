@@ -5,9 +5,8 @@ from scipy.integrate import cumulative_trapezoid
 from sklearn.metrics import adjusted_rand_score
 
 from sparseclust_cli import SEM, MultivariateSEM
-from sparseclust_cli.data.generators.symmetric_clusters import symmetric_clusters
-from sparseclust_cli.methods.logconcave.copula import Copula
-from sparseclust_cli.methods.logconcave.margins import Margin
+from sparseclust_cli.methods.logconcave.copula_mixture import Copula, Margin
+from sparseclust_cli.studies.generators.symmetric_clusters import symmetric_clusters
 
 
 @pytest.mark.parametrize("truth", [stats.norm(0, 3), stats.laplace(0, 2), stats.uniform(-4, 8)])

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from sparseclust_cli import GMM, LCM, SEM, SLC
-from sparseclust_cli.data.generators.location_mixtures import univariate_mixture
-from sparseclust_cli.methods.logconcave.mixture import Symmetric
+from sparseclust_cli.methods.logconcave.base import Symmetric
 from sparseclust_cli.methods.logconcave.sem import best_location
 from sparseclust_cli.numerics.log_concave import log_concave_mle
 from sparseclust_cli.numerics.log_linear import LogLinear
+from sparseclust_cli.studies.generators.location_mixtures import univariate_mixture
 from tests.support import FIXTURES
 
 TRACE = json.loads((FIXTURES / "logconcave" / "mixture_em_trace.json").read_text())

@@ -3,11 +3,10 @@ import pytest
 from scipy.stats import multivariate_normal
 
 from sparseclust_cli import CovarianceScreening
-from sparseclust_cli.data.generators.correlated import correlated_partners
-from sparseclust_cli.methods.mixtures.discriminant import DiscriminantModel
-from sparseclust_cli.methods.mixtures.stepwise import forward_selection
+from sparseclust_cli.methods.mixtures.feature_search import DiscriminantModel, forward_selection
 from sparseclust_cli.numerics.arrays import cluster_means, one_hot, standardize
 from sparseclust_cli.numerics.matching import count_mismatches
+from sparseclust_cli.studies.generators.correlated import correlated_partners
 
 
 @pytest.fixture

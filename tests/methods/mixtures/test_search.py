@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from sparseclust_cli.methods.mixtures.search import Scored, search
-from sparseclust_cli.numerics.em import Collapsed
+from sparseclust_cli.methods.mixtures.base import Scored, search
+from sparseclust_cli.numerics.em import DegenerateFit
 
 
 def collapse():
-    raise Collapsed("no spread")
+    raise DegenerateFit("no spread")
 
 
 def test_a_sound_fit_beats_a_flawed_one_and_failures_are_listed():
@@ -28,5 +28,5 @@ def test_a_sound_fit_beats_a_flawed_one_and_failures_are_listed():
 
 def test_it_fails_only_when_nothing_was_fitted():
     assert search([(2, None, collapse), (3, None, lambda: Scored("x", 1.0, "empty"))]).result == "x"
-    with pytest.raises(Collapsed, match=r"^no spread$"):
+    with pytest.raises(DegenerateFit, match=r"^no spread$"):
         search([(2, None, collapse), (3, None, collapse)])

@@ -3,9 +3,9 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 from sparseclust_cli import SparseSPM, SPMClust
-from sparseclust_cli.data.generators.nonparanormal import nonparanormal
-from sparseclust_cli.data.generators.sparse_means import sparse_gaussian
-from sparseclust_cli.methods.mixtures.gaps import Gaps
+from sparseclust_cli.methods.mixtures.bimodality import Gaps
+from sparseclust_cli.studies.generators.nonparanormal import nonparanormal
+from sparseclust_cli.studies.generators.sparse_means import sparse_gaussian
 
 SHAPES = {
     "normal": lambda Y: Y,

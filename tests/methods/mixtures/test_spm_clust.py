@@ -3,12 +3,12 @@ import pytest
 from scipy.stats import multivariate_normal, norm
 
 from sparseclust_cli import KMeans, SPMClust
-from sparseclust_cli.data.generators.nonparanormal import nonparanormal
-from sparseclust_cli.methods.mixtures.normal_scores import Ranks
+from sparseclust_cli.methods.mixtures.nonparanormal import Ranks
 from sparseclust_cli.methods.mixtures.spm_clust import NonparanormalModel
 from sparseclust_cli.numerics.arrays import one_hot
 from sparseclust_cli.numerics.em import run_em
 from sparseclust_cli.numerics.matching import count_mismatches
+from sparseclust_cli.studies.generators.nonparanormal import nonparanormal
 
 
 def plain_passes(X, labels, band, truncation, n_passes):

@@ -3,9 +3,9 @@ import pytest
 from scipy.stats import kendalltau
 
 from sparseclust_cli import SPMClust
-from sparseclust_cli.data.generators.nonparanormal import nonparanormal
-from sparseclust_cli.methods.mixtures.correlations import kendall_correlations, thresholded
+from sparseclust_cli.methods.mixtures.nonparanormal import kendall_correlations, thresholded
 from sparseclust_cli.numerics.matching import count_mismatches
+from sparseclust_cli.studies.generators.nonparanormal import nonparanormal
 
 
 def test_kendalls_correlations_equal_scipys_and_ignore_the_clusters_means(rng):

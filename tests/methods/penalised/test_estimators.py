@@ -3,8 +3,8 @@ import pytest
 from scipy.stats import norm
 
 from sparseclust_cli import AHPGMM, APFP, APL1, PARSE, L1Mixture, LInfinityMixture
-from sparseclust_cli.data.generators.pairwise_means import pairwise_means
 from sparseclust_cli.numerics.matching import best_matching, count_mismatches
+from sparseclust_cli.studies.generators.pairwise_means import pairwise_means
 
 every_estimator = pytest.mark.parametrize(
     "kind", [PARSE, APFP, APL1, L1Mixture, LInfinityMixture, AHPGMM]

@@ -1,0 +1,137 @@
+# The whole public API. `__init__.py` reads this file, and loads each name on first use.
+
+from .analysis.pipeline import analyse
+from .analysis.prediction import predict
+from .analysis.result import Analysis
+from .common.errors import InputError
+from .io.table import read_table
+from .methods.auto.estimator import Auto
+from .methods.baselines.kmeans import KMeans, KMeansPlusPlus
+from .methods.baselines.linkage import Linkage
+from .methods.baselines.lloyd import Lloyd
+from .methods.baselines.spectral import Spectral
+from .methods.component_pruning.column_penalty import ColumnPenalty
+from .methods.component_pruning.em_bic import EMBIC
+from .methods.component_pruning.sparse_weights import SparseWeights
+from .methods.graphical.estimators import (
+    ColumnwiseLassoMixture,
+    GraphicalLassoMixture,
+    SquareRootLassoMixture,
+)
+from .methods.latent_class.estimator import LatentClass
+from .methods.logconcave.density import LogConcaveDensity
+from .methods.logconcave.gmm import GMM
+from .methods.logconcave.lcm import LCM
+from .methods.logconcave.multivariate_sem import MultivariateSEM
+from .methods.logconcave.sem import SEM
+from .methods.logconcave.slc import SLC
+from .methods.logconcave.sp import SP
+from .methods.logconcave.sp_em import SPEM
+from .methods.mixed_type_baselines.estimators import GowerMedoids, OneHotAuto, TertileSAS
+from .methods.mixtures.covariance_screening import CovarianceScreening
+from .methods.mixtures.gaussian_mixture import GaussianMixture
+from .methods.mixtures.np_em import NpEM
+from .methods.mixtures.sparse_spm import SparseSPM
+from .methods.mixtures.spm_clust import SPMClust
+from .methods.penalised.estimators import AHPGMM, APFP, APL1, PARSE, L1Mixture, LInfinityMixture
+from .methods.sparse.cosa import COSA
+from .methods.sparse.regularized_kmeans import RegularizedKMeans
+from .methods.sparse.sas import SAS
+from .methods.sparse.sparse_kmeans import SparseKMeans
+from .methods.sparse.sparse_kmedoids import SparseKMedoids
+from .methods.sparse_pca.aggregation import Aggregation
+from .methods.sparse_pca.iterative_2means import Iterative2Means
+from .methods.sparse_pca.sdp import SDP
+from .methods.sparse_pca.thresholding import (
+    CovarianceThresholding,
+    DiagonalThresholding,
+    TruncatedPCA,
+)
+from .methods.spectral.if_pca import IFPCA
+from .methods.spectral.spca import SPCA
+from .methods.spectral.spectral_gem import SpectralGem
+from .methods.spike_slab.estimator import SpikeSlab
+from .methods.variable_features.consensus import Consensus
+from .methods.variable_features.kmeans_and_ward import (
+    CorrelationKMeans,
+    VariableKMeans,
+    VariableWard,
+)
+from .methods.variable_features.neighbour_graph import NeighbourGraph
+from .preprocessing.transforms import Prepare
+from .studies.api import load_results, merge_results, run_study, write_report
+from .studies.dataset import Dataset
+from .studies.metrics.base import Curve, metric
+
+__version__: str
+
+__all__ = [
+    "AHPGMM",
+    "APFP",
+    "APL1",
+    "COSA",
+    "EMBIC",
+    "GMM",
+    "IFPCA",
+    "LCM",
+    "PARSE",
+    "SAS",
+    "SDP",
+    "SEM",
+    "SLC",
+    "SP",
+    "SPCA",
+    "SPEM",
+    "Aggregation",
+    "Analysis",
+    "Auto",
+    "ColumnPenalty",
+    "ColumnwiseLassoMixture",
+    "Consensus",
+    "CorrelationKMeans",
+    "CovarianceScreening",
+    "CovarianceThresholding",
+    "Curve",
+    "Dataset",
+    "DiagonalThresholding",
+    "GaussianMixture",
+    "GowerMedoids",
+    "GraphicalLassoMixture",
+    "InputError",
+    "Iterative2Means",
+    "KMeans",
+    "KMeansPlusPlus",
+    "L1Mixture",
+    "LInfinityMixture",
+    "LatentClass",
+    "Linkage",
+    "Lloyd",
+    "LogConcaveDensity",
+    "MultivariateSEM",
+    "NeighbourGraph",
+    "NpEM",
+    "OneHotAuto",
+    "Prepare",
+    "RegularizedKMeans",
+    "SPMClust",
+    "SparseKMeans",
+    "SparseKMedoids",
+    "SparseSPM",
+    "SparseWeights",
+    "Spectral",
+    "SpectralGem",
+    "SpikeSlab",
+    "SquareRootLassoMixture",
+    "TertileSAS",
+    "TruncatedPCA",
+    "VariableKMeans",
+    "VariableWard",
+    "analyse",
+    "load_results",
+    "merge_results",
+    "metric",
+    "predict",
+    "read_table",
+    "run_study",
+    "write_report",
+]

@@ -1,0 +1,215 @@
+"""The sections that every level has. `place` is the folder of the level's files."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from sparseclust_cli.analysis.findings import Findings
+from sparseclust_cli.analysis.report.finding import (
+    ONE_LEVEL_ONLY,
+    against,
+    described,
+    p_text,
+    survival_sentence,
+)
+from sparseclust_cli.analysis.statistics.associations import Annotation
+from sparseclust_cli.analysis.statistics.survival import Outcomes
+from sparseclust_cli.common.errors import count, listing
+from sparseclust_cli.numerics.arrays import Ints
+from sparseclust_cli.rendering.document import Block, Grid, Heading, Paragraph, Part
+
+_NAMED_MARKERS, _LISTED, _ANNOTATIONS, _UNSURE = 4, 20, 12, 0.8
+
+
+def clusters(analysis: Findings) -> Iterator[Block]:
+    found, stability = analysis.found, analysis.stability
+    if analysis.n_clusters == 1:
+        return
+    effects, rows = found.profiles.effects, []
+    comma = ", " if np.isnan(analysis.marked_levels).all() else "; "
+    for k, size in enumerate(analysis.sizes):
+        marked = (np.flatnonzero(found.marks[k] == sign) for sign in (1, -1))
+        best = (own[np.argsort(-np.abs(effects[k, own]), kind="stable")] for own in marked)
+        high, low = (
+            comma.join(described(analysis, k, j) for j in own[:_NAMED_MARKERS]) for own in best
+        )
+        overlap = [f"{stability.recovery[k]:.2f}"] if stability else []
+        rows.append([str(k + 1), high or "none", low or "none", f"{size:,}", *overlap])
+    yield Heading("Clusters")
+    yield Grid(
+        ["cluster", "high in", "low in", "samples", *["stability"] * bool(stability)], rows, 3
+    )
+    if stability:
+        unsure = np.flatnonzero(stability.samples < _UNSURE)
+        unsure = unsure[np.argsort(stability.samples[unsure], kind="stable")]
+        yield Paragraph(
+            "A cluster's stability is its mean overlap (the Jaccard index) with the nearest cluster of "
+            "a refit: 1 if it is always found whole. "
+            + (
+                f"These samples keep their cluster in under {_UNSURE:.0%} of the refits: "
+                f"{listing((analysis.table.samples[i] for i in unsure), most=10)}."
+                if len(unsure)
+                else f"Every sample keeps its cluster in at least {_UNSURE:.0%} of the refits."
+            )
+        )
+
+
+def marker_rows(analysis: Findings) -> pd.DataFrame:
+    """The markers that pass the bar, with each one's `name`, its `shares` and its `rank` in its cluster."""
+    frame = analysis.markers[analysis.markers["is_marker"].astype(bool)]
+    # With two clusters, one's markers are the other's, turned over.
+    frame = frame[frame["direction"] == "up"] if analysis.n_clusters == 2 else frame
+    features = pd.Index(analysis.table.features).get_indexer(frame["feature"])
+    names = [analysis.marker_name(k - 1, j) for k, j in zip(frame["cluster"].tolist(), features)]
+    frame = frame.assign(name=names, rank=frame.groupby("cluster").cumcount())
+    if "level" not in frame:
+        return frame
+    shares = zip(frame["level"], frame["level_share"], frame["level_share_elsewhere"])
+    return frame.assign(shares=[against(*pair) if level else "" for level, *pair in shares])
+
+
+def markers(analysis: Findings, place: str) -> Iterator[Block | Part]:
+    if analysis.n_clusters == 1:
+        return
+    frame, refitted = analysis.markers, analysis.stability is not None
+    yield Heading("Markers")
+    if not frame["is_marker"].any():
+        yield Paragraph(
+            f"No feature marks a cluster. {place}markers.csv lists those that differ most."
+        )
+        return
+    yield Part("markers", [] if place else [_leading_markers(analysis)])
+    yield Paragraph(
+        "The effect is the cluster's mean less that of the other samples, on the prepared scale and in "
+        "standard deviations (sds). "
+        + "For a level of a category, it is the level's share of the measured values in the cluster, "
+        "against its share in the others. "
+        * ("level" in frame)
+        + "The AUC is the chance that a member has a higher value than another sample. "
+        + "The last column is the share of refits in which the feature stands out in the same way. "
+        * refitted
+        + f"There are no p-values, because the same data made the clusters. {place}markers.csv lists more."
+    )
+
+
+def _leading_markers(analysis: Findings) -> Grid:
+    frame, refitted = marker_rows(analysis), analysis.stability is not None
+    rows = [
+        [
+            *(str(m.cluster), m.name, m.direction),
+            getattr(m, "shares", "") or f"{m.effect:+#.3g}".rstrip("."),
+            f"{m.effect_in_sd:+.1f}",
+            "" if np.isnan(m.auc) else f"{m.auc:.2f}",
+            *[f"{m.refit_share:.0%}"] * refitted,
+        ]
+        for m in frame.groupby("cluster").head(_each(analysis)).itertuples()
+    ]
+    header = ["cluster", "feature", "direction", "effect", "in sds", "AUC", *["refits"] * refitted]
+    return Grid(header, rows, 3)
+
+
+def gene_sets(analysis: Findings, place: str) -> Iterator[Block]:
+    if analysis.gene_sets is None or analysis.n_clusters == 1:
+        return
+    raised = analysis.enrichment[analysis.enrichment["effect"] > 0]
+    rows = [
+        [
+            *(str(s.cluster), s.gene_set, s.leading_genes),
+            *(f"{s.effect:+.2f}", f"{s.auc:.2f}", f"{s.n_matched:,} of {s.n_genes:,}"),
+        ]
+        for s in raised.groupby("cluster").head(min(_each(analysis), 5)).itertuples()
+    ]
+    yield Heading("Gene sets")
+    yield Grid(["cluster", "gene set", "leading genes", "effect", "AUC", "genes measured"], rows, 3)
+    yield Paragraph(
+        "These sets are the most raised in each cluster. The effect is the mean of their genes' effects, "
+        "in standard deviations, less that of the other measured genes. The AUC is the chance that a gene "
+        "of the set is more raised than another. There are no p-values: the same genes made the clusters, "
+        "and those of a set rise and fall together. Some set comes first even in noise, most often a small "
+        f"one. {place}enrichment.csv lists more. {analysis.gene_sets.note}"
+    )
+
+
+def survival(analysis: Findings, outcomes: Outcomes) -> Iterator[Block]:
+    observed, expected, _ = outcomes.against_expected()
+    rows = []
+    for k, size in enumerate(np.bincount(outcomes.clusters, minlength=analysis.n_clusters)):
+        median = outcomes.median(k)
+        reached = f"{median:.4g}" if not np.isnan(median) else "not reached" if size else ""
+        rows.append([str(k + 1), f"{size:,}", f"{observed[k]:,}", f"{expected[k]:,.1f}", reached])
+    unit = "samples" if analysis.found.subjects is None else "subjects"
+    yield Grid(["cluster", unit, "events", "expected if all fared alike", "median time"], rows)
+    sentences = [f"{sentence} {ONE_LEVEL_ONLY}" for sentence in survival_sentence(analysis)]
+    if analysis.found.subjects is not None:
+        sentences.append("Each subject counts once, in the cluster that has most of its samples.")
+    if outcomes.n_split:
+        sentences.append(
+            f"That leaves out {count(outcomes.n_split, 'subject')} with no such cluster."
+        )
+    if sentences:
+        yield Paragraph(" ".join(sentences))
+
+
+def annotations(analysis: Findings, place: str) -> Iterator[Block]:
+    if analysis.n_clusters == 1 or not analysis.annotations:
+        return
+    tests = analysis.associations
+    rows = [
+        [
+            t.annotation,
+            f"none, as {t.note}" if t.test == "none" else t.test + f" ({t.note})" * bool(t.note),
+            "" if np.isnan(t.strength) else f"{t.strength:.2f}",
+            *map(p_text, (t.p_value, t.p_adjusted)),
+        ]
+        for t in tests.itertuples()
+    ]
+    yield Heading("Annotations against the clusters")
+    yield Grid(["annotation", "test", "association", "p-value", "corrected"], rows, 2)
+    yield Paragraph(
+        "The association runs from 0, for none, to 1. It is Cramér's V for groups, and the correlation "
+        "ratio for numbers. A technical column near 1 means that the clusters may be a batch effect. "
+        f"The p-values, which are also in {place}associations.csv, are corrected for their number by "
+        "Holm's method. They hold for what was recorded apart from the table, and not for what was "
+        f"computed from it, such as a score or an earlier clustering. {ONE_LEVEL_ONLY}"
+    )
+    by_name, closest = (
+        {each.name: each for each in analysis.annotations},
+        tests.dropna(subset="strength"),
+    )
+    word = "cluster " if analysis.n_clusters <= 6 else ""  # Many would make the table too wide.
+    for name, strength in closest[["annotation", "strength"]][:_ANNOTATIONS].itertuples(
+        index=False
+    ):
+        yield Heading(f"{name} (association {strength:.2f})", 3)
+        header = [name, "cluster 1", *(f"{word}{k + 1}" for k in range(1, analysis.n_clusters))]
+        yield Grid(header, _tabulated(by_name[name], analysis.found.labels))
+
+
+def _tabulated(annotation: Annotation, labels: Ints) -> list[list[str]]:
+    n_clusters = int(labels.max()) + 1
+    if annotation.is_numeric:
+        groups = (annotation.values[annotation.known & (labels == k)] for k in range(n_clusters))
+        columns = [
+            [f"{value:.4g}" for value in np.percentile(group, [25, 50, 75])]
+            if len(group)
+            else [""] * 3
+            for group in groups
+        ]
+        return [list(row) for row in zip(("lower quartile", "median", "upper quartile"), *columns)]
+    names = [*enumerate(annotation.levels), *[(-1, "(not given)")] * (not annotation.known.all())]
+    return [
+        [
+            name,
+            *(
+                f"{n:,}"
+                for n in np.bincount(labels[annotation.codes == code], minlength=n_clusters)
+            ),
+        ]
+        for code, name in names
+    ]
+
+
+def _each(analysis: Findings) -> int:
+    """How many rows of a table each cluster gets."""
+    return max(_LISTED // analysis.n_clusters, 3)

@@ -1,0 +1,132 @@
+"""A class or function with its arguments, as plain data that can travel to a worker.
+
+Build and fit any estimator, ours or a plug-in, in the same way.
+"""
+
+import random
+from copy import deepcopy
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from sparseclust_cli.common.parameters import parameters_of
+from sparseclust_cli.common.shared import clock
+
+
+@dataclass(frozen=True)
+class Call:
+    """A class or function by its import path, and keyword arguments, which may be calls too."""
+
+    path: str
+    arguments: dict[str, Any] = field(default_factory=dict)
+    #: The argument that takes the number of clusters, where that is not `n_clusters`.
+    clusters_argument: str | None = None
+    #: Arguments that are exactly their defaults. They are passed, but are no part of a key.
+    redundant: frozenset[str] = frozenset()
+    #: The registered name of a built-in. Keys hold it and not the path, so that modules can move.
+    name: str | None = None
+
+    @property
+    def target(self) -> Any:
+        module, _, name = self.path.partition(":")
+        return getattr(import_module(module), name)
+
+    @property
+    def is_built_in(self) -> bool:
+        return self.path.startswith(("sparseclust_cli.", "sparseclust_cli:"))
+
+    def __call__(self, *positional: Any, **defaults: Any) -> Any:
+        """Each call gets its own lists and mappings, since it may change them."""
+        built = {k: v() if isinstance(v, Call) else deepcopy(v) for k, v in self.arguments.items()}
+        return self.target(*positional, **(defaults | built))
+
+    def paths(self) -> list[str]:
+        inner = (value for value in self.arguments.values() if isinstance(value, Call))
+        return [self.path, *(path for call in inner for path in call.paths())]
+
+    def keyed_arguments(self) -> dict[str, Any]:
+        """The arguments with all that the target could tell apart, for `canonical` to keep.
+
+        Nothing of ours minds whether it gets 1 or 1.0. Other code may, and may go through a mapping
+        or its `**kwargs` in order.
+        """
+        if self.is_built_in:
+            return self.arguments
+        unnamed = [name for name in self.arguments if name not in parameters_of(self.target)]
+        order = {"**": unnamed} if len(unnamed) > 1 else {}
+        return {k: _exact(v) for k, v in self.arguments.items() if k not in self.redundant} | order
+
+
+def canonical(value: Any) -> Any:
+    """Plain data in which 1.0 and 1, or a tuple and a list, are the same, except to a plug-in."""
+    if isinstance(value, Call):
+        arguments = canonical(value.keyed_arguments())
+        return [value.name or value.path, arguments, *filter(None, [value.clusters_argument])]
+    if isinstance(value, dict):
+        return {key: canonical(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [canonical(item) for item in value]
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _exact(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {"mapping": [[_exact(key), _exact(item)] for key, item in value.items()]}
+    if isinstance(value, list | tuple):
+        items = [_exact(item) for item in value]
+        return items if isinstance(value, list) else {"tuple": items}
+    return {"float": repr(value)} if isinstance(value, float) and value.is_integer() else value
+
+
+#: Names that can only mean the number of clusters. `k` often counts neighbours.
+_CERTAIN = ("n_clusters", "num_clusters", "nclusters", "n_cluster", "number_of_clusters")
+
+
+def cluster_count_argument(target: Any) -> str | None:
+    """The argument of a class that certainly takes the number of clusters, or None."""
+    known = parameters_of(target)
+    # In PCA and its kin, `n_components` counts dimensions.
+    bases = getattr(target, "__mro__", ())
+    is_mixture = any(base.__module__.startswith("sklearn.mixture") for base in bases)
+    return next(
+        (name for name in (*_CERTAIN, *["n_components"] * is_mixture) if name in known), None
+    )
+
+
+def build(call: Call, n_clusters: Any, seed: int) -> Any:
+    """The estimator. Arguments that the call spells out win over `n_clusters` and `seed`."""
+    offered = {"random_state": seed} if "random_state" in parameters_of(call.target) else {}
+    argument = call.clusters_argument or cluster_count_argument(call.target)
+    if argument and n_clusters is not None:
+        offered[argument] = n_clusters
+    return call(**offered)
+
+
+def fit_estimator(estimator: Any, X: Any) -> Any:
+    started = clock()
+    if hasattr(estimator, "fit_predict"):
+        labels = estimator.fit_predict(X)
+    else:
+        estimator.fit(X)
+        labels = estimator.labels_ if hasattr(estimator, "labels_") else estimator.predict(X)
+    seconds = clock() - started
+    vars(estimator).update(labels_=_checked_labels(labels, X.shape[0]), fit_seconds_=seconds)
+    return estimator
+
+
+def seed_globals(seed: int) -> None:
+    """A plug-in that draws from the global generators is reproducible too."""
+    random.seed(seed)
+    np.random.seed(seed)  # noqa: NPY002
+
+
+def _checked_labels(labels: Any, n_samples: int) -> Any:
+    labels = np.asarray(labels)
+    if labels.shape != (n_samples,):
+        raise ValueError(f"expected {n_samples} labels, but the method gave shape {labels.shape}")
+    whole = labels.dtype.kind == "f" and np.isfinite(labels).all() and (labels % 1 == 0).all()
+    if not (whole or labels.dtype.kind in "iub"):
+        raise ValueError(f"labels must be whole numbers, not values such as {labels[:3].tolist()}")
+    return labels.astype(np.intp)

@@ -1,0 +1,1 @@
+"""What any partition can be put to: the test of one population, separation, the classifier."""

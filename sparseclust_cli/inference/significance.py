@@ -1,0 +1,200 @@
+"""A test of the hypothesis that the samples come from one population.
+
+The table's leading principal scores are cut by k-means in several ways, and so are those of null
+tables with the same covariance. The statistic is the best cut's tightness. The p-value is
+approximate, because the null is fitted to the table.
+
+The test's statistic: how tightly k-means can cut a table. Tables and nulls are treated alike.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+from scipy.stats import binom
+
+from sparseclust_cli.inference.nulls import (
+    CopulaNull,
+    LogConcaveNull,
+    assay_scores,
+    most_components,
+    tested_values,
+    with_covariance,
+    without_long_tails,
+)
+from sparseclust_cli.numerics.arrays import Floats, Ints, batches, one_hot
+from sparseclust_cli.numerics.kmeans import hartigan
+from sparseclust_cli.numerics.linalg import principal_scores
+from sparseclust_cli.numerics.spaces import Points
+from sparseclust_cli.preprocessing.factors import Factors
+from sparseclust_cli.preprocessing.kinds import AMOUNTS, FEW_FEATURES, has_codes
+from sparseclust_cli.preprocessing.reduction import ReducedTable
+
+#: Drawing stops when another seed would give the other answer with at most this chance.
+_DOUBT = 0.01
+#: The first and the most draws, in units of 1 / alpha. The first are enough to settle a clear case.
+_FIRST_DRAWS, _MOST_DRAWS = 5, 40
+_NULLS = {
+    LogConcaveNull: "one population with the same correlations, skew and tails",
+    CopulaNull: "one population with the same correlations, and like values in each column",
+}
+
+
+@dataclass(frozen=True)
+class Significance:
+    p_value: float
+    #: The best cut's tightness, in standard deviations: of the table, and of each null table (B,).
+    statistic: float
+    null_statistics: Floats
+    #: What the null keeps, in words.
+    null: str
+    alpha: float = 0.05
+    #: The rows (m,) that were tested, and their scores (m, r) in each view of the table.
+    rows: Ints = field(default_factory=lambda: np.empty(0, np.intp), repr=False)
+    views: tuple[Floats, ...] = field(default=(), repr=False)
+
+    @property
+    def n_draws(self) -> int:
+        return len(self.null_statistics)
+
+    @property
+    def rejects(self) -> bool:
+        return self.p_value <= self.alpha
+
+
+@dataclass(frozen=True)
+class _View:
+    scores: Floats  # (m, r), centred
+    subjects: Ints  # (m,)
+    #: Gives null scores (B, m, r) for a number of draws and a generator.
+    draw: Callable[[int, np.random.Generator], Floats]
+
+    def null_cuts(self, n_draws: int, rng: np.random.Generator) -> Floats:
+        """The tightness (B, C) of null tables that have exactly the covariance of the scores."""
+        return tightness(with_covariance(self.draw(n_draws, rng), self.scores, self.subjects))
+
+
+def assess_population(
+    reduced: ReducedTable, rng: np.random.Generator, alpha: float = 0.05, n_draws: int | None = None
+) -> Significance:
+    """Draw null tables until the answer at the level `alpha` is clear, or else `n_draws` of them.
+
+    The table counts as one of the draws, so there are never too few for p to reach `alpha`.
+    """
+    places, X = tested_values(reduced) if reduced.X.size else (reduced.rows, reduced.X)
+    if len(X) < 4 or not X.size:  # Two clusters need two samples each.
+        return Significance(1.0, 0.0, np.empty(0), _NULLS[LogConcaveNull], alpha)
+    views, null = _views(reduced, places, X)
+    cuts = np.hstack([tightness(view.scores[None]) for view in views])
+    total = int(np.ceil(max(n_draws + 1, 1 / alpha) if n_draws else _FIRST_DRAWS / alpha))
+    while True:
+        for part in batches(total - len(cuts), 1, 200):
+            drawn = [view.null_cuts(part.stop - part.start, rng) for view in views]
+            cuts = np.r_[cuts, np.hstack(drawn)]
+        statistics = largest_excess(cuts)
+        n_larger = int((statistics[1:] >= statistics[0]).sum())
+        doubt = min(binom.cdf(n_larger, total - 1, alpha), binom.sf(n_larger - 1, total - 1, alpha))
+        if n_draws or doubt < _DOUBT or total >= _MOST_DRAWS / alpha:
+            break
+        total *= 2
+    tested = reduced.rows[places], tuple(view.scores for view in views)
+    return Significance((n_larger + 1) / total, statistics[0], statistics[1:], null, alpha, *tested)
+
+
+def _views(reduced: ReducedTable, places: Ints, X: Floats) -> tuple[list[_View], str]:
+    """The principal scores, and any sparse direction that the search could find. And the null."""
+    table = reduced.table
+    subjects = places if table.subjects is None else table.subjects[reduced.rows[places]]
+    subjects = np.unique(subjects, return_inverse=True)[1]
+    kind = table.steps[0].name_
+    if X.shape[1] < FEW_FEATURES or table.are_coordinates or (kind not in AMOUNTS and has_codes(X)):
+        X = without_long_tails(X)
+        scores = _centred(principal_scores(X, most_components(len(X))))
+        draw = partial(_null_scores, CopulaNull.of(X, subjects), scores.shape[1])
+        return [_View(scores, subjects, draw)], _NULLS[CopulaNull]
+    found = [assay_scores(X)]
+    if (sparse := _sparse_direction(reduced, places, X)) is not None:
+        # Where there is only one component, the sparse direction is a sharper estimate of it.
+        found = [*found * (found[0].shape[1] > 1), sparse[:, None]]
+    return [_log_concave_view(scores, subjects) for scores in found], _NULLS[LogConcaveNull]
+
+
+def _sparse_direction(reduced: ReducedTable, places: Ints, X: Floats) -> Floats | None:
+    if not reduced.suits_sparse_model:
+        return None
+    if reduced.table.steps[-1].name_ == "counts":  # The search's own would follow their depth.
+        return Factors.of(X).sparsest_scores
+    sparse = reduced.factors.sparsest_scores
+    return None if sparse is None else sparse[places]
+
+
+def _log_concave_view(scores: Floats, subjects: Ints) -> _View:
+    scores = _centred(scores)
+    return _View(scores, subjects, LogConcaveNull.of(scores, subjects).draw)
+
+
+def _centred(scores: Floats) -> Floats:
+    """Scores (m, r) on a scale that suits single precision, without any that are only rounding."""
+    scores = scores - scores.mean(axis=0)
+    spreads = scores.std(axis=0)
+    return scores[:, spreads > 1e-6 * spreads[0]] / spreads[0]
+
+
+def _null_scores(null: CopulaNull, rank: int, n_draws: int, rng: np.random.Generator) -> Floats:
+    tables = (null.draw(1, rng)[0].astype(np.float32) for _ in range(n_draws))
+    return np.array([principal_scores(table, rank) for table in tables], dtype=np.float64)
+
+
+def tightness(stack: Floats) -> Floats:
+    """For each table of centred scores (B, n, r), log(total / within) of every cut: (B, C).
+
+    The first 1, 2, 4 and 8 of the r components are each cut into 2 to r + 2 clusters, while these
+    would hold three samples on average.
+    """
+    _, n_samples, width = stack.shape
+    stack = _without_extremes(stack)
+    ranks = sorted({min(rank, width) for rank in (1, 2, 4, 8)})
+    most = max(n_samples // 3, 2)
+    cuts = [cut for rank in ranks for cut in _cuts(stack[..., :rank], min(rank + 2, most))]
+    return np.column_stack(cuts)
+
+
+def largest_excess(cuts: Floats) -> Floats:
+    """Each table's best cut (B,), in standard deviations of that cut over all the tables (B, C).
+
+    The spread comes from quantiles, so that the user's table cannot widen its own yardstick.
+    """
+    low, middle, high = np.quantile(cuts, [0.05, 0.5, 0.95], axis=0)
+    return ((cuts - middle) / np.maximum((high - low) / 3.29, 1e-6)).max(axis=1)
+
+
+def _without_extremes(stack: Floats) -> Floats:
+    """The two ends of each component are drawn in, since one or two far samples are no cluster."""
+    n_ends = min(2, stack.shape[1] // 10)
+    ordered = np.sort(stack, axis=1)
+    inner = stack.clip(ordered[:, [n_ends]], ordered[:, [-1 - n_ends]])
+    inner -= inner.mean(axis=1, keepdims=True)
+    return inner * stack.std(axis=1, keepdims=True) / (inner.std(axis=1, keepdims=True) + 1e-12)
+
+
+def _cuts(stack: Floats, most: int) -> Iterator[Floats]:
+    """Each cut starts from the one before, so the table's statistic owes nothing to the seed."""
+    space = Points(np.ascontiguousarray(stack.mT, dtype=np.float32))
+    labels: Ints = np.zeros(stack.shape[:2], np.intp)
+    total = np.square(stack).sum(axis=(1, 2))
+    for n_clusters in range(2, most + 1):
+        found = hartigan(space, _split(stack, labels, n_clusters - 1)[:, None], n_clusters)
+        labels = found.labels[:, 0]
+        yield -np.log(np.maximum(found.within[:, 0] / total, 1e-6))
+
+
+def _split(stack: Floats, labels: Ints, n_clusters: int) -> Ints:
+    """Labels (B, n) with one more cluster: the widest, on any coordinate, is cut at its mean."""
+    members, tables = one_hot(labels, n_clusters), np.arange(len(stack))
+    sizes = np.maximum(members.sum(axis=-1, keepdims=True), 1)
+    means = members @ stack / sizes
+    squares = members @ np.square(stack) - sizes * np.square(means)
+    cluster, axis = np.divmod(squares.reshape(len(stack), -1).argmax(axis=1), stack.shape[2])
+    above = stack[tables, :, axis] > means[tables, cluster, axis][:, None]
+    return np.where(above & (labels == cluster[:, None]), n_clusters, labels)

@@ -1,0 +1,58 @@
+"""A DataFrame, an array or a sparse matrix that the caller has in memory.
+
+NumPy's file of one array.
+"""
+
+import io
+import math
+
+import numpy as np
+import pandas as pd
+
+from sparseclust_cli.common.errors import InputError
+from sparseclust_cli.io.formats.base import Format, InMemory, always, damage_reported
+from sparseclust_cli.io.frames import Frame
+from sparseclust_cli.io.matrix import Matrix
+from sparseclust_cli.io.options import ReadOptions
+from sparseclust_cli.io.unpacking import File
+
+
+def _read(held: InMemory, options: ReadOptions) -> Frame:
+    data = held.data
+    if isinstance(data, pd.DataFrame | pd.Series):
+        return Frame(pd.DataFrame(data), "DataFrame")
+    if np.ma.isMaskedArray(data):
+        data = np.ma.filled(data.astype(np.float64), np.nan)
+    try:
+        values = np.asarray(data)
+    except ValueError:
+        raise InputError("the rows of the data differ in length") from None
+    if values.ndim == 0:
+        kind = type(data).__name__
+        raise InputError(
+            f"the data must be an array, a sparse matrix, a DataFrame or an AnnData, not {kind}"
+        )
+    return Frame(values, "array")
+
+
+def _read_sparse(held: InMemory, options: ReadOptions) -> Matrix:
+    return Matrix(held.data, "sparse matrix", borrowed=True).oriented(options.transpose, False)
+
+
+SPARSE = Format(InMemory, lambda held, _: hasattr(held.data, "tocsr"), _read_sparse)
+FORMAT = Format(InMemory, always, _read)
+
+
+@damage_reported()
+def _read_npy(file: File, options: ReadOptions) -> Frame:
+    raw, npy = file.raw, np.lib.format
+    is_old = npy.read_magic(stream := io.BytesIO(raw))[0] == 1
+    shape, _, dtype = (npy.read_array_header_1_0 if is_old else npy.read_array_header_2_0)(stream)
+    if not dtype.hasobject and math.prod(shape) * dtype.itemsize > len(raw):
+        raise InputError(
+            f"it declares a shape of {shape} but has {len(raw):,} bytes, so it is cut short or damaged"
+        )
+    return Frame(np.asarray(np.load(io.BytesIO(raw), allow_pickle=False)), "npy")
+
+
+NPY = Format(File, lambda file, _: file.head.startswith(b"\x93NUMPY"), _read_npy)

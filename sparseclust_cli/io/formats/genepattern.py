@@ -1,0 +1,102 @@
+"""GCT 1.2 and 1.3, of GenePattern, GSEA and Morpheus.
+
+CLS, the file of classes that goes with a GCT file.
+"""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from sparseclust_cli.common.errors import InputError, count, listing
+from sparseclust_cli.io.decoding import decode
+from sparseclust_cli.io.formats.base import Format
+from sparseclust_cli.io.matrix import Matrix
+from sparseclust_cli.io.names import unique_names
+from sparseclust_cli.io.options import ReadOptions
+from sparseclust_cli.io.text.cells import Records
+from sparseclust_cli.io.text.columns import to_matrix
+from sparseclust_cli.io.text.layout import cut_short, stated_layout
+from sparseclust_cli.io.text.sheet import Sheet
+from sparseclust_cli.io.unpacking import File
+
+
+def _is_gct(records: Records, options: ReadOptions) -> bool:
+    return len(records) >= 3 and records.extents[0] == 1 and records.row(0)[0] in ("#1.2", "#1.3")
+
+
+def _read_gct(records: Records, options: ReadOptions) -> Matrix:
+    version, sizes = records.row(0)[0][1:], " ".join(records.row(1)).split()
+    if len(sizes) not in (2, 4) or not all(size.isdecimal() and len(size) < 19 for size in sizes):
+        raise InputError(
+            f"line {records.lines[1]} of a GCT file should give its numbers of rows and columns"
+        )
+    n_features, n_samples, *others = map(int, sizes)
+    n_descriptions, n_annotations = others or (int(version == "1.2"), 0)
+    first, width = 3 + n_annotations, len(records.row(2))
+    found = len(records) - first, width - 1 - n_descriptions
+    if found != (n_features, n_samples):
+        raise InputError(
+            f"it declares {n_features:,} features by {n_samples:,} samples, but holds {max(found[0], 0):,} by "
+            f"{max(found[1], 0):,}; if it was edited and not cut short, mend line {records.lines[1]}"
+        )
+    layout = stated_layout(records, 2, np.arange(first, len(records)))
+    sheet = Sheet.of(layout, records.delimiter or "", "", options)
+    sheet.has_features_in_rows(f"GCT {version}", 0, list(range(1, 1 + n_descriptions)))
+    if rows := [records.row(row, width)[:width] for row in range(3, first)]:
+        # The Connectivity Map writes -666 for a missing annotation.
+        about = pd.DataFrame(dict(zip(unique_names([row[0] for row in rows]), rows)))
+        sheet.about_columns = about.replace("-666", "")
+    if records.ends_abruptly and not sheet.warnings:
+        sheet.warnings.append(cut_short("its last value may lack digits"))
+    return to_matrix(sheet, options)
+
+
+GCT = Format(Records, _is_gct, _read_gct)
+
+
+_START = re.compile(
+    rb"(\xef\xbb\xbf)?\s*([0-9]{1,9}[ \t]+[0-9]{1,9}[ \t]+1[ \t]*[\r\n]+#|#numeric\s+#)"
+)
+
+
+def recognises(raw: bytes) -> bool:
+    return bool(_START.match(raw))
+
+
+def read(raw: bytes) -> dict[str, list[str]]:
+    """The classes, or each numeric profile, in the order of the samples."""
+    text, _ = decode(raw, remedy="save it as UTF-8")
+    first, second, *rest = [*filter(str.strip, text.split("\n")), ""]
+    if first.strip() == "#numeric":
+        profiles = (
+            block.partition("\n") for block in "\n".join(["", second, *rest]).split("\n#")[1:]
+        )
+        return {name.strip(): values.split() for name, _, values in profiles}
+    labels, names = " ".join(rest).split(), second.lstrip("#").split()
+    n_samples, n_classes = map(int, first.split()[:2])
+    if len(labels) != n_samples:
+        raise InputError(f"it declares {n_samples:,} samples, but has {len(labels):,} labels")
+    if len(set(labels)) > n_classes:
+        raise InputError(
+            f"it declares {count(n_classes, 'kind')} of label, but has {listing(dict.fromkeys(labels))}; "
+            "it is cut short, or a label is misspelled"
+        )
+    return {"class": _named(labels, names)}
+
+
+def _named(labels: list[str], names: list[str]) -> list[str]:
+    """A label is a class's name or its number. Other labels take the names in order of appearance."""
+    numberings = ([str(k + start) for k in range(len(names))] for start in (0, 1))
+    seen = list(dict.fromkeys(labels))
+    for codes in (names, *numberings, seen):
+        if set(seen) <= set(codes) and len(codes) == len(names):
+            return [names[codes.index(label)] for label in labels]
+    return labels
+
+
+def _refuse(file: File, options: ReadOptions) -> None:
+    raise InputError("it is a CLS file of classes; give the GCT file, and this one as --truth")
+
+
+CLS = Format(File, lambda file, _: recognises(file.head), _refuse)

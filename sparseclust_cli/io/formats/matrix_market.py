@@ -1,0 +1,190 @@
+"""Matrix Market, alone or with the lists of barcodes and features that 10x puts beside it."""
+
+import io
+import re
+from pathlib import Path
+
+import numpy as np
+
+from sparseclust_cli.common.errors import InputError, count, listing, shorten
+from sparseclust_cli.io.decoding import decode
+from sparseclust_cli.io.formats.base import Folder, Format, damage_reported
+from sparseclust_cli.io.formats.tenx import check_empty, choose_type
+from sparseclust_cli.io.matrix import Matrix, Values, require_room
+from sparseclust_cli.io.names import is_cut
+from sparseclust_cli.io.options import ReadOptions
+from sparseclust_cli.io.text.delimited import ends_abruptly
+from sparseclust_cli.io.text.layout import cut_short
+from sparseclust_cli.io.unpacking import File, read_bytes
+
+_PACKED = r"(\.(gz|bz2|xz))?"
+_MATRIX = re.compile(rf"(?i)(.*?)[._-]?((count_)?matrix|counts)?\.mtx{_PACKED}")
+#: Where Cell Ranger and STARsolo put the matrix, below a folder that a user may name. Beside the
+#: filtered matrix lies a raw one, which is mostly empty droplets and is the last resort.
+_PLACES = (
+    "*.mtx*",
+    *(
+        f"{outs}{place}"
+        for outs in ("", "outs/")
+        for place in ("*filtered*/*.mtx*", "*filtered*/*/*.mtx*", "*filtered*matri*.h5")
+    ),
+    "*/*.mtx*",
+)
+_CELLS, _GENES = "barcodes|cells", "features|genes|peaks"
+_HEADINGS = {
+    "x",
+    "barcode",
+    "barcodes",
+    "cell",
+    "gene",
+    "genes",
+    "gene_id",
+    "id",
+    "feature",
+    "features",
+}
+
+
+def find_in(folder: Path) -> Path | None:
+    """The folder's one matrix, if it has any."""
+    for place in _PLACES:
+        files = [
+            f
+            for f in sorted(folder.glob(place))
+            if (_MATRIX.fullmatch(f.name) or place.endswith(".h5")) and f.name[0] != "."
+        ]
+        cooked = [
+            f for f in files if not re.search(r"\braw|_raw|unfiltered", str(f.relative_to(folder)))
+        ]
+        files = cooked or files
+        # A file may lie beside its own compressed copy.
+        distinct = {re.sub(rf"{_PACKED}$", "", str(file)): file for file in reversed(files)}
+        if len(distinct) > 1:
+            raise InputError(
+                f"it holds several matrices ({listing(f.relative_to(folder) for f in files)}); name one"
+            )
+        if distinct:
+            return files[0]
+    return None
+
+
+def _read_folder(folder: Folder, options: ReadOptions) -> File:
+    return File(find_in(folder.path) or folder.path)
+
+
+def _read(file: File, options: ReadOptions) -> Matrix:
+    stored, warnings = _values(file.raw), []
+    if ends_abruptly(file.raw):
+        warnings.append(cut_short("its last value may lack digits", "The matrix"))
+    cells, genes = (_beside(file.path, kinds, warnings) for kinds in (_CELLS, _GENES))
+    n_rows, n_columns = stored.shape
+    # Some programs write cells in rows, which only the lists can show.
+    fits = all(
+        rows is None or 0 <= len(rows) - size <= 1
+        for rows, size in ((cells, n_columns), (genes, n_rows))
+    )
+    turned = not fits and all(
+        rows is None or 0 <= len(rows) - size <= 1
+        for rows, size in ((cells, n_rows), (genes, n_columns))
+    )
+    values = stored if turned else stored.T
+    matrix = Matrix(
+        values if isinstance(values, np.ndarray) else values.tocsr(),
+        "10x" if cells or genes else "Matrix Market",
+    )
+    for warning in warnings:
+        matrix.warn(warning)
+    if cells:
+        matrix.samples = [row[0] for row in _sized(cells, values.shape[0], "barcodes")]
+        check_empty(matrix)
+    if genes:
+        genes = _sized(genes, values.shape[1], "features")
+        matrix.features = [(row[1:2] or row)[0] or row[0] for row in genes]
+        matrix.identifiers = [[row[0] for row in genes]]
+        if min(map(len, genes)) > 1:
+            matrix.about_features = {"gene_id": matrix.identifiers[0], "symbol": matrix.features}
+        choose_type(
+            matrix, [row[2] for row in genes] if min(map(len, genes)) > 2 else None, options
+        )
+    if not (cells or genes) and options.transpose is None:
+        matrix.notes.append(
+            "No lists of barcodes and features lie beside the matrix. Its rows are taken for "
+            "features, as 10x writes them; if they are samples, pass --no-transpose."
+        )
+    elif not (cells and genes) and (cells or genes):
+        matrix.notes.append(
+            f"No list of {'features' if cells else 'barcodes'} lies beside the matrix, so they are numbered."
+        )
+    return matrix.oriented(options.transpose, features_in_rows=not turned)
+
+
+@damage_reported()
+def _values(raw: bytes) -> Values:
+    from scipy.io import mminfo, mmread
+
+    n_rows, n_columns, n_stored, layout, _, symmetry = mminfo(io.BytesIO(raw))
+    least = (4 if layout == "coordinate" else 2 if symmetry == "general" else 0.5) * n_stored
+    if least > len(raw):
+        raise InputError(
+            f"it declares {n_stored:,} values but has {len(raw):,} bytes, so it is cut short or damaged"
+        )
+    require_room((n_rows, n_columns), n_stored, item_bytes=28)
+    if b"\0" in raw:  # scipy's reader would crash on this, and on a last line without its break.
+        raise InputError("it is damaged: it has bytes that are not text")
+    return mmread(io.BytesIO(raw if raw.endswith(b"\n") else raw + b"\n"))
+
+
+def lists_beside(path: Path) -> list[Path]:
+    return [file for kinds in (_CELLS, _GENES) if (file := _list_beside(path, kinds))]
+
+
+def _list_beside(path: Path, kinds: str) -> Path | None:
+    """A list whose name starts as the matrix's does, as in GEO's "GSM1_barcodes.tsv.gz"."""
+    named = _MATRIX.fullmatch(path.name)
+    if not (named and path.is_file()):
+        return None
+    pattern = re.compile(rf"(?i){re.escape(named[1])}[._-]?({kinds})\.(tsv|txt|csv){_PACKED}")
+    files = (file for file in path.parent.iterdir() if pattern.fullmatch(file.name))
+    # 10x writes tsv, and a features.csv beside that is the result of a fit.
+    return min(files, key=lambda file: (".csv" in file.name.lower(), file), default=None)
+
+
+def _beside(path: Path, kinds: str, warnings: list[str]) -> list[list[str]] | None:
+    if (file := _list_beside(path, kinds)) is None:
+        return None
+    try:
+        text, _ = decode(read_bytes(file), remedy="save it as UTF-8")
+    except InputError as error:
+        raise InputError(f"{file.name}: {error}") from None
+    delimiter = "," if ".csv" in file.name.lower() else "\t"
+    rows = [
+        [cell.strip('" ') for cell in line.split(delimiter)]
+        for line in text.split("\n")
+        if line.strip()
+    ]
+    if len(rows) > 1 and not text.endswith("\n"):
+        *above, last = rows
+        # A type that is cut short would set its feature aside.
+        if len(last) < min(map(len, above)) or (
+            len(last) > 2 and is_cut(last[2], [r[2] for r in above if len(r) > 2])
+        ):
+            raise InputError(f"{file.name} is cut short, in its last line")
+        if len(last[-1]) < min(len(row[-1]) for row in above):
+            warnings.append(cut_short(f"its last name is '{shorten(last[-1])}'", file.name))
+    return rows
+
+
+def _sized(rows: list[list[str]], size: int, kind: str) -> list[list[str]]:
+    if len(rows) == size + 1 and not _HEADINGS.isdisjoint(cell.lower() for cell in rows[0]):
+        return rows[1:]
+    if len(rows) != size:
+        raise InputError(
+            f"the list of {kind} has {count(len(rows), 'line')}, but the matrix has {size:,} {kind}"
+        )
+    return rows
+
+
+FOLDER = Format(Folder, lambda folder, _: bool(find_in(folder.path)), _read_folder)
+FORMAT = Format(
+    File, lambda file, _: file.head[:14].lower() == b"%%matrixmarket", _read, ("feature_type",)
+)

@@ -1,0 +1,38 @@
+"""The file that kallisto, Salmon or RSEM writes for one sample."""
+
+from sparseclust_cli.common.errors import InputError
+from sparseclust_cli.io.formats.base import Format
+from sparseclust_cli.io.matrix import Matrix
+from sparseclust_cli.io.options import ReadOptions
+from sparseclust_cli.io.text.columns import to_matrix
+from sparseclust_cli.io.text.sheet import Sheet
+
+#: Each program's heading of its counts, and of its effective lengths.
+PROGRAMS = {
+    "Salmon": ("NumReads", "EffectiveLength"),
+    "kallisto": ("est_counts", "eff_length"),
+    "RSEM": ("expected_count", "effective_length"),
+}
+
+
+def _program(sheet: Sheet) -> str | None:
+    return next((name for name, headings in PROGRAMS.items() if sheet.has(*headings)), None)
+
+
+def _read(sheet: Sheet, options: ReadOptions) -> Matrix:
+    program = _program(sheet) or ""
+    if not options.for_prediction:
+        raise InputError(
+            f"it holds {program}'s estimates for one sample; give the folder that has a file, or "
+            "a folder, for each sample"
+        )
+    column = (
+        sheet.find(options.layer, "--layer")
+        if options.layer
+        else sheet.headed(*PROGRAMS[program])[0]
+    )
+    sheet.has_features_in_rows(program, 0, [j for j in range(len(sheet.columns)) if j != column])
+    return to_matrix(sheet, options)
+
+
+FORMAT = Format(Sheet, lambda sheet, _: bool(_program(sheet)), _read, options=("layer",))

@@ -1,0 +1,67 @@
+"""Orange's tables, whose header gives each column a name, a type and a role on three lines."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sparseclust_cli.io.formats.base import Format
+from sparseclust_cli.io.matrix import Matrix
+from sparseclust_cli.io.options import ReadOptions, as_list
+from sparseclust_cli.io.text.cells import Records
+from sparseclust_cli.io.text.columns import to_matrix
+from sparseclust_cli.io.text.layout import stated_layout
+from sparseclust_cli.io.text.numbers import sniff
+from sparseclust_cli.io.text.sheet import Sheet
+
+_CONTINUOUS, _TEXT = ("c", "continuous"), ("s", "string", "text", "t", "time")
+_TYPES = frozenset([*_CONTINUOUS, *_TEXT, "d", "discrete"])
+#: Why a column of each role is no feature.
+_ROLES = {
+    **dict.fromkeys(("class", "c"), "classes"),
+    **dict.fromkeys(("meta", "m", "weight", "w"), "an annotation"),
+    **dict.fromkeys(("ignore", "i"), "ignored"),
+}
+
+
+def _recognises(records: Records, options: ReadOptions) -> bool:
+    if len(records) < 4 or records.extents[1] > records.extents[0]:
+        return False
+    types = records.row(1)
+    # A type may also be a list of levels, or be left for Orange to guess.
+    if not all(cell in _TYPES or " " in cell or not cell for cell in types):
+        return False
+    if _has_roles(records) and not _TYPES.isdisjoint(types):
+        return True
+    # A row of levels such as c, d and s has no numbers under it.
+    continuous = [j for j, cell in enumerate(types) if cell in _CONTINUOUS]
+    below = sniff(records.rectangle(np.arange(2, min(len(records), 20)), len(types)))
+    return 2 * below.numeric_columns[continuous].sum() > len(continuous)
+
+
+def _has_roles(records: Records) -> bool:
+    """The third line is empty, and so is not among the records, if every column is a feature."""
+    cells = records.row(2, int(records.extents[0]))
+    known = all(
+        word in _ROLES or "=" in word for cell in cells for word in cell.replace("\\ ", "_").split()
+    )
+    return known and ("" in cells or any(len(cell) > 1 for cell in cells))
+
+
+def _read(records: Records, options: ReadOptions) -> Matrix:
+    has_roles = _has_roles(records)
+    layout = stated_layout(records, 0, np.arange(2 + has_roles, len(records)))
+    sheet = Sheet.of(layout, records.delimiter or "", "Orange", options)
+    sheet.typed, sheet.categories = True, "use"
+    width, kept = len(sheet.columns), set(map(str, as_list(options.keep)))
+    types, roles = records.row(1, width), records.row(2, width) if has_roles else [""] * width
+    for column, (name, kind, role) in enumerate(zip(sheet.columns, types, roles)):
+        reasons = [_ROLES[word] for word in role.split() if word in _ROLES]
+        if (reasons or kind in _TEXT) and name not in kept:
+            sheet.set_aside([column], reasons[0] if reasons else "an annotation")
+    strings = [j for j, kind in enumerate(types) if kind in ("s", "string")]
+    names = next((j + 1 for j in strings if len(set(sheet.text(j))) > 0.9 * len(sheet.rows)), None)
+    options = replace(options, id_column=options.id_column or names)
+    return to_matrix(sheet, options)
+
+
+FORMAT = Format(Records, _recognises, _read)

@@ -1,0 +1,68 @@
+"""A table of no particular program, from its text to its matrix."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from sparseclust_cli.io.formats.base import Format, always
+from sparseclust_cli.io.frames import Frame
+from sparseclust_cli.io.matrix import Matrix
+from sparseclust_cli.io.options import ReadOptions
+from sparseclust_cli.io.text.cells import Records
+from sparseclust_cli.io.text.columns import to_matrix
+from sparseclust_cli.io.text.delimited import read_text
+from sparseclust_cli.io.text.layout import find_layout
+from sparseclust_cli.io.text.orientation import Evidence, warn_if_sideways, weigh_table
+from sparseclust_cli.io.text.sheet import Sheet
+from sparseclust_cli.io.unpacking import File
+
+#: The names stand among so many of the first columns, or of the last.
+_NAME_COLUMNS = 3
+#: So many names show what kind they all are.
+_NAME_ROWS = 30_000
+
+
+def _sheet_of_records(records: Records, options: ReadOptions) -> Sheet:
+    layout = find_layout(records, options)
+    if (
+        options.transpose is None
+        and _weigh(layout.names, layout.body.at, layout.body.width).is_decisive
+    ):
+        # A row of words under the header then describes the samples, and is no row of units.
+        layout = find_layout(records, replace(options, transpose=True))
+    return Sheet.of(layout, records.delimiter or "", records.format, options)
+
+
+def _weigh(
+    header: list[str] | None, cells: Callable[[Any, Any], list[str]], width: int
+) -> Evidence:
+    edges = sorted({*range(width)[:_NAME_COLUMNS], *range(width)[-_NAME_COLUMNS:]})
+    return weigh_table(header or [""] * width, {j: cells(slice(_NAME_ROWS), j) for j in edges})
+
+
+def _read(sheet: Sheet, options: ReadOptions) -> Matrix:
+    evidence = _weigh(sheet.header, sheet.cells, len(sheet.columns))
+    if options.transpose is None and evidence.is_decisive and not _labels_its_rows(sheet, options):
+        sheet.notes.append(
+            f"Features are in rows, since {' and '.join(evidence.reasons)}. The table was read as "
+            "with --transpose; --no-transpose overrules that."
+        )
+        options = replace(options, transpose=True)
+    if options.transpose and evidence.is_decisive:
+        sheet.is_assay = True
+    matrix = to_matrix(sheet, options)
+    if not options.for_prediction and options.transpose is not False:
+        warn_if_sideways(matrix, evidence, bool(options.transpose))
+    return matrix
+
+
+def _labels_its_rows(sheet: Sheet, options: ReadOptions) -> bool:
+    """A column of classes or batches shows that the rows are what is to be clustered."""
+    given = {name for name in (options.truth, options.batch) if isinstance(name, str)}
+    return not given.isdisjoint(sheet.columns)
+
+
+TEXT = Format(File, always, lambda file, options: read_text(file.raw, options))
+RECORDS = Format(Records, always, _sheet_of_records)
+FRAME = Format(Frame, always, lambda frame, options: frame.sheet())
+FORMAT = Format(Sheet, always, _read)

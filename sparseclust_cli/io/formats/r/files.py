@@ -1,0 +1,115 @@
+"""An rds or rda file, binary or ASCII, and which of its objects to read.
+
+R's plain tables: a data frame, a matrix or a sparse matrix.
+"""
+
+import re
+import warnings
+
+import pandas as pd
+
+from sparseclust_cli.common.errors import InputError, describe, listing
+from sparseclust_cli.io.formats.base import Format, choose, damage_reported
+from sparseclust_cli.io.formats.r.containers import r_class, unreadable
+from sparseclust_cli.io.formats.r.values import RObject
+from sparseclust_cli.io.frames import Frame
+from sparseclust_cli.io.matrix import Matrix
+from sparseclust_cli.io.options import ReadOptions
+from sparseclust_cli.io.text.orientation import weigh
+from sparseclust_cli.io.unpacking import File
+
+_START = re.compile(
+    rb"RD[XAB][23]\r?\n|X\n\0\0\0[\2\3]|B\n[\2\3]\0\0\0|A\r?\n[23]\r?\n\d{5,6}\r?\n\d{5,6}\r?\n"
+)
+#: From the most particular, for an object that cannot be parsed.
+_CLASSES = (
+    "Seurat phyloseq DGEList DESeqDataSet SingleCellExperiment SummarizedExperiment MRexperiment "
+    "MSnSet ExpressionSet DFrame DataFrame data.frame dgCMatrix"
+)
+#: The slots and classes that mark an assay among other objects.
+_ASSAYS = frozenset(["assayData", "assays", "otu_table", "raw.data", "DGEList", "EList"])
+
+
+def _read_file(file: File, options: ReadOptions) -> RObject:
+    top = _parsed(file.raw)
+    with damage_reported():
+        is_plain_list = top.kind == "VEC" and not _holds_a_table(top)
+        objects = dict(top.elements) if top.kind == "LIST" or is_plain_list else {"object": top}
+        if not any(map(_holds_a_table, objects.values())):
+            lists = {name: held for name, held in objects.items() if held.kind == "VEC"}
+            objects |= {f"{n}${k}": part for n in lists for k, part in lists[n].elements.items()}
+        tables = [name for name, held in objects.items() if _holds_a_table(held)]
+    tables = [name for name in tables if objects[name].kind != "STR"] or tables
+    # An object of an unknown class is taken only so that the refusal can name it.
+    tables = tables or [name for name, held in objects.items() if held.kind == "S4"][:1]
+    name = choose(objects, tables, options.sheet, "object")
+    if others := [other for other in objects if other not in (name, name.partition("$")[0])]:
+        objects[name].notes.append(
+            f"The values are the object '{name}'; not used: {listing(others)}."
+        )
+    return objects[name]
+
+
+def _holds_a_table(found: RObject) -> bool:
+    is_assay = not _ASSAYS.isdisjoint([*found.slots, *found.classes])
+    return is_assay or found.is_frame or found.is_matrix
+
+
+def _parsed(raw: bytes) -> RObject:
+    import rdata  # It is slow to import, and most tables do not need it.
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return RObject(rdata.parser.parse_data(raw).object)
+    except MemoryError:
+        raise
+    except Exception as error:  # rdata knows most of R's types, but not all.
+        kind = next((name for name in _CLASSES.split() if name.encode() in raw), "unknown")
+        raise unreadable(
+            kind, f"it is cut short, or has a part that only R reads: {describe(error)}"
+        ) from None
+
+
+FILE = Format(File, lambda file, _: bool(_START.match(file.head)), _read_file)
+
+
+def _read_table(found: RObject, options: ReadOptions) -> Frame:
+    if found.is_frame:
+        rows, columns = found.frame()
+        frame = pd.DataFrame(columns)
+        if nested := [name for name in found.elements if name not in columns]:
+            found.notes.append(
+                f"These columns hold lists or tables, and are not used: {listing(nested)}."
+            )
+        frame.index = pd.RangeIndex(1, len(frame) + 1) if rows is None else pd.Index(rows)
+    elif found.is_matrix:
+        values, rows, headings = found.matrix()
+        frame = pd.DataFrame(
+            values, rows, headings or [f"x{j + 1}" for j in range(values.shape[1])]
+        )
+    elif (column := found.vector()) is not None:
+        frame = pd.DataFrame({"x1": column})
+    else:
+        raise InputError("it is no data frame or matrix, nor of a class that is known here")
+    return Frame(frame, "R data", found.notes)
+
+
+def _read_sparse(found: RObject, options: ReadOptions) -> Matrix:
+    values, rows, columns = found.matrix()
+    transpose = options.transpose
+    if transpose is None:
+        transpose = weigh("", rows or [], columns or []).weight >= 0
+        found.notes.append(
+            "The rows of this sparse matrix are taken for "
+            + (
+                "features, as is usual in R; if they are samples, pass --no-transpose."
+                if transpose
+                else "samples, as their names suggest; --transpose overrules that."
+            )
+        )
+    sides = (values.T, "R data", columns, rows) if transpose else (values, "R data", rows, columns)
+    return Matrix(*sides, notes=found.notes)
+
+
+SPARSE = r_class(lambda found: found.is_sparse, _read_sparse)
+TABLE = r_class(lambda found: True, _read_table)

@@ -1,0 +1,91 @@
+"""Find the column of names, and any other column that only numbers the rows."""
+
+import re
+
+import numpy as np
+
+from sparseclust_cli.common.errors import InputError, listing, shorten
+from sparseclust_cli.io.names import is_identifier, says_id
+from sparseclust_cli.io.text.sheet import Sheet
+from sparseclust_cli.numerics.arrays import Floats, Mask
+
+#: In fewer rows, distinct or rising whole numbers happen by chance.
+_ENOUGH_ROWS = 8
+_SUBJECT = re.compile("patient|subject|donor|participant|individual", re.IGNORECASE)
+
+
+@np.errstate(invalid="ignore", over="ignore")  # Cells may still be missing or infinite.
+def find_names(sheet: Sheet, kept: Mask, decided: bool, by_values: bool) -> int | None:
+    """Set aside the numeric identifiers, and return the best column of names.
+
+    `kept` columns stay features. `decided` says that the user has settled the first column.
+    Without `by_values`, only its heading makes a column of numbers an identifier.
+    """
+    header = sheet.header
+    values, numeric = sheet.numbers.values, sheet.numbers.numeric_columns
+    open_ = sheet.in_use & ~kept & ~sheet.numbers.missing.all(axis=0)
+    whole = numeric & sheet.numbers.whole_columns
+    distinct, counting = _sequences(values, whole & by_values)
+    titled = np.array([is_identifier(name) for name in header] if header else [False] * len(whole))
+    blank = np.array([not name for name in header] if header else titled)
+    first = np.arange(len(whole)) == open_.argmax()
+    sure = np.array([says_id(name) for name in header] if header else titled)
+    titled &= np.where(blank, first & (whole | ~numeric), whole | ~numeric | sure)
+    # Columns of ranks all count the rows, and are data.
+    counting &= (len(values) >= 5 or first & (len(values) >= 3)) & (counting.sum() <= 2)
+    numbering = open_ & (titled | counting) & (open_.sum() > 1)
+    sheet.set_aside(numbering & numeric, "an identifier")
+    texts = open_ & ~numeric
+    unique = [j for j in np.flatnonzero(texts)[:10] if len(set(sheet.text(j))) > 0.9 * len(values)]
+    headed = np.flatnonzero(texts & titled & ~blank).tolist()
+    if unique:  # Beside distinct names, a subject's name that repeats describes the samples.
+        headed = [j for j in headed if j in unique or not _SUBJECT.search(sheet.columns[j])]
+    options = [*headed, *unique, *np.flatnonzero(numbering)]
+    suspects = open_ & distinct & ~numbering
+    if suspects.any():
+        suspects &= _stands_out(sheet, whole, open_ & numeric)
+    if not options and not decided and (suspects & first).any():
+        return _settle_first(sheet, int(first.argmax()))
+    if 0 < suspects.sum() <= 3 and not (decided and (suspects == first).all()):
+        names = listing(f"'{sheet.columns[column]}'" for column in np.flatnonzero(suspects))
+        sheet.notes.append(
+            f"Used as a feature, but distinct whole numbers like an identifier: {names}; see --ignore."
+        )
+    return int(options[0]) if options else None
+
+
+def _sequences(values: Floats, whole: Mask) -> tuple[Mask, Mask]:
+    """Of the `whole` columns (p,), those whose values are distinct, and those that count the rows."""
+    distinct, counting = whole.copy(), np.zeros_like(whole)
+    for rows in (values[:100], values):  # The first rows rule out most columns cheaply.
+        steps = np.diff(np.sort(rows[:, distinct], axis=0), axis=0)
+        counting[distinct] = (steps == 1).all(axis=0)
+        distinct[distinct] = (steps > 0).all(axis=0)
+    return distinct, counting & distinct
+
+
+def _stands_out(sheet: Sheet, whole: Mask, numeric: Mask) -> Mask:
+    """Columns (p,) unlike the others: in a table of large counts, all may be distinct."""
+    values = sheet.numbers.values
+    if len(values) < _ENOUGH_ROWS or numeric.sum() < 2:
+        return np.zeros_like(whole)
+    ordered = np.sort(values[:, whole & numeric], axis=0)
+    varied = ((np.diff(ordered, axis=0) > 0).mean(axis=0) > 0.7).sum()
+    rising = (np.diff(values, axis=0) > 0).all(axis=0)
+    low, high = np.fmin.reduce(values, axis=0), np.fmax.reduce(values, axis=0)
+    towering = low > 10 * np.median(high[numeric])
+    return (varied - 1 < 0.25 * (numeric.sum() - 1)) | towering | (rising & (rising.sum() == 1))
+
+
+def _settle_first(sheet: Sheet, column: int) -> int:
+    """Sorted or zero-padded whole numbers are names. For others only the user knows."""
+    rising = (np.diff(sheet.numbers.values[:, column]) > 0).all()
+    if rising or any(
+        cell.startswith("0") and cell.isdecimal() and cell != "0" for cell in sheet.text(column)
+    ):
+        sheet.set_aside([column], "an identifier")
+        return column
+    raise InputError(
+        f"column {column + 1} ('{shorten(sheet.columns[column])}') holds distinct whole numbers, unlike "
+        f"the others: pass --id-column {column + 1} if they are names, or --id-column none if a feature"
+    )

@@ -1,0 +1,111 @@
+"""Finding K by a group penalty on the posteriors (Sebbar's draft, section 1.4.2).
+
+The draft keeps a component's posteriors in a column. Here they are a row.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from sparseclust_cli.common.parameters import ClusterCounts, Positive, Seed, Share
+from sparseclust_cli.methods.component_pruning.base import (
+    UP_TO_FIFTEEN,
+    CountFinder,
+    Gaussians,
+    Penalties,
+    PruningMixture,
+    run,
+    seeded_start,
+)
+from sparseclust_cli.numerics.arrays import Floats
+from sparseclust_cli.numerics.em import Step, normalize
+
+_STEPS = 5
+_FLOOR = 1e-30
+
+
+class ColumnPenalty(CountFinder):
+    """Starts with too many components, and merges those that a penalty on the posteriors makes alike.
+
+    Parameters
+    ----------
+    n_clusters : The components at the start; make it some ten above your guess. Of a range only the
+        top counts.
+    penalties : For 1,000 samples, walked from small to large. They scale with the root of n.
+    merge : The cosine above which two components become one. Merging is our addition: the penalty is
+        the same for a component and for copies of it, so alone it removes almost none.
+    ridge : Added to each covariance's diagonal, after any standardising.
+    """
+
+    def __init__(
+        self,
+        n_clusters: ClusterCounts = UP_TO_FIFTEEN,
+        *,
+        penalties: Penalties = (1, 2, 5, 10, 20, 50),
+        merge: Share = 0.9,
+        ridge: Positive = 1e-3,
+        standardize: bool = True,
+        random_state: Seed = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.penalties = penalties
+        self.merge = merge
+        self.ridge = ridge
+        self.standardize = standardize
+        self.random_state = random_state
+
+    def _proposals(
+        self, model: PruningMixture, most: int, rng: np.random.Generator
+    ) -> Iterator[tuple[float, Floats]]:
+        start = model.maximize(seeded_start(model.X, most, rng), None)
+        posteriors = model.expect(start).posteriors
+        for penalty in sorted(self.penalties):
+            price = penalty * np.sqrt(len(model.X) / 1000)
+            fit = run(_PosteriorPenalty(model.X, model.ridge, price), posteriors)
+            posteriors = merge_alike(fit.last.posteriors, self.merge)
+            yield penalty, posteriors
+
+
+@dataclass
+class _PosteriorPenalty(PruningMixture):
+    price: float
+    #: Where the next E step starts.
+    _latest: Floats = field(init=False)
+
+    def maximize(self, posteriors: Floats, previous: Gaussians | None) -> Gaussians:
+        self._latest = posteriors[self.viable(posteriors)]
+        return super().maximize(posteriors, previous)
+
+    def expect(self, parameters: Gaussians) -> Step[Gaussians]:
+        log_joint = self.log_joint(parameters)
+        posteriors = penalised_posteriors(log_joint, self._latest, self.price)
+        log_likelihood = normalize(log_joint)[1]
+        return Step(parameters, posteriors, log_likelihood, log_likelihood)
+
+
+def penalised_posteriors(
+    log_joint: Floats, start: Floats, price: float, n_steps: int = _STEPS
+) -> Floats:
+    """Raise `sum t (log_joint - log t) - price * sum_k |t_k|` over posteriors t (K, n).
+
+    Mirror ascent suits the entropy, whose gradient is unbounded at zero and defeats FISTA.
+    """
+    posteriors, rate = np.maximum(start, _FLOOR), 1 / (1 + price)
+    for _ in range(n_steps):
+        lengths = np.sqrt(np.einsum("kn,kn->k", posteriors, posteriors))[:, None]
+        logs = (1 - rate) * np.log(posteriors) + rate * (log_joint - price / lengths * posteriors)
+        posteriors = np.maximum(normalize(logs)[0], _FLOOR)
+    return posteriors
+
+
+def merge_alike(posteriors: Floats, least_cosine: float) -> Floats:
+    """Add up the two most alike components (K, n), for as long as they are alike enough."""
+    while len(posteriors) > 1:
+        directions = posteriors / np.linalg.norm(posteriors, axis=1, keepdims=True)
+        cosines = directions @ directions.T - 2 * np.eye(len(posteriors))
+        if cosines.max() < least_cosine:
+            break
+        pair = list(np.unravel_index(cosines.argmax(), cosines.shape))
+        posteriors = np.vstack([np.delete(posteriors, pair, axis=0), posteriors[pair].sum(axis=0)])
+    return posteriors

@@ -1,0 +1,130 @@
+"""Finding K by a penalty on the roots of the weights (Sebbar's draft, section 1.4.3)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from sparseclust_cli.common.parameters import ClusterCounts, Positive, Seed
+from sparseclust_cli.methods.component_pruning.base import (
+    UP_TO_FIFTEEN,
+    CountFinder,
+    Gaussians,
+    Penalties,
+    PruningMixture,
+    run,
+    seeded_start,
+)
+from sparseclust_cli.numerics.arrays import Floats
+from sparseclust_cli.numerics.em import Step, exponentiate, normalize
+
+_FISTA_STEPS = 20
+_LEAST_WEIGHT = 1e-8
+
+
+class SparseWeights(CountFinder):
+    """Starts with too many components, and lets a penalty on their weights remove them.
+
+    Parameters
+    ----------
+    n_clusters : The components at the start; make it some ten above your guess. Of a range only the
+        top counts.
+    penalties : Multiples of sqrt(2 log M / n), walked from small to large.
+    ridge : Added to each covariance's diagonal, after any standardising. With much less than the
+        default, small spurious components survive.
+    """
+
+    def __init__(
+        self,
+        n_clusters: ClusterCounts = UP_TO_FIFTEEN,
+        *,
+        penalties: Penalties = (0.1, 0.5, 1, 2, 3, 5, 10),
+        ridge: Positive = 1e-3,
+        standardize: bool = True,
+        random_state: Seed = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.penalties = penalties
+        self.ridge = ridge
+        self.standardize = standardize
+        self.random_state = random_state
+
+    def _proposals(
+        self, model: PruningMixture, most: int, rng: np.random.Generator
+    ) -> Iterator[tuple[float, Floats]]:
+        step = model.expect(model.maximize(seeded_start(model.X, most, rng), None))
+        unit = np.sqrt(2 * np.log(most) / len(model.X))
+        for multiple in sorted(self.penalties):
+            step = run(_WeightPenalty(model.X, model.ridge, multiple * unit), step).last
+            yield multiple, step.posteriors
+
+
+@dataclass
+class _WeightPenalty(PruningMixture):
+    price: float
+
+    def maximize(self, posteriors: Floats, previous: Gaussians | None) -> Gaussians:
+        """The weights are not the M step's to set: they carry over to `expect`."""
+        fitted = super().maximize(posteriors, previous)
+        return (
+            fitted._replace(weights=previous.only(self.viable(posteriors)).weights)
+            if previous
+            else fitted
+        )
+
+    def expect(self, parameters: Gaussians) -> Step[Gaussians]:
+        logs = self.log_densities(parameters)
+        weights = penalised_weights(
+            exponentiate(logs - logs.max(axis=0)), parameters.weights, self.price
+        )
+        kept = weights > _LEAST_WEIGHT
+        parameters = parameters._replace(weights=weights).only(kept)
+        posteriors, log_likelihood = normalize(logs[kept] + np.log(parameters.weights)[:, None])
+        return Step(parameters, posteriors, log_likelihood, log_likelihood)
+
+
+def penalised_weights(
+    densities: Floats, weights: Floats, price: float, n_steps: int = _FISTA_STEPS
+) -> Floats:
+    """Lower `-mean log(weights @ densities) + price * sum sqrt(weights)` by FISTA on the roots.
+
+    The heaviest component is left out of the sum, and takes what the others leave. The roots then
+    live in the nonnegative part of the unit ball. The problem is not convex.
+    """
+    free = np.arange(len(weights)) == weights.argmax()
+    base, excess = densities[free][0], densities[~free] - densities[free]
+
+    def evaluate(roots: Floats) -> tuple[float, Floats]:
+        mixture = np.maximum(base + roots**2 @ excess, 1e-100)
+        return price * roots.sum() - np.log(mixture).sum() / len(base), mixture
+
+    roots = ahead = np.sqrt(weights[~free])
+    value, momentum, rate = evaluate(roots)[0], 1.0, 1.0
+    for _ in range(n_steps if len(roots) else 0):
+        level, mixture = evaluate(ahead)
+        gradient = price - 2 * ahead * (excess @ (1 / mixture)) / len(base)
+        while True:
+            trial = _into_ball(ahead - rate * gradient)
+            move, reached = trial - ahead, evaluate(trial)[0]
+            if (
+                reached <= level + gradient @ move + move @ move / (2 * rate) + 1e-12
+                or rate < 1e-10
+            ):
+                break
+            rate /= 2
+        if reached > value:  # The momentum overshot, so start it again.
+            ahead, momentum = roots, 1.0
+            continue
+        following = (1 + np.sqrt(1 + 4 * momentum**2)) / 2
+        ahead = _into_ball(trial + (momentum - 1) / following * (trial - roots))
+        gain, roots, value, momentum = value - reached, trial, reached, following
+        if gain < 1e-10:
+            break
+    result = np.full(len(weights), max(1 - roots @ roots, 0))
+    result[~free] = roots**2
+    return result
+
+
+def _into_ball(roots: Floats) -> Floats:
+    clipped = np.maximum(roots, 0)
+    return clipped / max(np.sqrt(clipped @ clipped), 1)

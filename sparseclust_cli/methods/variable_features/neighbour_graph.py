@@ -1,0 +1,74 @@
+"""Communities in a graph of shared nearest neighbours."""
+
+import numpy as np
+from scipy.sparse import csr_array
+from sklearn.neighbors import kneighbors_graph
+
+from sparseclust_cli.common.parameters import ClusterCounts, Count, Positive, Seed
+from sparseclust_cli.methods.base import candidates
+from sparseclust_cli.methods.variable_features.base import OnVariableFeatures
+from sparseclust_cli.numerics.arrays import Floats, Ints
+from sparseclust_cli.numerics.graphs import communities, louvain
+from sparseclust_cli.numerics.linalg import principal_scores
+
+#: Seurat's default: two samples whose neighbourhoods overlap less than this are not linked.
+_LEAST_OVERLAP = 1 / 15
+
+
+class NeighbourGraph(OnVariableFeatures):
+    """Louvain communities of a shared-neighbour graph on principal components.
+
+    This imitates the last steps of Seurat's recipe. It leaves out the quality control, the
+    normalisation, the choice of genes by their variance relative to their mean, and the scaling of
+    each gene to unit variance.
+
+    Given one K, the resolution is searched to give it. Given several, `resolution` is used, and the
+    search runs only if that gives a number outside them.
+
+    Parameters
+    ----------
+    n_neighbours : The size of a neighbourhood, with the sample itself. It is cut to a quarter of
+        the samples, since the recipe was made for thousands of cells.
+    """
+
+    def __init__(
+        self,
+        n_clusters: ClusterCounts = 2,
+        *,
+        n_features: Count = 2000,
+        n_components: Count = 30,
+        n_neighbours: Count = 20,
+        resolution: Positive = 0.8,
+        n_starts: Count = 5,
+        random_state: Seed = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.n_features = n_features
+        self.n_components = n_components
+        self.n_neighbours = n_neighbours
+        self.resolution = resolution
+        self.n_starts = n_starts
+        self.random_state = random_state
+
+    def _labels(self, X: Floats, rng: np.random.Generator) -> Ints:
+        order = rng.permutation(len(X))  # Equally near neighbours are taken by position.
+        scores = principal_scores(X, self.n_components)[order]
+        graph = shared_neighbours(scores, max(min(self.n_neighbours, len(X) // 4), 2))
+        counts = candidates(self.n_clusters, X)
+        labels = louvain(graph, self.resolution, rng, self.n_starts)
+        if (found := labels.max() + 1) not in counts:
+            nearest = min(counts, key=lambda count: abs(count - found))
+            labels = communities(graph, nearest, rng, self.n_starts)
+        return labels[np.argsort(order)]
+
+
+def shared_neighbours(X: Floats, size: int) -> csr_array:
+    """The Jaccard overlap (n, n) between the rows' neighbourhoods, each of `size` rows with its own."""
+    near = csr_array(kneighbors_graph(X, size - 1))
+    near += csr_array((np.ones(len(X)), np.diag_indices(len(X))))
+    graph = csr_array(near @ near.T)
+    graph.data /= 2 * size - graph.data
+    graph.data[graph.data < _LEAST_OVERLAP] = 0
+    graph.setdiag(0)
+    graph.eliminate_zeros()
+    return graph

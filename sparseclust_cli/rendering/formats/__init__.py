@@ -1,1 +1,0 @@
-"""Each format has `SUFFIX` and `render(blocks, folder)`, where `folder` will hold the text."""

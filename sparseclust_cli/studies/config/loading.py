@@ -1,0 +1,125 @@
+"""Find a config, read it, apply the command line's changes and check its shape."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from sparseclust_cli.common.errors import InputError, shorten, unknown
+from sparseclust_cli.io.decoding import decode
+from sparseclust_cli.studies.config import bundled, strict_yaml
+from sparseclust_cli.studies.config.limits import MAX_CONFIG_BYTES
+from sparseclust_cli.studies.config.schema import Config
+from sparseclust_cli.studies.config.strict_yaml import Document, Place
+
+
+def find_config(given: str | Path) -> Path:
+    """A path, or the name of a bundled study."""
+    path = Path(given)
+    if path.is_file():
+        return path
+    if str(given) in bundled.study_names():
+        return bundled.CONFIGS / f"{given}.yaml"
+    if path.is_dir():
+        raise InputError(f"{given} is a folder; name the config files, as in {path / '*.yaml'}")
+    raise InputError(
+        f"{given}: no such file, and {unknown('study', path.stem, bundled.study_names())}"
+    )
+
+
+def read_config(path: Path, changes: Mapping[str, Any]) -> tuple[Config, Document, int]:
+    """The config, where its parts came from, and the replicates that the file itself asks for."""
+    with path.open("rb") as file:
+        raw = file.read(MAX_CONFIG_BYTES + 1)
+    if len(raw) > MAX_CONFIG_BYTES:
+        raise InputError(
+            f"{path}: larger than the limit of {MAX_CONFIG_BYTES:,} bytes for a config"
+        )
+    try:
+        text, _ = decode(raw, remedy="save it as UTF-8")
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    document = strict_yaml.parse(text, str(path))
+    if not isinstance(document.data, dict):
+        found = "is empty" if document.data is None else "is not a mapping of keys to values"
+        raise document.error((), f"the config {found}; a study needs data, methods and metrics")
+    own = document.data.get("replicates")
+    for dotted, value in changes.items():
+        _change(document, dotted, value)
+    config = _validate(document)
+    return config, document, own if isinstance(own, int) else config.replicates
+
+
+def parse_value(text: str, option: str) -> Any:
+    """A value typed on the command line, read as a config would read it."""
+    return strict_yaml.parse(text, option).data
+
+
+def _change(document: Document, dotted: str, value: Any) -> None:
+    """Set one place. Setting what the grid varies leaves the grid with only that."""
+    grid = document.data.get("grid")
+    if isinstance(grid, dict) and dotted in grid and "." in dotted:
+        dotted, value = f"grid.{dotted}", value if isinstance(value, list) else [value]
+    option = f"--{dotted}" if dotted in ("seed", "replicates") else f"--set {dotted}"
+    parts = dotted.split(".")
+    if parts[0] == "grid" and parts[1:2] in (["data"], ["methods"]):
+        parts = ["grid", ".".join(parts[1:])]  # The grid's keys have dots of their own.
+    node = document.data
+    for depth, part in enumerate(parts[:-1]):
+        if parts[0] == "methods" and depth == 1 and isinstance(node.get(part), str):
+            node[part] = {"method": node[part]}
+        if parts[0] == "methods" and depth == 1 and part not in node and parts[2] != "method":
+            raise InputError(f"{option}: {unknown('method', part, node)}")
+        if part not in node:
+            document.options[tuple(parts[: depth + 1])] = option
+        node = node.setdefault(part, {})
+        if not isinstance(node, dict):
+            raise InputError(f"{option}: '{part}' has no settings inside it")
+    node[parts[-1]] = value
+    place = tuple(parts)
+    document.options[place] = option
+    for known in (document.lines, document.written):
+        for stale in [inner for inner in known if inner[: len(place)] == place]:
+            del known[stale]
+
+
+def _validate(document: Document) -> Config:
+    try:
+        return Config.model_validate(document.data)
+    except ValidationError as error:
+        problems = error.errors()
+    # A title such as 1.10 was read as a number. Text was wanted, so keep it as it was written.
+    names = [
+        p["loc"] for p in problems if p["type"] == "string_type" and p["loc"] in document.written
+    ]
+    for place in names:
+        _at(document.data, place[:-1])[place[-1]] = document.written.pop(place)
+    if names:
+        return _validate(document)
+    problem = min(problems, key=lambda p: p["type"] != "unknown_key")
+    key = problem.get("ctx", {}).get("key")
+    raise document.error((*problem["loc"], key) if key else problem["loc"], _explain(problem))
+
+
+def _at(data: Any, place: Place) -> Any:
+    for part in place:
+        data = data[part]
+    return data
+
+
+def _explain(problem: ErrorDetails) -> str:
+    keys = [part for part in problem["loc"] if isinstance(part, str) and "[" not in part]
+    name, given = ".".join(key for key in keys if key != "constrained-float"), problem["input"]
+    if problem["type"] in ("unknown_key", "value_error"):
+        return problem["msg"].removeprefix("Value error, ")
+    if problem["type"] == "missing":
+        return f"'{name}' is required"
+    if problem["type"] == "too_short" or given is None:
+        return f"'{name}' must not be empty"
+    if problem["type"] == "literal_error":
+        return unknown(keys[-1], given, re.findall(r"'(\w+)'", problem["msg"]))
+    wanted = re.sub(r"dictionary.*", "mapping of keys to values", problem["msg"])
+    return f"{name} {wanted.removeprefix('Input ')}, not {shorten(repr(given))}"

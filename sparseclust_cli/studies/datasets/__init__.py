@@ -1,0 +1,1 @@
+"""The public data sets that studies name: their catalogue, download and layouts."""

@@ -1,0 +1,73 @@
+"""How well a mixture recovers its clusters' precision matrices, graphs and weights."""
+
+from typing import Any
+
+import numpy as np
+
+from sparseclust_cli.numerics.arrays import Floats
+from sparseclust_cli.numerics.matching import best_matching
+from sparseclust_cli.studies.dataset import Dataset
+from sparseclust_cli.studies.metrics.base import metric
+
+__all__ = ["edge_f1", "precision_error", "right_k", "weight_error"]
+
+
+@metric("Relative error of the precisions", better="lower")
+def precision_error(data: Dataset, fitted: Any) -> float | None:
+    """The Frobenius error over the true norm, averaged over clusters. A missed cluster scores 1."""
+    if (found := _matched_precisions(data, fitted)) is None:
+        return None
+    true = data.truth["precisions"]
+    return float(
+        np.mean(np.linalg.norm(found - true, axis=(1, 2)) / np.linalg.norm(true, axis=(1, 2)))
+    )
+
+
+@metric("Edge F1", better="higher")
+def edge_f1(data: Dataset, fitted: Any) -> float | None:
+    """The F1 score of the graphs' edges, for methods that estimate sparse precisions."""
+    if not hasattr(fitted, "precisions_") or (found := _matched_precisions(data, fitted)) is None:
+        return None
+    edges, true = np.triu(found, 1) != 0, np.triu(data.truth["precisions"], 1) != 0
+    return float(2 * (edges & true).sum() / max(edges.sum() + true.sum(), 1))
+
+
+@metric("L1 error of the weights", better="lower")
+def weight_error(data: Dataset, fitted: Any) -> float | None:
+    """Between the sorted weights, the shorter list padded with zeros."""
+    if "weights" not in data.truth:
+        return None
+    shares = np.unique(fitted.labels_, return_counts=True)[1] / len(data.X)
+    both = getattr(fitted, "weights_", shares), data.truth["weights"]
+    size = max(map(len, both))
+    found, true = (np.sort(np.pad(weights, (size - len(weights), 0))) for weights in both)
+    return float(np.abs(found - true).sum())
+
+
+@metric("Share with the right K", better="higher")
+def right_k(data: Dataset, fitted: Any) -> float | None:
+    """1 if the number of clusters found is the true one, else 0."""
+    return (
+        None
+        if data.n_clusters is None
+        else float(len(np.unique(fitted.labels_)) == data.n_clusters)
+    )
+
+
+def _matched_precisions(data: Dataset, fitted: Any) -> Floats | None:
+    """The fitted precisions (K, p, p), in the order of the true clusters."""
+    if "precisions" not in data.truth or data.labels is None:
+        return None
+    if hasattr(fitted, "precisions_"):
+        precisions = fitted.precisions_
+    elif hasattr(fitted, "covariances_"):
+        spreads = fitted.covariances_
+        precisions = np.linalg.inv(
+            spreads if spreads.ndim == 3 else [np.diag(row) for row in spreads]
+        )
+    else:
+        return None
+    matched = np.zeros_like(data.truth["precisions"])
+    for true, found in best_matching(data.labels, fitted.labels_).items():
+        matched[true] = precisions[found]
+    return matched

@@ -1,0 +1,183 @@
+"""A study's results as tables."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sparseclust_cli.common.errors import InputError
+from sparseclust_cli.studies.config.levels import Level
+from sparseclust_cli.studies.config.schema import Config
+from sparseclust_cli.studies.results.log import FitLog
+from sparseclust_cli.studies.results.manifest import FILE_NAME, Manifest
+from sparseclust_cli.studies.results.parquet import Damaged, read_parquet, write_parquet
+
+REPLICATES, CURVES, SUMMARY = "replicates.parquet", "curves.parquet", "summary.parquet"
+REMARKS = "remarks.parquet"
+_REMARK_COLUMNS = ["replicate", "method", "status", "reason"]
+
+
+@dataclass(frozen=True)
+class Stored:
+    folder: Path
+    manifest: Manifest
+    #: The factors, then replicate, method, metric, value, seconds, status and error.
+    replicates: pd.DataFrame
+    #: The factors, then replicate, method, metric, series, x and y.
+    curves: pd.DataFrame
+    #: The factors, then replicate, method, status ("warning" or "kept") and reason.
+    remarks: pd.DataFrame = field(
+        default_factory=lambda: pd.DataFrame(columns=_REMARK_COLUMNS), kw_only=True
+    )
+
+    @property
+    def config(self) -> Config:
+        return self.manifest.config
+
+    @property
+    def factors(self) -> list[str]:
+        """The grid's factors, then those that metrics add."""
+        return [*self.manifest.factors, *_added_factors(self.manifest)]
+
+    @cached_property
+    def fits(self) -> pd.DataFrame:
+        """One row for each fit. It counts as failed if any of its metrics did."""
+        identity = [*self.manifest.factors, "replicate", "method"]
+        rows = self.replicates.sort_values("status", kind="stable").drop_duplicates(identity)
+        rows = rows.assign(error=rows["error"].where(rows["status"] != "ok")).sort_index()
+        return rows[[*identity, "seconds", "status", "error"]]
+
+    def write_tables(self) -> None:
+        tables = {REPLICATES: self.replicates, CURVES: self.curves, REMARKS: self.remarks}
+        for name, frame in tables.items():
+            if name == REPLICATES or len(frame):
+                write_frame(self.folder / name, frame)
+
+
+def write_frame(path: Path, frame: pd.DataFrame) -> None:
+    write_parquet(path, pa.Table.from_pandas(frame, preserve_index=False).replace_schema_metadata())
+
+
+def study_folders(folder: Path) -> list[Path]:
+    """The studies under a results folder, or the folder itself if it is one."""
+    if not folder.is_dir():
+        raise InputError(f"{folder}: no such folder; `sparseclust run` creates it")
+    if (folder / FILE_NAME).exists():
+        return [folder]
+    marks = (path for name in (FILE_NAME, REPLICATES) for path in folder.glob(f"*/{name}"))
+    if not (found := sorted({path.parent for path in marks})):
+        raise InputError(
+            f"{folder} holds no results; run a study first, as in: sparseclust run sas_grid"
+        )
+    return found
+
+
+def read_stored(folder: Path) -> Stored:
+    manifest = Manifest.read(folder)
+    if manifest.state != "finished":
+        log = FitLog(folder)
+        for path in log.damaged:
+            raise Damaged(path)
+        return assemble(folder, manifest, log)
+    replicates = read_parquet(folder / REPLICATES).to_pandas()
+    if not {*manifest.factors, "replicate", "method", "metric", "value"} <= set(replicates):
+        raise Damaged(folder / REPLICATES)
+
+    def optional(name: str, columns: list[str]) -> pd.DataFrame:
+        if (folder / name).exists():
+            return read_parquet(folder / name).to_pandas()
+        return pd.DataFrame(columns=[*manifest.factors, *columns])
+
+    curves = optional(CURVES, ["replicate", "method", "metric", "series", "x", "y"])
+    return Stored(folder, manifest, replicates, curves, remarks=optional(REMARKS, _REMARK_COLUMNS))
+
+
+def unit_frame(manifest: Manifest) -> pd.DataFrame:
+    """The factors, method and key of each unit, in the config's order."""
+    columns = {
+        name: _column([unit.levels[name] for unit in manifest.units], levels)
+        for name, levels in manifest.factors.items()
+    }
+    columns["method"] = [unit.method for unit in manifest.units]
+    return pd.DataFrame(columns | {"key": [unit.key for unit in manifest.units]})
+
+
+def assemble(folder: Path, manifest: Manifest, log: FitLog) -> Stored:
+    """Pick the log's rows that answer the manifest's units, in an order free of scheduling."""
+    table = log.table()
+    table = table.filter(pc.less(table["replicate"], manifest.config.replicates))
+    rows = table.drop_columns(["x", "y"]).to_pandas()
+    rows["undefined"] = pc.invert(pc.is_finite(table["value"])).fill_null(False).to_numpy()
+    rows["row"], rows["is_curve"] = np.arange(len(rows)), pc.is_valid(table["x"]).to_numpy()
+    units = unit_frame(manifest).rename_axis("_unit").reset_index()
+    factors = list(manifest.factors)
+    # Factors join last, since one may be called `name` or `row`.
+    rows = units[["_unit", "method", "key"]].merge(rows, on="key")
+    rows["order"] = rows["metric"].map({name: i for i, name in enumerate(manifest.metrics)})
+    rows = rows.sort_values(["_unit", "replicate", "order", "row"], ignore_index=True)
+
+    def labelled(frame: pd.DataFrame) -> pd.DataFrame:
+        levels = units[factors].take(frame.pop("_unit").to_numpy()).reset_index(drop=True)
+        return pd.concat([levels, frame.reset_index(drop=True)], axis=1)
+
+    curves = _curves(rows[rows["is_curve"]], table)
+    numbers, remarks = labelled(_numbers(rows, manifest)), labelled(_remarks(rows))
+    return Stored(folder, manifest, numbers, labelled(curves), remarks=remarks)
+
+
+def _numbers(rows: pd.DataFrame, manifest: Manifest) -> pd.DataFrame:
+    useful = rows["value"].notna() | rows["error"].notna() | rows["undefined"]
+    # A fit with only curves, or to which no metric applied, still keeps a row for its time.
+    fit_has_row = useful.groupby([rows["_unit"], rows["replicate"]]).transform("any")
+    rows = rows[useful | (~fit_has_row & ~rows.duplicated(["_unit", "replicate"]))]
+    added = {
+        factor: rows["name"].where(rows["metric"].isin(metrics))
+        for factor, metrics in _added_factors(manifest).items()
+    }
+    kept = {name: rows[name] for name in ("replicate", "method", "metric", "value", "seconds")}
+    status = rows["error"].isna().map({True: "ok", False: "failed"}).astype("string")
+    kept["value"] = rows["value"].mask(rows["undefined"])
+    error = rows["error"].astype("string").mask(rows["undefined"], "the value is NaN or infinite")
+    return pd.DataFrame({"_unit": rows["_unit"], **added, **kept, "status": status, "error": error})
+
+
+def _remarks(rows: pd.DataFrame) -> pd.DataFrame:
+    fits = rows.drop_duplicates(["_unit", "replicate"])
+    remarks = [
+        (unit, replicate, method, status, reason)
+        for status, column in (("warning", "warnings"), ("kept", "kept_from"))
+        for unit, replicate, method, text in fits[["_unit", "replicate", "method", column]]
+        .dropna()
+        .to_numpy()
+        for reason in text.split("\n")
+    ]
+    return pd.DataFrame(remarks, columns=["_unit", *_REMARK_COLUMNS]).astype({"_unit": int})
+
+
+def _curves(rows: pd.DataFrame, table: pa.Table) -> pd.DataFrame:
+    points = table.select(["x", "y"]).take(rows["row"].to_numpy(np.int64))
+    lengths = pc.list_value_length(points["x"]).to_numpy()
+    named = rows[["_unit", "replicate", "method", "metric"]].assign(series=rows["name"].fillna(""))
+    return named.take(np.repeat(np.arange(len(rows)), lengths)).assign(
+        x=pc.list_flatten(points["x"]).to_numpy(), y=pc.list_flatten(points["y"]).to_numpy()
+    )
+
+
+def _added_factors(manifest: Manifest) -> dict[str, list[str]]:
+    """Each factor that metrics add, and the metrics that add it."""
+    added: dict[str, list[str]] = {}
+    for name, entry in manifest.metrics.items():
+        if entry.by:
+            added.setdefault(entry.by[0], []).append(name)
+    return added
+
+
+def _column(values: list[Level], levels: list[Level]) -> list[Level]:
+    """Parquet wants one type a column, so mixed levels, and integers beyond 64 bits, become text."""
+    kinds = {type(level) for level in levels}
+    numeric = kinds <= {int, float} and all(abs(float(level)) < 2**63 for level in levels)
+    return values if numeric or kinds == {bool} else [str(value) for value in values]

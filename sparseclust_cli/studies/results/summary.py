@@ -1,0 +1,208 @@
+"""Means over replicates, with the published value and the verdict beside each."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sparseclust_cli.studies.config.levels import Where, as_level, spelling
+from sparseclust_cli.studies.results.stored import SUMMARY, Stored, unit_frame, write_frame
+from sparseclust_cli.studies.results.verdicts import (
+    DEPARTURES,
+    calibration_of,
+    drift,
+    judge,
+    known_departure,
+)
+
+_COMPARISON = {
+    "published": float,
+    "published_sd": float,
+    "z": float,
+    "verdict": "string",
+    "reason": "string",
+    "cause": "string",
+    "expected": float,
+    "role": "string",
+    # Places in the manifest's published values, and in the config's departures and calibration.
+    "_record": float,
+    "_departure": float,
+    "_calibration": float,
+    "_drift": float,
+    "_published_se": float,
+    "_decimals": float,
+    "_evidence": float,
+}
+
+
+@dataclass(frozen=True)
+class Results(Stored):
+    #: The summary, with working columns whose names start with an underscore.
+    cells: pd.DataFrame
+
+    @classmethod
+    def of(cls, stored: Stored) -> "Results":
+        parts = stored.folder, stored.manifest, stored.replicates, stored.curves
+        return cls(*parts, _compare(stored, _moments(stored)), remarks=stored.remarks)
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """A row for each cell, method and metric. `docs/results.md` describes the columns."""
+        return self.cells[[name for name in self.cells if not name.startswith("_")]]
+
+    def write_tables(self) -> None:
+        super().write_tables()
+        self.write_summary()
+
+    def write_summary(self) -> None:
+        write_frame(self.folder / SUMMARY, self.summary)
+
+    @cached_property
+    def untold(self) -> dict[str, str]:
+        """The methods that were not told the number of clusters, and why."""
+        return {unit.method: unit.untold for unit in self.manifest.units if unit.untold}
+
+    @property
+    def n_planned(self) -> int:
+        """The fits that the config asks for, on the data that are present."""
+        return self.config.replicates * sum(not unit.absent for unit in self.manifest.units)
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether every cell was run, with all the replicates of the config file."""
+        enough = self.config.replicates >= self.manifest.full_replicates
+        return enough and len(self.fits) >= self.n_planned
+
+    def short_cells(self, where: Where) -> pd.DataFrame:
+        """The cells that were run, but have fewer values than the planned replicates."""
+        cells = rows_where(self.cells, where)
+        return cells[
+            (cells["n"] < self.config.replicates) & cells["verdict"].fillna("").ne("not run")
+        ]
+
+    def method_label(self, method: str) -> str:
+        spec = self.config.methods[method]
+        marks = " (ours)" * bool(spec.get("ours")) + " (not told K)" * (method in self.untold)
+        return f"{spec.get('label') or method}{marks}"
+
+    def label(self, axis: str, level: Any) -> str:
+        """A level as readers see it."""
+        if axis == "method":
+            return self.method_label(level)
+        return self.manifest.metrics[level].label if axis == "metric" else str(level)
+
+    def in_order(
+        self, axes: Sequence[str], keys: Iterable[tuple[Any, ...]], metrics: Sequence[str] = ()
+    ) -> list[tuple[Any, ...]]:
+        """Sort tuples of levels as the config lists them, or for metrics as `metrics` does."""
+        listed: dict[str, Any] = dict(m.by for m in self.manifest.metrics.values() if m.by)
+        listed |= self.manifest.factors
+        listed |= {"method": self.config.methods, "metric": metrics or self.manifest.metrics}
+        ranks = [{spelling(v): i for i, v in enumerate(listed.get(axis, ()))} for axis in axes]
+        return sorted(keys, key=lambda key: [r.get(spelling(v), -1) for r, v in zip(ranks, key)])
+
+    def place(self, row: Mapping[str, Any], axes: Iterable[str] | None = None) -> dict[str, Any]:
+        """The levels that locate a row of one of the tables."""
+        axes = [*self.factors, "method", "metric"] if axes is None else axes
+        return {axis: row[axis] for axis in axes if axis in row and not pd.isna(row[axis])}
+
+
+def rows_where(frame: pd.DataFrame, where: Where) -> pd.DataFrame:
+    keep = np.ones(len(frame), dtype=bool)
+    for factor, levels in where.items():
+        if factor in frame:
+            wanted = {spelling(as_level(level)) for level in levels}
+            present = frame[factor].dropna().unique().tolist()
+            keep &= frame[factor].isin([v for v in present if spelling(v) in wanted]).to_numpy(bool)
+    return frame[keep]
+
+
+def is_exact(stored: Stored, n: int) -> bool:
+    """Whether n equal values are enough to take the value as fixed."""
+    return n >= min(3, stored.manifest.full_replicates)
+
+
+def _moments(stored: Stored) -> pd.DataFrame:
+    rows = stored.replicates.assign(failed=stored.replicates["status"].ne("ok").astype(int))
+    rows["_undefined"] = (rows["error"].notna() & (rows["failed"] == 0)).astype(int)
+    curves = rows["metric"].isin(stored.curves["metric"].unique())
+    rows = rows[(rows["value"].notna() | rows["error"].notna()) & ~curves]
+    cells = rows.groupby([*stored.factors, "method", "metric"], sort=False, dropna=False).agg(
+        mean=("value", "mean"),
+        sd=("value", "std"),
+        n=("value", "count"),
+        failed=("failed", "sum"),
+        _undefined=("_undefined", "sum"),
+    )
+    cells.insert(2, "se", cells["sd"] / np.sqrt(cells["n"]))
+    absent = _absent(stored)
+    return (
+        pd.concat([cells.reset_index(), absent], ignore_index=True)
+        if len(absent)
+        else cells.reset_index()
+    )
+
+
+def _absent(stored: Stored) -> pd.DataFrame:
+    """Empty cells for the units that had no data, so that they show as not run."""
+    units = unit_frame(stored.manifest)[[bool(unit.absent) for unit in stored.manifest.units]]
+    wanted = {record["levels"]["metric"] for record in stored.manifest.published}
+    wanted |= {metric for table in stored.config.tables for metric in table.metric}
+    metrics = [m for m in stored.manifest.metrics if m in wanted] or list(stored.manifest.metrics)
+    cells = units.drop(columns="key").merge(pd.DataFrame({"metric": metrics}), how="cross")
+    return cells.assign(n=0, failed=0, _undefined=0)
+
+
+def _compare(stored: Stored, cells: pd.DataFrame) -> pd.DataFrame:
+    by_axes: dict[tuple[str, ...], dict[tuple[str, ...], dict[str, Any]]] = {}
+    for index, record in enumerate(stored.manifest.published):
+        axes, levels = tuple(record["levels"]), tuple(map(spelling, record["levels"].values()))
+        by_axes.setdefault(axes, {})[levels] = record | {"index": index}
+    compared = []
+    for cell in cells.to_dict("records"):
+        found = (
+            table.get(tuple(spelling(cell[a]) for a in axes)) for axes, table in by_axes.items()
+        )
+        compared.append(_comparison(stored, cell, next(filter(None, found), None)))
+    frame = pd.DataFrame(compared, columns=list(_COMPARISON), index=cells.index).astype(_COMPARISON)
+    return pd.concat([cells, frame], axis=1)
+
+
+def _comparison(
+    stored: Stored, cell: dict[str, Any], record: dict[str, Any] | None
+) -> dict[str, Any]:
+    row: dict[str, Any] = (
+        {} if cell["n"] or cell["failed"] or cell["_undefined"] else {"verdict": "not run"}
+    )
+    if record is None:
+        return row
+    row |= {"published": record["mean"], "published_sd": record["sd"]}
+    row |= {"_published_se": record["se"], "_decimals": record["decimals"]}
+    row["_record"] = record["index"]
+    row["_calibration"], row["role"] = calibration_of(stored.config, cell)
+    if record.get("diagnostic"):
+        row["_calibration"], row["role"] = None, "diagnostic"
+    if not cell["n"]:
+        return {"verdict": "failed"} | row
+    better = stored.manifest.metrics[cell["metric"]].better
+    verdict = judge(
+        cell["mean"], cell["sd"], cell["n"], record, better, is_exact(stored, cell["n"])
+    )
+    row |= {"z": verdict.z, "verdict": verdict.verdict, "_evidence": verdict.evidence}
+    return row | _explanation(stored, cell, verdict.verdict in DEPARTURES)
+
+
+def _explanation(stored: Stored, cell: dict[str, Any], departs: bool) -> dict[str, Any]:
+    index, expected = known_departure(stored.config, cell)
+    row: dict[str, Any] = {"_departure": index, "cause": "unknown" if departs else None}
+    if index is not None and departs:
+        known = stored.config.departures[index]
+        row |= {"reason": known.reason, "cause": known.cause}
+    if expected:
+        exact = is_exact(stored, cell["n"])
+        row["expected"] = expected.mean
+        row["_drift"] = drift(cell["mean"], cell["sd"], cell["n"], expected, exact)
+    return row

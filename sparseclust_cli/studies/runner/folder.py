@@ -1,0 +1,86 @@
+"""Take charge of a study's results folder, and say what in it cannot be reused."""
+
+import shutil
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+
+from sparseclust_cli.common.errors import count, listing
+from sparseclust_cli.studies.config.units import Unit
+from sparseclust_cli.studies.results.log import FitLog
+from sparseclust_cli.studies.results.manifest import FILE_NAME, Manifest
+from sparseclust_cli.studies.results.parquet import Damaged, read_parquet
+from sparseclust_cli.studies.results.stored import CURVES, REMARKS, REPLICATES, SUMMARY, assemble
+from sparseclust_cli.studies.results.summary import Results
+
+DERIVED = (REPLICATES, CURVES, REMARKS, SUMMARY)
+_REPORTS = ("report.md", "report.html", "report.tex")
+
+
+def discard(folder: Path) -> None:
+    """Remove what we wrote, and leave any files of the user's own."""
+    if (folder / FILE_NAME).exists():
+        shutil.rmtree(folder / "figures", ignore_errors=True)
+    for part in (folder / "fits").glob("[0-9]" * 8 + "-*"):
+        part.unlink()
+    for name in (FILE_NAME, *DERIVED, *_REPORTS):
+        (folder / name).unlink(missing_ok=True)
+
+
+def earlier_manifest(folder: Path, notify: Callable[[str], None]) -> Manifest | None:
+    """Name any damaged file on the way. Only the log matters: the rest is rebuilt from it."""
+    for path in (folder / name for name in DERIVED):
+        try:
+            if path.exists():
+                read_parquet(path)
+        except Damaged:
+            notify(f"{path} is damaged, and will be rebuilt")
+    try:
+        return Manifest.read(folder) if (folder / FILE_NAME).exists() else None
+    except Damaged:
+        notify(f"{folder / FILE_NAME} is damaged, and will be rebuilt")
+        return None
+
+
+def set_aside_damaged(log: FitLog) -> None:
+    for path in log.damaged:
+        path.replace(path.with_suffix(".damaged"))
+
+
+def finish(folder: Path, manifest: Manifest, log: FitLog) -> Results:
+    """Write the tables, and mark the run as finished."""
+    log.merge()
+    results = Results.of(assemble(folder, manifest, log))
+    results.write_tables()
+    manifest.state = "finished"
+    manifest.write(folder)
+    return results
+
+
+def begin(folder: Path, manifest: Manifest, log: FitLog) -> None:
+    """Mark the run as under way, and remove the tables that it outdates."""
+    set_aside_damaged(log)
+    manifest.state = "running"
+    manifest.write(folder)
+    for name in DERIVED:
+        (folder / name).unlink(missing_ok=True)
+
+
+def differences(before: dict[str, str], now: dict[str, str]) -> list[str]:
+    """The parts of two units' `depends_on` that differ."""
+    return [part for part in now | before if before.get(part) != now.get(part)]
+
+
+def reasons_to_recompute(earlier: Manifest, units: list[Unit]) -> list[str]:
+    """What differs between the stored units and those of the same name now."""
+    before = {(frozenset(u.levels.items()), u.method): u for u in earlier.units if not u.absent}
+    changed: dict[str, Counter[str]] = {}
+    for unit in units:
+        old = before.get((frozenset(unit.levels.items()), unit.name))
+        if old and old.key != unit.key:
+            parts = differences(old.depends_on, unit.depends_on)
+            changed.setdefault(" and ".join(parts), Counter())[unit.name] += 1
+    return [
+        f"recomputing {listing(methods)} in {count(max(methods.values()), 'cell')}: the {what} changed"
+        for what, methods in changed.items()
+    ]

@@ -1,0 +1,140 @@
+"""Join the shares of a study that the tasks of a job array ran."""
+
+import re
+import shlex
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from sparseclust_cli.common.disk import locked
+from sparseclust_cli.common.errors import InputError, count, listing, shorten
+from sparseclust_cli.studies.results.log import FitLog, loaded_files
+from sparseclust_cli.studies.results.manifest import Manifest, Shard
+from sparseclust_cli.studies.results.stored import study_folders
+from sparseclust_cli.studies.results.summary import Results
+from sparseclust_cli.studies.runner import folder as folders
+from sparseclust_cli.studies.runner.upgrades import former_units
+
+
+def parse_shard(text: str) -> Shard:
+    match = re.fullmatch(r"\s*(\d{1,6})\s*/\s*(\d{1,6})\s*", str(text))
+    if not (match and 1 <= int(match[1]) <= int(match[2])):
+        raise InputError(
+            f"--shard takes I/N with I from 1 to N, such as 2/10, not '{shorten(text)}'"
+        )
+    return Shard(index=int(match[1]), count=int(match[2]))
+
+
+@dataclass(frozen=True)
+class _Share:
+    folder: Path
+    manifest: Manifest
+    shard: Shard
+    #: The log's rows of the fits that were dealt to this shard.
+    rows: pa.Table
+    n_missing: int
+
+    @classmethod
+    def read(cls, folder: Path) -> "_Share":
+        manifest = Manifest.read(folder)
+        if not (shard := manifest.shard):
+            raise InputError(f"{folder} is not a shard: its latest run had no --shard")
+        table = FitLog(folder).table()
+        owned = shard.owns(len(shard.keys), manifest.config.replicates)
+        fits = {(shard.keys[unit], replicate) for unit, replicate in np.argwhere(owned).tolist()}
+        stored = list(zip(table["key"].to_pylist(), table["replicate"].to_pylist()))
+        rows = table.filter(pa.array([fit in fits for fit in stored], pa.bool_()))
+        return cls(folder, manifest, shard, rows, len(fits.difference(stored)))
+
+    def __str__(self) -> str:
+        return f"shard {self.shard} in {self.folder}"
+
+
+def merge(sources: list[Path], out: Path, notify: Callable[[str], None]) -> list[Results]:
+    """Nothing is written unless the shards of every study are whole and agree."""
+    studies: dict[str, list[_Share]] = {}
+    for source in sources:
+        for share in map(_Share.read, study_folders(source)):
+            studies.setdefault(share.manifest.study, []).append(share)
+    problems = [
+        f"{name}: {text}"
+        for name, shares in studies.items()
+        for text in _problems(shares, out / name)
+    ]
+    if problems:
+        raise InputError("\n  ".join(["the shards cannot be merged", *problems]))
+    return [_join(shares, out / name, notify) for name, shares in studies.items()]
+
+
+def _problems(shares: list[_Share], target: Path) -> Iterator[str]:
+    first = shares[0]
+    by_index: dict[int, list[Path]] = {index: [] for index in range(1, first.shard.count + 1)}
+    for share in shares:
+        if share.shard.count == first.shard.count:
+            by_index[share.shard.index].append(share.folder)
+        if share.folder.resolve() == target.resolve():
+            yield f"--out would overwrite {share}; name another folder"
+        if different := _differences(first, share):
+            yield f"{share} does not match {first}: they differ in the {' and '.join(different)}"
+        elif share.n_missing:
+            yield f"{share} lacks {count(share.n_missing, 'fit')}; resume it: {share.manifest.command}"
+    rows = pa.concat_tables(share.rows for share in shares)
+    versions = Counter(name for name, _ in set().union(*loaded_files(rows).values()))
+    if mixed := sorted(name for name, n_versions in versions.items() if n_versions > 1):
+        yield f"the shards' plug-ins loaded different versions of {listing(mixed)}; run them again"
+    if missing := [
+        f"{index}/{first.shard.count}" for index, found in by_index.items() if not found
+    ]:
+        yield f"missing shard{'s' * (len(missing) > 1)} {listing(missing, most=50)}"
+    for index, found in by_index.items():
+        if len(found) > 1:
+            yield f"shard {index}/{first.shard.count} is repeated, in {' and '.join(map(str, found))}"
+
+
+def _differences(first: _Share, other: _Share) -> list[str]:
+    one, two = first.manifest, other.manifest
+    names = [[(unit.levels, unit.method) for unit in manifest.units] for manifest in (one, two)]
+    if names[0] != names[1]:
+        return ["grid or methods"]
+    pairs = zip(one.units, two.units)
+    parts = [part for a, b in pairs for part in folders.differences(a.depends_on, b.depends_on)]
+    others = {
+        "number of shards": first.shard.count != other.shard.count,
+        "number of replicates": one.config.replicates != two.config.replicates,
+        "selection of fits (--only or --quick)": not parts and first.shard.keys != other.shard.keys,
+    }
+    return [*dict.fromkeys(parts), *(name for name, differs in others.items() if differs)]
+
+
+def _join(shares: list[_Share], folder: Path, notify: Callable[[str], None]) -> Results:
+    manifests = [share.manifest for share in shares]
+    processors = dict.fromkeys(manifest.machine["processor"] for manifest in manifests)
+    manifest = manifests[0].model_copy(
+        update={
+            "shard": None,
+            "command": _unsplit(manifests[0].command, folder.parent),
+            "wall_seconds": sum(manifest.wall_seconds for manifest in manifests),
+            "machine": manifests[0].machine | {"processor": " and ".join(processors)},
+        }
+    )
+    with locked(folder, notify):
+        log = FitLog(folder)
+        manifest.former_units = former_units(
+            folders.earlier_manifest(folder, notify), manifest, log
+        )
+        folders.begin(folder, manifest, log)
+        log.extend(pa.concat_tables(share.rows for share in shares))
+        return folders.finish(folder, manifest, log)
+
+
+def _unsplit(command: str, out: Path) -> str:
+    """The command that runs all the shards at once, into `out`."""
+    words = shlex.split(command)
+    for option in ("--shard", "--out"):
+        if option in words:
+            del words[words.index(option) : words.index(option) + 2]
+    return shlex.join([*words, "--out", str(out)])
