@@ -14,6 +14,7 @@ from sparseclust_cli import __version__
 from sparseclust_cli.cli import study_commands
 from sparseclust_cli.cli.reading_flags import with_reading_flags
 from sparseclust_cli.common.errors import InputError, RunError
+from sparseclust_cli.common.spelling import as_flag, spelled
 from sparseclust_cli.common.threads import ONE_THREAD
 
 app = typer.Typer(
@@ -189,7 +190,8 @@ def main() -> None:
     for stop in (signal.SIGINT, signal.SIGTERM):  # The second is how batch systems ask.
         signal.signal(stop, signal.default_int_handler)
     try:
-        app(prog_name="sparseclust")
+        with spelled(as_flag):
+            app(prog_name="sparseclust")
     except InputError as error:
         _fail(str(error), 2)
     except (RunError, MemoryError) as error:

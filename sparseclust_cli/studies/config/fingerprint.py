@@ -67,7 +67,7 @@ class Code:
                 if file := self._read(module):
                     file_name, source = file
                     found[module] = plain_text(source)
-                    waiting += imported_names(source, module, file_name.endswith("__init__.py"))
+                    waiting += _followed_imports(module, file_name, source)
         return found
 
     def versions(self) -> dict[str, str]:
@@ -99,6 +99,14 @@ class Code:
         elif (package := self._package(module)) and not package.is_large:
             path = package.files.get(module)
         return (path.name, path.read_bytes()) if path else None
+
+
+def _followed_imports(module: str, file_name: str, source: bytes) -> list[str]:
+    names = imported_names(source, module, is_package=file_name.endswith("__init__.py"))
+    if module.startswith(f"{_OURS}."):
+        # Of the libraries that we import, only those known by version shape a value.
+        return [name for name in names if name.startswith(f"{_OURS}.")]
+    return names
 
 
 def _defining_name(name: str) -> str:

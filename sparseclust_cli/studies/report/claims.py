@@ -32,6 +32,8 @@ _CONTRADICTS, _SUPPORTS = 2.576, 1.96
 _TIE = 1e-12
 #: Fewer replicates than this may all tie by chance.
 _FEW = 10
+#: A trend compares a factor's last level with its first, and a step each with the one before.
+Relation = Literal["beats", "not worse", "bound", "strict bound", "trend", "step"]
 
 
 @dataclass(frozen=True)
@@ -144,10 +146,6 @@ def _short_count(results: Results, claim: Claim, parts: list[Leads]) -> str:
     ]
     fewest, planned = min(n for rows in cells for n in rows["n"]), results.config.replicates
     return f"on as few as {fewest} of {planned} replicates" if fewest < planned else ""
-
-
-#: A trend compares a factor's last level with its first, and a step each with the one before.
-Relation = Literal["beats", "not worse", "bound", "strict bound", "trend", "step"]
 
 
 def leads_of(results: Results, claim: Claim) -> list[Leads]:
