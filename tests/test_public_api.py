@@ -5,7 +5,6 @@ import inspect
 import re
 import subprocess
 import sys
-import typing
 
 import pytest
 
@@ -24,7 +23,9 @@ def section(docstring, title):
 
 def described(docstring):
     """The names that stand as `name : type`, with a description indented beneath."""
-    text = "\n".join(section(docstring, t) for t in ("Parameters", "Other Parameters", "Attributes"))
+    text = "\n".join(
+        section(docstring, t) for t in ("Parameters", "Other Parameters", "Attributes")
+    )
     entries = re.findall(r"^([*\w, ]+?)(?: : .+)?\n {4}\S", text, re.M)
     return {name.strip(" *") for entry in entries for name in entry.split(",")}
 

@@ -9,7 +9,8 @@ from scipy import sparse
 
 rng = np.random.default_rng(0)
 GENES = [f"GENE{j}" for j in range(300)]
-LEVELS, PLATE_SHIFTS = rng.normal(3, 1.5, 300), rng.normal(0, 0.5, 300)
+LEVELS = rng.normal(3, 1.5, 300)
+PLATE_SHIFTS = rng.normal(0, 0.5, 300)
 
 
 def log_means(kinds):
@@ -18,7 +19,8 @@ def log_means(kinds):
 
 
 def bulk(prefix, n_samples):
-    names, plates = [f"{prefix}s{i}" for i in range(n_samples)], np.arange(n_samples) % 2
+    names = [f"{prefix}s{i}" for i in range(n_samples)]
+    plates = np.arange(n_samples) % 2
     means = np.exp(log_means(np.arange(n_samples) % 3) + np.outer(plates, PLATE_SHIFTS))
     counts = pd.DataFrame(rng.negative_binomial(10, 10 / (10 + means)), names, GENES)
     counts.T.to_csv(f"{prefix}counts.tsv", sep="\t", index_label="gene_id")
@@ -29,7 +31,8 @@ def bulk(prefix, n_samples):
 
 def cells():
     counts = rng.poisson(np.exp(log_means(np.arange(180) % 3) - 4)).astype(np.float32)
-    obs, var = pd.DataFrame(index=[f"cell{i}" for i in range(180)]), pd.DataFrame(index=GENES)
+    obs = pd.DataFrame(index=[f"cell{i}" for i in range(180)])
+    var = pd.DataFrame(index=GENES)
     anndata.AnnData(sparse.csr_matrix(counts), obs, var).write_h5ad("cells.h5ad")
     sets = ("\t".join([f"SET_{k}", "", *GENES[25 * k : 25 * k + 25]]) for k in range(8))
     Path("sets.gmt").write_text("\n".join(sets) + "\n")
@@ -48,7 +51,8 @@ def patients(n=160):
     table = pd.DataFrame({"age": rng.normal(50 + 22 * ill, 7), "crp": rng.lognormal(2 * ill, 0.5)})
     table["sex"] = rng.choice(["female", "male"], n)
     table["smoker"] = np.where(rng.random(n) < 0.2 + 0.6 * ill, "yes", "no")
-    table["months"], table["died"] = rng.exponential(60 - 35 * ill), 1 * (rng.random(n) < 0.7)
+    table["months"] = rng.exponential(60 - 35 * ill)
+    table["died"] = 1 * (rng.random(n) < 0.7)
     table.round(1).to_csv("patients.csv", index=False)
 
 

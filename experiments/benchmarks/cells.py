@@ -12,7 +12,8 @@ from scipy import sparse
 
 #: Eight types, from common to rare.
 SHARES = np.array([0.32, 0.22, 0.16, 0.12, 0.09, 0.05, 0.03, 0.01])
-N_GENES, N_MARKERS = 8000, 200
+N_GENES = 8000
+N_MARKERS = 200
 
 
 def write_cells(n_cells: int, path: Path, seed: int = 0) -> None:

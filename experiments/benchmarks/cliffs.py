@@ -77,7 +77,8 @@ STEPS = (
 
 def measure(call: Call, step: Step) -> tuple[float, float]:
     """Mean CPU seconds below and above. The smaller table is a part of the larger."""
-    totals, n_tables = np.zeros(2), 0
+    totals = np.zeros(2)
+    n_tables = 0
     while totals.sum() < _SECONDS and n_tables < _MAX_TABLES:
         rng = np.random.default_rng(n_tables)
         X = rng.permutation(two_clusters(rng, *step.above))

@@ -21,7 +21,8 @@ def comparisons() -> Iterator[Comparison]:
         data = mixed_types(np.random.default_rng(0), cluster_size=cluster_size)
         ours = partial(LatentClass(3, random_state=0).fit_predict, data.X)
         task = f"Mixed types, n = {len(data.X):,}, p = 60 (ARI {adjusted_rand_score(data.labels, ours()):.2f})"
-        peer, seconds = "StepMix", None
+        peer = "StepMix"
+        seconds = None
         if find_spec("stepmix"):
             peer += f" (ARI {adjusted_rand_score(data.labels, _stepmix(data.X)):.2f})"
             seconds = median_seconds(partial(_stepmix, data.X), repeats=1)

@@ -16,7 +16,8 @@ def comparisons() -> Iterator[Comparison]:
         X = chain_precision(
             np.random.default_rng(0), n_samples=100, n_features=n_features, n_clusters=1
         ).X
-        S, penalty = np.corrcoef(X.T), np.sqrt(np.log(n_features) / len(X))
+        S = np.corrcoef(X.T)
+        penalty = np.sqrt(np.log(n_features) / len(X))
         task = f"Graphical lasso step, n = 100, p = {n_features}"
         ours = median_seconds(partial(graphical_lasso, S[None], np.array([penalty])))
         peer = median_seconds(

@@ -37,7 +37,8 @@ sc.get.rank_genes_groups_df(cells, None).to_csv("markers.csv")
 
 
 def comparisons() -> Iterator[Comparison]:
-    n_cells, python = int(os.getenv("CELLS", 20_000)), os.getenv("SCANPY_PYTHON", sys.executable)
+    n_cells = int(os.getenv("CELLS", 20_000))
+    python = os.getenv("SCANPY_PYTHON", sys.executable)
     fit = [sys.executable, "-m", "sparseclust_cli", "fit", "cells.h5ad", "--resamples=0", "--out=."]
     absent = subprocess.run([python, "-c", "import scanpy, igraph"], capture_output=True).returncode
     with tempfile.TemporaryDirectory() as folder:

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-N_SAMPLES, N_FEATURES = 2_000, 20_000
+N_SAMPLES = 2_000
+N_FEATURES = 20_000
 #: How each file writes its numbers, and whether it has the genes in rows.
 FILES = {
     "Four decimals": ("%.4f", False),

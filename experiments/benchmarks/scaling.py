@@ -11,7 +11,8 @@ from sparseclust_cli.methods.registry import method_paths
 from sparseclust_cli.numerics.arrays import Floats
 from sparseclust_cli.studies.generators.sparse_means import sparse_gaussian
 
-WIDE, NARROW = (100, 200), (400, 4)
+WIDE = (100, 200)
+NARROW = (400, 4)
 #: Methods with a full covariance, or that try every subset, are meant for few features.
 NARROW_FAMILIES = ("mixtures", "graphical", "overfitted", "aggregation")
 #: PAM is quadratic in n, and the SDP cubic in p.

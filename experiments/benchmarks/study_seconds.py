@@ -27,7 +27,8 @@ def replicate_seconds(study: Study, replicate: int) -> float:
 
 def study_seconds(study: Study) -> float:
     """The first replicate counts once, since it pays for imports and for tables that are kept."""
-    first, n_later = replicate_seconds(study, 0), study.config.replicates - 1
+    first = replicate_seconds(study, 0)
+    n_later = study.config.replicates - 1
     timed = range(1, 1 + min(n_later, max(study.config.replicates // THINNING, 1)))
     return first + sum(replicate_seconds(study, r) * n_later / len(timed) for r in timed)
 

@@ -23,8 +23,10 @@ class Categories:
     def of(cls, table: PreparedTable) -> "Categories | None":
         if table.codes is None:
             return None
-        raw, values = block(table.raw), table.measured()
-        parts, levels = [], []
+        raw = block(table.raw)
+        values = table.measured()
+        parts = []
+        levels = []
         for j, is_code in enumerate(table.codes):
             seen = ~np.isnan(values[:, j])
             found = np.unique(raw[seen, j]) if is_code and seen.any() else np.array([np.nan])

@@ -128,7 +128,8 @@ class Clustering:
         Columns are left out only where the rows are a small part of those that ranked them, so that
         cross-validation on the sample is not flattered.
         """
-        rows, columns = self.some_rows(most), np.arange(self.X.shape[1])
+        rows = self.some_rows(most)
+        columns = np.arange(self.X.shape[1])
         if len(self.ordinary) > 4 * len(rows):
             columns = useful_features(
                 np.abs(self.profiles.effects).max(axis=0), self.profiles.total_variances

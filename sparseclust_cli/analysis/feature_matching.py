@@ -17,11 +17,13 @@ _VERSION = re.compile(r"(ENS[A-Z]*\d+)\.\d+", re.IGNORECASE)
 
 def match_features(model: Model, table: Table) -> tuple[Ints, list[str]]:
     """Each of the model's features' place (p,) in the table, or -1; and a note on any inexact match."""
-    places, notes = pd.Index(table.features).get_indexer(model.features), []
+    places = pd.Index(table.features).get_indexer(model.features)
+    notes = []
     for how, ours, theirs in _looser_names(model, table):
         if places.min() >= 0:
             break
-        taken, targets = set(places.tolist()), _unique_places(theirs)
+        taken = set(places.tolist())
+        targets = _unique_places(theirs)
         found = {
             j: targets[key]
             for key, j in _unique_places(ours).items()

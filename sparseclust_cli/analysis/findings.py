@@ -126,7 +126,8 @@ class Findings:
             columns["stability"] = self.stability.samples
         frame = self._for_every_sample(columns)
         if found.reduced:
-            frame["outlier"], frame["duplicate_of"] = False, ""
+            frame["outlier"] = False
+            frame["duplicate_of"] = ""
             frame.loc[self.check.kept, "outlier"] = found.outliers
             names = np.array([*self.table.samples, ""], dtype=object)
             frame.loc[self.check.kept, "duplicate_of"] = names[found.duplicate_of]
@@ -194,7 +195,8 @@ class Findings:
         """The short signature: each feature, the accuracy with it and those above, and its means."""
         if self.shortlist is None:
             return pd.DataFrame(columns=["feature", "accuracy"])
-        chosen, accuracies = self.shortlist.features, self.shortlist.accuracies
+        chosen = self.shortlist.features
+        accuracies = self.shortlist.accuracies
         columns = {"feature": [self.table.features[j] for j in chosen], "accuracy": accuracies}
         means = self.found.profiles.means[:, chosen]
         columns |= {f"mean_{k}": row for k, row in enumerate(means, 1)}
@@ -221,7 +223,8 @@ class Findings:
 
     def _for_every_sample(self, columns: dict[str, Any]) -> pd.DataFrame:
         """Columns for the clustered samples, with blank rows for those that were set aside."""
-        frame, kept = pd.DataFrame(columns), self.check.kept
+        frame = pd.DataFrame(columns)
+        kept = self.check.kept
         if not kept.all():
             frame = frame.astype(dict.fromkeys(frame.select_dtypes("integer"), "Int64"))
             frame = frame.set_axis(np.flatnonzero(kept)).reindex(range(len(kept)))

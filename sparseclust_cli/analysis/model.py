@@ -19,7 +19,8 @@ from sparseclust_cli.numerics.arrays import Floats
 from sparseclust_cli.numerics.matrices import block
 from sparseclust_cli.preprocessing.transforms import Transform
 
-FORMAT, FILE = model_file.FORMAT, "model.json"
+FORMAT = model_file.FORMAT
+FILE = "model.json"
 #: The rule is learnt from about so many samples, which keeps the file small and the fit quick.
 _ROWS = 700
 
@@ -61,7 +62,8 @@ class Model:
         request: Request,
         seed: int,
     ) -> "Model":
-        (rows, columns, X), indicators = found.sample(_ROWS), []
+        rows, columns, X = found.sample(_ROWS)
+        indicators = []
         if request.categorical or table.levels:
             names = level_names(block(table.X, rows), table.features, table.levels)
             are_levels = [request.categorical or name in table.levels for name in table.features]
@@ -70,12 +72,14 @@ class Model:
             columns = np.array([feature for feature, _ in indicators])
         placement = Classifier.fit(X, found.labels[rows])
         placement = placement.calibrated(X, np.random.default_rng(seed), found.subjects_of(rows))
-        centre, used = X[:, placement.features].mean(axis=0), columns[placement.features]
+        centre = X[:, placement.features].mean(axis=0)
+        used = columns[placement.features]
         batches: list[str] = []
         means: Floats = np.empty(0)
         shifts: Floats = np.empty((0, len(used)))
         if adjustment := prepared.table.adjustment:
-            batches, means = adjustment.batches.tolist(), adjustment.means
+            batches = adjustment.batches.tolist()
+            means = adjustment.means
             shifts = adjustment.shifts[:, used]
             # Effects that were fitted to these samples leave them tighter than new ones will be.
             spent = min(len(shifts) / len(found.labels), 0.5)

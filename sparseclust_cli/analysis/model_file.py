@@ -51,12 +51,15 @@ def _from_format_1(content: dict[str, Any]) -> dict[str, Any]:
 
 
 def _fields(content: dict[str, Any]) -> dict[str, Any]:
-    features, symbols = _texts(content["features"]), content["symbols"]
-    width, indicators = len(features), content["indicators"]
+    features = _texts(content["features"])
+    symbols = content["symbols"]
+    width = len(features)
+    indicators = content["indicators"]
     owners = _positions([feature for feature, _ in indicators], width)
     placement = _placement(content["placement"], len(indicators) or width)
     covariates = [Covariate(str(c["name"]), _texts(c["levels"])) for c in content["covariates"]]
-    n_used, n_columns = len(placement.features), sum(len(c.levels) or 1 for c in covariates)
+    n_used = len(placement.features)
+    n_columns = sum(len(c.levels) or 1 for c in covariates)
     fills = {rule: _numbers(values, width) for rule, values in content["fills"].items()}
     if set(fills) not in (set(), {"impute", "lowest"}) or content["missing"] not in (None, *fills):
         raise ValueError("its rules for missing values are unknown")
@@ -87,8 +90,10 @@ def _fields(content: dict[str, Any]) -> dict[str, Any]:
 
 
 def _placement(content: dict[str, Any], width: int) -> Classifier:
-    features, n_clusters = _positions(content["features"], width), len(content["centres"])
-    labels, spreads = _positions(content["labels"], n_clusters), content["spreads"]
+    features = _positions(content["features"], width)
+    n_clusters = len(content["centres"])
+    labels = _positions(content["labels"], n_clusters)
+    spreads = content["spreads"]
     axes = _numbers(content["axes"], len(features), -1)
     limits = np.array(content["limits"], dtype=float).reshape(3)
     if not (len(labels) and axes.size and (_numbers(spreads, len(features)) > 0).all()):

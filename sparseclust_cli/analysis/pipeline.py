@@ -66,11 +66,13 @@ def analyse(
     as `samples`, `truth` and `batch`. Files are written only if `out` names a folder.
     """
     check_arguments(_numbers, {"seed": seed, "resamples": resamples, "jobs": jobs})
-    progress, jobs = progress or Progress(), jobs or cpu_count()
+    progress = progress or Progress()
+    jobs = jobs or cpu_count()
     request = Request.of(method, params, clusters, transform, standardize)
     design = Design.of(subject, adjust or (), embedding, reading.get("missing_code", ()))
     name = Path(data).name if is_path(data) else "the table"
-    selection, outcome = Selection.of(subset, within), survival_columns(survival)
+    selection = Selection.of(subset, within)
+    outcome = survival_columns(survival)
     figures = outputs.figure_format(figures)
     sets = None if gene_sets is None else read_gene_sets(gene_sets)
     asked = {"subset": subset, "within": within, "gene_sets": gene_sets, "survival": survival}
@@ -112,7 +114,8 @@ def analyse(
 def with_stability(
     analysis: Analysis, resamples: int | None, jobs: int, progress: Progress
 ) -> Analysis:
-    found, request = analysis.found, analysis.request
+    found = analysis.found
+    request = analysis.request
     slow = request.rough_seconds(*found.values.shape) > _SLOW
     n_refits = default_resamples(found.X, slow) if resamples is None else resamples
     if found.n_clusters == 1 or not n_refits:

@@ -95,7 +95,8 @@ def _with_gaps_filled(
     X = table.X[:, places]
     if not np.isnan(stored_values(X)).any():
         return X
-    X, rule = block(X), asked or model.missing or ("impute" if model.indicators else None)
+    X = block(X)
+    rule = asked or model.missing or ("impute" if model.indicators else None)
     X[:, places < 0] = 0
     rows, columns = np.nonzero(np.isnan(X))
     if not len(rows):
@@ -142,8 +143,10 @@ def _encoded(model: Model, table: Table, places: Ints, X: Floats, cautions: list
     """The placement's columns (m, q). A level that is missing or new counts as the average one."""
     names = level_names(table.X, table.features, table.levels)[:, places]
     used = model.placement.features
-    encoded, columns = encode(X, names, model.indicators), [model.indicators[j] for j in used]
-    encoded, owners = encoded[:, used], np.array([j for j, _ in columns])
+    encoded = encode(X, names, model.indicators)
+    columns = [model.indicators[j] for j in used]
+    encoded = encoded[:, used]
+    owners = np.array([j for j, _ in columns])
     for j in np.unique(owners[places[owners] >= 0]):
         levels = [level for feature, level in model.indicators if feature == j]
         if levels == [None]:

@@ -46,7 +46,8 @@ def prepare(table: Table, check: SampleCheck, request: Request, design: Design) 
     """Transform the values, then remove the effects of any batches and covariates."""
     covariates = [Covariate.of(table, name) for name in design.adjust]
     cautions = [*check.cautions, *_untransformed(table, check, request)]
-    regressors, subjects = encode_covariates(covariates, table, cautions), design.subjects(table)
+    regressors = encode_covariates(covariates, table, cautions)
+    subjects = design.subjects(table)
     if regressors is not None:
         regressors = np.where(np.isnan(regressors), np.nanmean(regressors, axis=0), regressors)
 

@@ -73,7 +73,8 @@ class Profiles:
         A variance that rests on few samples is pulled towards the typical one, or the best markers
         of a small cluster would be whichever features happen to be flat in it.
         """
-        inside, offsets = self.sizes[:, None], (self.means - self.centre) ** 2
+        inside = self.sizes[:, None]
+        offsets = (self.means - self.centre) ** 2
         squares = self.sizes.sum() * self.total_variances - inside * (self.variances + offsets)
         outside = np.maximum(squares / self._others - offsets * (inside / self._others) ** 2, 0)
         pooled = self.sizes @ self.variances / max(self.sizes.sum() - len(self.sizes), 1)

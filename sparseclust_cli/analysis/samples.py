@@ -36,7 +36,9 @@ def check_samples(table: Table, transform: str | None) -> tuple[Table, SampleChe
     kind = Kind("standardize", "numbers and categories") if table.is_mixed else recognise(table.X)
     kind = kind._replace(transform=transform) if transform else kind
     quality = Quality.of(table.X, table.filled, kind.transform in AMOUNTS)
-    names, kept, cautions = table.samples, ~quality.empty, []
+    names = table.samples
+    kept = ~quality.empty
+    cautions = []
     if kept.sum() < 2:
         kept[:] = True
     if not kept.all():
@@ -44,7 +46,8 @@ def check_samples(table: Table, transform: str | None) -> tuple[Table, SampleChe
             f"Set aside {count(int((~kept).sum()), 'sample')} as {EMPTY}, with few features detected: "
             f"{listing(compress(names, ~kept))}. Such a sample has no cluster in labels.csv."
         )
-        table, quality = take_samples(table, kept), quality.among(kept)
+        table = take_samples(table, kept)
+        quality = quality.among(kept)
     for value, columns in disguised_gaps(table.X).items():
         where = "" if columns is None else f" in {listing(table.features[j] for j in columns)}"
         cautions.append(

@@ -46,7 +46,8 @@ class Within:
     def members(self, samples: list[str]) -> Mask:
         """Which of the samples (n,) are in those clusters."""
         names, labels = self._read()
-        inside, samples = np.isin(labels, self.clusters), [str(as_cell(name)) for name in samples]
+        inside = np.isin(labels, self.clusters)
+        samples = [str(as_cell(name)) for name in samples]
         if names == samples:
             return inside
         wanted = set(compress(names, inside))
@@ -152,7 +153,9 @@ def _refilled(table: Table) -> Table:
     """A value that is typical of all the samples may lie far outside a part of them, and split it."""
     if table.filled is None or table.fill_values is None or "lowest" in (table.fill_rule or ""):
         return table
-    X, fills, gaps = table.X, table.fill_values.copy(), table.filled.tocsc()
+    X = table.X
+    fills = table.fill_values.copy()
+    gaps = table.filled.tocsc()
     if not isinstance(X, np.ndarray):
         X = X.toarray()
     for j in np.flatnonzero(np.diff(gaps.indptr)):

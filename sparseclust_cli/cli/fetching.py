@@ -15,7 +15,8 @@ def fetch_all(names: list[str], folder: Path | None, mirror: str | None) -> int:
     wanted = dict.fromkeys(found for name in names for found in _data_sets(name))
     if mirror and "://" not in mirror and not Path(mirror).expanduser().is_dir():
         raise InputError(f"--mirror {mirror}: neither a folder nor a URL such as https://HOST/PATH")
-    folder, status = folder or default_folder(), 0
+    folder = folder or default_folder()
+    status = 0
     for name in wanted or downloadable():
         try:
             state = "downloaded" if fetch(name, folder, mirror or PUBLISHER) else "already here"

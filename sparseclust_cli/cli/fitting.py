@@ -107,7 +107,8 @@ def predict_file(
 
 def _command() -> str:
     """As typed, but without --out and --jobs, which must not change what the report says."""
-    words, hidden = sys.argv[1:], ("--out", "--jobs")
+    words = sys.argv[1:]
+    hidden = ("--out", "--jobs")
     pairs = zip(["", *words], words)
     kept = [word for before, word in pairs if before not in hidden and not word.startswith(hidden)]
     return shlex.join(["sparseclust", *kept])

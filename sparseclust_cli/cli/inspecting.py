@@ -59,7 +59,8 @@ def generate_file(
         unit = next(iter(study.select(only)), None)
         if unit is None:
             raise InputError("the config skips all that --only selects")
-        source, seed = unit.source, study.config.seed
+        source = unit.source
+        seed = study.config.seed
         if unit.levels:
             console.say(f"Cell: {describe_levels(unit.levels)}. Choose another with --only.")
     elif ":" in name or name in built_in()["generator"] or name in DATASETS:

@@ -25,14 +25,14 @@ def show(what: str | None) -> None:
         return
     for section in [what] if what else _SECTIONS:
         if section == "studies":
-            header, rows = ["study", "title"], _studies()
+            header = ["study", "title"]
+            rows = _studies()
         elif section == "datasets":
-            header, rows = _DATASET_COLUMNS, _datasets()
+            header = _DATASET_COLUMNS
+            rows = _datasets()
         else:
-            header, rows = (
-                [_KINDS[section], "what it is", "parameters and their defaults"],
-                _components(_KINDS[section]),
-            )
+            header = [_KINDS[section], "what it is", "parameters and their defaults"]
+            rows = _components(_KINDS[section])
         console.show_table(header, rows, len(header))
         console.say()
     console.say("For the details of a study, method, generator or metric: sparseclust list NAME")

@@ -32,7 +32,10 @@ class Display(Watcher):
 
     def started(self, study: str, to_run: int, reused: int) -> None:
         console.say(f"{study}: {count(to_run, 'fit')} to run, {reused:,} reused", "bold")
-        self._study, self._total, self._done, self._failures = study, to_run, 0, {}
+        self._study = study
+        self._total = to_run
+        self._done = 0
+        self._failures = {}
         self._started = self._last_line = time.monotonic()
         if console.out.is_terminal and to_run:
             columns = BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), TimeRemainingColumn()

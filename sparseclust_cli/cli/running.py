@@ -29,7 +29,8 @@ def run_all(
     for name, n_uses in Counter(run.study.name for run in runs).items():
         if n_uses > 1:
             raise InputError(f"two configs would share the folder '{name}'; give one a `name`")
-    display, n_failed = Display(fail_fast), 0
+    display = Display(fail_fast)
+    n_failed = 0
     try:
         with ExitStack() as stack:
 

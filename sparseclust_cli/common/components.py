@@ -76,7 +76,8 @@ class Components:
             raise InputError(
                 f"'{shorten(name)}' should read module:Name, or file.py:Name beside the config"
             )
-        module_name, attribute = match[1].replace("/", "."), match[2]
+        module_name = match[1].replace("/", ".")
+        attribute = match[2]
         self.plugins.require(module_name, self.folder)
         try:
             module = import_module(module_name)

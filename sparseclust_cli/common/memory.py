@@ -10,7 +10,8 @@ import psutil
 from sparseclust_cli.common.errors import InputError
 
 _ALWAYS_FITS = 2**27
-_CGROUPS, _MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+_CGROUPS = Path("/sys/fs/cgroup")
+_MEMBERSHIP = Path("/proc/self/cgroup")
 
 
 def require_memory(n_bytes: float, what: str, remedy: str) -> None:

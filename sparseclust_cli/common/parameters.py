@@ -33,7 +33,8 @@ class ParameterError(InputError):
 
     def __init__(self, name: str, message: str) -> None:
         super().__init__(name, message)
-        self.name, self.message = name, message
+        self.name = name
+        self.message = message
 
     def __str__(self) -> str:
         return self.message

@@ -17,7 +17,10 @@ from sparseclust_cli.numerics.moderated import f_ratios, pooled_variances
 from sparseclust_cli.numerics.samples import folds
 from sparseclust_cli.preprocessing.kinds import FEW_FEATURES
 
-_FEATURES, _FACTORS, _NEIGHBOURS, _FOLDS = 2000, 10, 5, 5
+_FEATURES = 2000
+_FACTORS = 10
+_NEIGHBOURS = 5
+_FOLDS = 5
 #: With so few features all directions are kept, and clusters of any shape can be followed.
 _NARROW = 20
 #: A sample resembles no cluster if it lies this many robust sds beyond the held-out members.
@@ -62,7 +65,9 @@ class Classifier:
             pooled = sizes @ variances / len(X) + 1e-4 * X.var(axis=0) + (np.ptp(X, axis=0) == 0)
         ratios = f_ratios(means, pooled, sizes)
         features = useful_features(ratios, pooled * (1 + ratios * (len(sizes) - 1) / len(X)))
-        X, centres, spreads = X[:, features], means[:, features], np.sqrt(pooled[features])
+        X = X[:, features]
+        centres = means[:, features]
+        spreads = np.sqrt(pooled[features])
         # What chance would put between the means is taken out, so that noise columns weigh little.
         trust = np.maximum(1 - 2 / np.maximum(ratios[features], 1e-9), 0.02)
         offsets = (centres - X.mean(axis=0)) / spreads * trust
@@ -74,7 +79,8 @@ class Classifier:
         self, X: Floats, rng: np.random.Generator, subjects: Ints | None = None
     ) -> "Classifier":
         """Measure the limits and the accuracy, by cross-validation on the same samples (m, p)."""
-        distances, hits = [], []
+        distances = []
+        hits = []
         for held in folds(self.labels, _FOLDS, rng, subjects):
             placed = Classifier.fit(X[~held], self.labels[~held]).place(X[held])
             distances.append(placed.distances)
@@ -109,11 +115,13 @@ class Classifier:
             # Each cluster in turn lends its own means to the gaps, and the best fit keeps them.
             apart = [np.where(present, X - centre, 0) @ self.axes for centre in self.centres]
             likeliest = np.argmin([np.vecdot(offsets, offsets) for offsets in apart], axis=0)
-            X, measured = np.where(present, X, self.centres[likeliest]), float(present.mean())
+            X = np.where(present, X, self.centres[likeliest])
+            measured = float(present.mean())
         shares = self._vote(X @ self.axes - self.centres.mean(axis=0) @ self.axes)
         centres = self.centres[shares.argmax(axis=1)]
         seen = slice(None) if present is None else present
-        unlike, residuals = 1 - _correlations(X[:, seen], centres[:, seen]), X - centres
+        unlike = 1 - _correlations(X[:, seen], centres[:, seen])
+        residuals = X - centres
         along = residuals @ self.axes
         overall = np.square(residuals, out=residuals) @ self.spreads**-2 / (measured * X.shape[1])
         return shares, np.c_[np.sqrt(overall), np.linalg.norm(along, axis=1), unlike]

@@ -43,7 +43,8 @@ _SHALLOW = 0.1
 
 def tested_values(reduced: ReducedTable) -> tuple[Ints, Floats]:
     """The places (m,) of some of the reduced table's rows, and their most variable columns (m, q)."""
-    places, table = evenly_spread(np.arange(len(reduced.rows)), _MOST_ROWS), reduced.table
+    places = evenly_spread(np.arange(len(reduced.rows)), _MOST_ROWS)
+    table = reduced.table
     kept = most_variable(reduced.X.var(axis=0), _FEATURES)
     if not isinstance(step := table.steps[-1].step_, Counts):
         return places, _varying(reduced.X[np.ix_(places, kept)])
@@ -68,8 +69,10 @@ def _thinned(counts: Floats, depths: Floats) -> Floats:
     a thinned count is what a shallower run would have given. It has its own fixed generator, so that
     the statistic is a function of the table alone.
     """
-    cells, shares = counts.nonzero(), max(depths.min(), 1) / np.maximum(depths, 1)
-    thinned, rng = np.zeros(counts.shape), np.random.default_rng(0)
+    cells = counts.nonzero()
+    shares = max(depths.min(), 1) / np.maximum(depths, 1)
+    thinned = np.zeros(counts.shape)
+    rng = np.random.default_rng(0)
     thinned[cells] = rng.binomial(np.rint(counts[cells]).astype(np.int64), shares[cells[0]])
     return thinned
 
@@ -80,7 +83,8 @@ def most_components(n_samples: int) -> int:
 
 def without_long_tails(X: Floats) -> Floats:
     """X (m, q) with each skewed measurement on a log-like scale, where its groups show better."""
-    bent, X = skewed(X) & ~few_valued(X), X.copy()
+    bent = skewed(X) & ~few_valued(X)
+    X = X.copy()
     heights = X[:, bent] - X[:, bent].min(axis=0)
     # The scale is straight up to a third of the median, so that zeros are not set apart.
     knees = np.nanmedian(np.where(heights > 0, heights, np.nan), axis=0) / 3
@@ -204,7 +208,8 @@ def with_covariance(draws: Floats, scores: Floats, subjects: Ints) -> Floats:
         return _stretched(draws, scores)
     members = one_hot(subjects, int(subjects.max()) + 1)
     averaging = members.T @ (members / members.sum(axis=1, keepdims=True))
-    means, real = averaging @ draws, averaging @ scores
+    means = averaging @ draws
+    real = averaging @ scores
     return _stretched(means, real) + _stretched(draws - means, scores - real)
 
 
@@ -221,7 +226,8 @@ def unimodal(values: Floats) -> Floats:
     The spacings of a unimodal sample fall and then rise, so each side of the densest stretch is
     made monotone. That is Grenander's (1956) estimate, with the same ends as the sample.
     """
-    spacings, half = np.diff(values), int(np.sqrt(len(values)))
+    spacings = np.diff(values)
+    half = int(np.sqrt(len(values)))
     peak = int(np.argmin(values[half:] - values[:-half])) + half // 2
     falling = isotonic_regression(spacings[:peak], increasing=False).x
     rising = isotonic_regression(spacings[peak:]).x
@@ -235,10 +241,8 @@ def latent_correlations(scores: Floats) -> Floats:
     the observed correlation is a power series in the latent one, which bisection inverts.
     """
     n_samples = len(scores)
-    steps, edges = (
-        np.diff(np.sort(scores, axis=0), axis=0),
-        ndtri(np.arange(1, n_samples) / n_samples),
-    )
+    steps = np.diff(np.sort(scores, axis=0), axis=0)
+    edges = ndtri(np.arange(1, n_samples) / n_samples)
     terms = np.array(
         [
             norm.pdf(edges) * eval_hermitenorm(m, edges) @ steps / np.sqrt(factorial(m + 1))

@@ -54,7 +54,8 @@ def separations(scores: Floats, labels: Ints, n_clusters: int) -> tuple[Floats, 
     margins = squares - own * (sizes / np.maximum(sizes - 1, 1))[labels] ** 2
     means = members @ margins / sizes
     deviations = np.sqrt(members @ np.square(margins - means[labels]) / np.maximum(sizes - 1, 1))
-    gaps, spreads = means + means.T, deviations + deviations.T
+    gaps = means + means.T
+    spreads = deviations + deviations.T
     ratios = np.maximum(gaps / np.maximum(spreads, 1e-6 * np.abs(gaps) + 1e-300), 1e-3)
     return np.where(np.eye(n_clusters, dtype=bool), np.inf, ratios), sizes
 

@@ -191,7 +191,8 @@ def _cuts(stack: Floats, most: int) -> Iterator[Floats]:
 
 def _split(stack: Floats, labels: Ints, n_clusters: int) -> Ints:
     """Labels (B, n) with one more cluster: the widest, on any coordinate, is cut at its mean."""
-    members, tables = one_hot(labels, n_clusters), np.arange(len(stack))
+    members = one_hot(labels, n_clusters)
+    tables = np.arange(len(stack))
     sizes = np.maximum(members.sum(axis=-1, keepdims=True), 1)
     means = members @ stack / sizes
     squares = members @ np.square(stack) - sizes * np.square(means)

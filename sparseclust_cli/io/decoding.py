@@ -35,7 +35,8 @@ def decode(raw: bytes, encoding: str | None = None, remedy: str = "") -> tuple[s
         if encoding or used != "utf-8" or (western := _western(raw)) is None:
             line = raw.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise InputError(f"line {line} is not valid {used} text; {remedy}") from None
-        text, used = western, GUESSED
+        text = western
+        used = GUESSED
     if "\0" in text:
         raise InputError(f"it is not text; {remedy}")
     text = text.lstrip("\ufeff").rstrip("\x1a")

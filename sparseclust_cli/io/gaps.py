@@ -131,8 +131,10 @@ def _fill(matrix: Matrix, gaps: Gaps, options: ReadOptions, announce: bool) -> N
     if gaps.rule == "half lowest" and options.for_prediction:
         # A model needs the feature, though no new sample shows it.
         fills[np.isnan(fills)] = np.fmin.reduce(fills[gaps.columns], initial=np.nan)
-    rows, columns = gaps.rows, gaps.columns
-    values, logged = fills[columns], storage.take(matrix.values, rows, columns) == -np.inf
+    rows = gaps.rows
+    columns = gaps.columns
+    values = fills[columns]
+    logged = storage.take(matrix.values, rows, columns) == -np.inf
     if announce and logged.any():
         # A feature's own lowest value would erase the difference between present and absent.
         floor = np.fmin.reduce(_fill_values(matrix, "lowest")[columns[logged]])
@@ -146,7 +148,9 @@ def _fill(matrix: Matrix, gaps: Gaps, options: ReadOptions, announce: bool) -> N
     done = matrix.in_use[columns]
     if announce and gaps.rule and (n_others := int((done & ~logged).sum())):
         matrix.notes.append(f"Filled {count(n_others, 'unusable cell')} with {_FILLS[gaps.rule]}.")
-    gaps.rows, gaps.columns, gaps.fills = rows[done], columns[done], fills if gaps.rule else None
+    gaps.rows = rows[done]
+    gaps.columns = columns[done]
+    gaps.fills = fills if gaps.rule else None
     storage.put(matrix.values, gaps.rows, gaps.columns, values[done])
 
 

@@ -79,7 +79,8 @@ class Matrix:
         if transpose is None or transpose == features_in_rows:
             return self
         turned = Matrix(self.values.T, self.format, self.features, self.samples, notes=self.notes)
-        turned.borrowed, turned.warnings = self.borrowed, self.warnings
+        turned.borrowed = self.borrowed
+        turned.warnings = self.warnings
         if self.samples or self.features:
             turned.warn(against_the_format(self.format, transpose))
         return turned

@@ -27,7 +27,8 @@ def mixes_types(values: Values, columns: Mask) -> bool:
     if columns.sum() > WIDEST:
         return False
     X = _finite(dense_columns(values, np.flatnonzero(columns)))
-    graded, varied = is_graded(X), _n_distinct(X) > 1
+    graded = is_graded(X)
+    varied = _n_distinct(X) > 1
     if not (has_enough_categories(graded.sum(), varied.sum()) and (varied & ~graded).any()):
         return False
     return not (_are_whole_amounts(X) and _could_be_low_counts(X[:, graded]))

@@ -126,7 +126,9 @@ def unique_names(names: list[str], identifiers: Sequence[list[str]] = ()) -> lis
     names = [
         f"{name} ({id_})" if variants[name] > 1 and id_ else name for name, id_ in zip(names, best)
     ]
-    tally, seen, unique = Counter(names), Counter[str](), []
+    tally = Counter(names)
+    seen = Counter[str]()
+    unique = []
     for name in names:
         numbered = name
         while tally[name] > 1 and numbered in tally:

@@ -105,8 +105,10 @@ def constant_columns(values: Values, columns: Mask) -> dict[int, float]:
         if not len(found):
             return {}
         part = rows[:, found].tocsc()
-        low, high = part.min(axis=0).toarray().ravel(), part.max(axis=0).toarray().ravel()
-        found, levels = found[low == high], low[low == high]
+        low = part.min(axis=0).toarray().ravel()
+        high = part.max(axis=0).toarray().ravel()
+        found = found[low == high]
+        levels = low[low == high]
     return dict(zip(found.tolist(), levels.tolist()))
 
 
@@ -123,16 +125,21 @@ def keep_columns(values: Values, kept: Mask) -> Values:
         return chosen
     if kept.all():
         return values
-    data, indices, indptr = values.data, values.indices, values.indptr
+    data = values.data
+    indices = values.indices
+    indptr = values.indptr
     renumbered = np.where(kept, np.cumsum(kept) - 1, -1).astype(indices.dtype)
-    bounds, end = indptr.copy(), 0
+    bounds = indptr.copy()
+    end = 0
     for start in range(0, len(data), _BLOCK):
         block = slice(start, start + _BLOCK)
-        moved, stored = renumbered.take(indices[block]), data[block]
+        moved = renumbered.take(indices[block])
+        stored = data[block]
         if len(dropped := np.flatnonzero(moved < 0)):
             bounds -= np.searchsorted(start + dropped, indptr).astype(bounds.dtype)
             moved, stored = moved[moved >= 0], stored[moved >= 0]
-        indices[end : end + len(moved)], data[end : end + len(moved)] = moved, stored
+        indices[end : end + len(moved)] = moved
+        data[end : end + len(moved)] = stored
         end += len(moved)
     return type(values)(
         (data[:end], indices[:end], bounds), shape=(values.shape[0], int(kept.sum()))

@@ -27,7 +27,8 @@ def read_table(path: str | Path, **options: Any) -> Table:
     The options are the fields of `ReadOptions`. Raises `InputError` where a file is ambiguous.
     """
     check_arguments(ReadOptions, options)
-    chosen, source = ReadOptions(**options), Path(path)
+    chosen = ReadOptions(**options)
+    source = Path(path)
     try:
         if source.is_dir():
             return finish(read_as(Folder(source), chosen), chosen, source)

@@ -67,7 +67,8 @@ class _Groups:
                 return a, b
 
     def merge(self, a: int, b: int) -> None:
-        sizes, distances = self.sizes, self.distances
+        sizes = self.sizes
+        distances = self.distances
         size = sizes[a] + sizes[b]
         self.traces[a] = self._merged_trace(a, b)
         self.log_dets[a] = self.known[a, b] if size > self.n_features else -np.inf
@@ -77,7 +78,9 @@ class _Groups:
         distances[a] = distances[:, a] = np.maximum(row, 0)
         sizes[a] = size
         self.labels[self.labels == b] = a
-        self.terms[b], self.floors[b], self.prices[:, b] = -np.inf, np.inf, np.inf
+        self.terms[b] = -np.inf
+        self.floors[b] = np.inf
+        self.prices[:, b] = np.inf
         self._bound_prices(a)
 
     def _bound_prices(self, a: int) -> None:

@@ -119,12 +119,14 @@ def run_em(
         converged = before is not None and bool(stop(before, step))
         if converged or len(objectives) >= max_iter:
             return EMFit(step, objectives, converged)
-        before, posteriors = step, step.posteriors
+        before = step
+        posteriors = step.posteriors
 
 
 def surviving(attempts: Iterable[Callable[[], Result]]) -> tuple[list[Result], list[str]]:
     """Run every attempt: the results, and why the others collapsed. Fails only if all do."""
-    results, reasons = [], []
+    results = []
+    reasons = []
     for attempt in attempts:
         try:
             results.append(attempt())

@@ -39,13 +39,16 @@ def golden_section(score: Callable[[int], float], low: int, high: int) -> int:
     """The integer in [low, high] at which a unimodal `score` peaks. Each is scored at most once."""
     score = cache(score)
     ratio = (np.sqrt(5) - 1) / 2
-    left, right = high - round(ratio * (high - low)), low + round(ratio * (high - low))
+    left = high - round(ratio * (high - low))
+    right = low + round(ratio * (high - low))
     while low < left < right < high:
         # Mirroring the surviving probe lets each step reuse one score.
         if score(left) >= score(right):
-            high, kept = right, left
+            high = right
+            kept = left
         else:
-            low, kept = left, right
+            low = left
+            kept = right
         probe = round(ratio * (high - low))
         other = high - probe if 2 * kept > low + high else low + probe
         left, right = sorted((kept, other))

@@ -187,7 +187,8 @@ class QuadraticTerms:
     def moments(self, posteriors: Floats) -> Moments:
         """Under posteriors (K, n) that leave no component empty."""
         sums = (posteriors @ self._terms.T).take(self._places, axis=1)
-        counts, totals = sums[:, 0, 0], sums[:, 0, 1:]
+        counts = sums[:, 0, 0]
+        totals = sums[:, 0, 1:]
         squared_totals = totals[:, :, None] * totals[:, None, :] / sums[:, :1, :1]
         return Moments(counts, totals / counts[:, None], sums[:, 1:, 1:] - squared_totals)
 

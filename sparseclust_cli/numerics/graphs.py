@@ -16,8 +16,10 @@ from sparseclust_cli.numerics.arrays import Floats, Ints, batches, canonical_lab
 
 def nearest(points: Floats, others: Floats, count: int) -> tuple[Ints, Floats]:
     """For each point (n, d), its nearest of the others (m, d) and their squared distances (n, count)."""
-    count, norms = min(count, len(others)), np.vecdot(others, others)
-    indices, squares = [], []
+    count = min(count, len(others))
+    norms = np.vecdot(others, others)
+    indices = []
+    squares = []
     for part in batches(len(points), 8 * len(others), 2**22):
         excess = norms - 2 * points[part] @ others.T
         some = np.argpartition(excess, count - 1, axis=1)[:, :count]
@@ -52,7 +54,8 @@ def communities(graph: csr_array, count: int, rng: np.random.Generator, n_starts
 
     Where no resolution gives that many, the next finer partition is merged down to it.
     """
-    (low, high), finer = _RESOLUTIONS, np.arange(graph.shape[0])
+    low, high = _RESOLUTIONS
+    finer = np.arange(graph.shape[0])
     for _ in range(_BISECTIONS):
         resolution = np.sqrt(low * high)
         labels = louvain(graph, resolution, rng, n_starts)
@@ -61,7 +64,8 @@ def communities(graph: csr_array, count: int, rng: np.random.Generator, n_starts
         if labels.max() + 1 < count:
             low = resolution
         else:
-            high, finer = resolution, labels
+            high = resolution
+            finer = labels
     while finer.max() + 1 > count:
         finer = _merge_closest(graph / graph.sum(), finer, high, rng)
     return finer
@@ -79,12 +83,16 @@ def _multilevel(graph: csr_array, resolution: float, rng: np.random.Generator) -
 
 def _move_nodes(graph: csr_array, start: Ints, resolution: float, rng: np.random.Generator) -> Ints:
     """Give each node its best community, and revisit only the neighbours of nodes that moved."""
-    labels, degrees, loops = start.copy(), graph.sum(axis=1), graph.diagonal()
+    labels = start.copy()
+    degrees = graph.sum(axis=1)
+    loops = graph.diagonal()
     totals = np.bincount(labels, degrees, len(labels))
-    queue, waiting = deque(rng.permutation(len(labels)).tolist()), np.ones(len(labels), bool)
+    queue = deque(rng.permutation(len(labels)).tolist())
+    waiting = np.ones(len(labels), bool)
     while queue:
         node = queue.popleft()
-        waiting[node], own = False, labels[node]
+        waiting[node] = False
+        own = labels[node]
         row = slice(graph.indptr[node], graph.indptr[node + 1])
         neighbours = graph.indices[row]
         totals[own] -= degrees[node]

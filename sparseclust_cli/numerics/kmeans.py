@@ -168,10 +168,14 @@ def _single_moves(space: Space, state: _State, problems: Ints) -> Partition:
         state.within[live] += change[live]
         _move(space, state, problems[live], live, moves[live])
         if len(live) < 0.8 * len(runs):
-            result.labels[runs], result.within[runs] = state.labels, state.within
-            runs, problems, noise = runs[live], problems[live], noise[live]
+            result.labels[runs] = state.labels
+            result.within[runs] = state.within
+            runs = runs[live]
+            problems = problems[live]
+            noise = noise[live]
             state = _State._make(part.take(live, axis=0) for part in state)
-    result.labels[runs], result.within[runs] = state.labels, state.within
+    result.labels[runs] = state.labels
+    result.within[runs] = state.within
     return result
 
 

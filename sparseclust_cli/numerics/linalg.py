@@ -72,7 +72,8 @@ def refine_eigenpairs(matrix: Floats, guess: Floats, depth: int) -> tuple[Floats
     blocks = [guess]
     images: list[Floats] = [(guess.T @ matrix).T]  # For few columns this is the faster order.
     for _ in range(depth):
-        block, basis = images[-1], np.hstack(blocks)
+        block = images[-1]
+        basis = np.hstack(blocks)
         for _ in range(2):  # Once is not enough when a vector has already converged.
             block = _orthonormal(block - basis @ (basis.T @ block))
         blocks.append(block)

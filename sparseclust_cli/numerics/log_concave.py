@@ -48,11 +48,14 @@ def log_concave_mle(
         guess = _extended(start, x[moved]) + np.log(span)
         # From a start far worse than the uniform density, Newton's method can stall.
         if guess.max() < 30 and weights @ np.interp(x, x[moved], guess) > -1:
-            knots, values = moved, guess
+            knots = moved
+            values = guess
     knots, values = _climb(points, weights, knots, values, monotone)
-    places, values = x[knots], values - np.log(span)
+    places = x[knots]
+    values = values - np.log(span)
     if places[0] > origin:
-        places, values = np.concatenate([[origin], places]), np.concatenate([values[:1], values])
+        places = np.concatenate([[origin], places])
+        values = np.concatenate([values[:1], values])
     return LogLinear.normalized(places, values)
 
 
@@ -74,7 +77,8 @@ def _distinct(x: Floats, weights: Floats, monotone: bool) -> tuple[Floats, Float
     if not apart.all():
         firsts = np.append(0, np.flatnonzero(apart) + 1)
         # The last group keeps its largest value, so that the support covers every point.
-        x, weights = np.append(x[firsts[:-1]], x[-1]), np.add.reduceat(weights, firsts)
+        x = np.append(x[firsts[:-1]], x[-1])
+        weights = np.add.reduceat(weights, firsts)
     return x, weights / weights.sum()
 
 
@@ -111,7 +115,8 @@ def _climb(
             # At an exact optimum the knots' rates are 0. Taking them off removes what is left.
             added = _best_in_each_gap(rates - np.interp(points, places, rates[knots]), knots)
         knots = np.array(sorted(knots.tolist() + added))
-        values, best = log_density[knots], objective
+        values = log_density[knots]
+        best = objective
         if not added:
             break
     return knots, values
@@ -206,9 +211,12 @@ class ConcaveSpline:
 
     def _room(self, direction: list[float]) -> tuple[float, list[int]]:
         """The longest step, up to 1, that stays concave, and the knots that it straightens."""
-        knots, values = self.knots, self.values
-        room, straightened = 1.0, []
-        slope_before, turn_before = 0.0, 0.0 if self.monotone else inf
+        knots = self.knots
+        values = self.values
+        room = 1.0
+        straightened = []
+        slope_before = 0.0
+        turn_before = 0.0 if self.monotone else inf
         for j in range(len(knots) - 1):
             length = knots[j + 1] - knots[j]
             slope = (values[j + 1] - values[j]) / length
@@ -218,13 +226,16 @@ class ConcaveSpline:
                 if limit < _NO_ROOM and not room:
                     straightened.append(j)
                 elif limit < room:
-                    room, straightened = (limit if limit >= _NO_ROOM else 0.0), [j]
-            slope_before, turn_before = slope, turn
+                    room = limit if limit >= _NO_ROOM else 0.0
+                    straightened = [j]
+            slope_before = slope
+            turn_before = turn
         return room, straightened
 
     def _delete(self, index: int) -> None:
         """Remove a knot, and share its weight between its neighbours."""
-        knot, weight = self.knots.pop(index), self.weights.pop(index)
+        knot = self.knots.pop(index)
+        weight = self.weights.pop(index)
         del self.values[index]
         if index:
             left, right = self.knots[index - 1 : index + 1]
@@ -233,28 +244,35 @@ class ConcaveSpline:
         self.weights[index] += weight
 
     def _expand(self, values: list[float]) -> _Expansion:
-        knots, weights = self.knots, self.weights
+        knots = self.knots
+        weights = self.weights
         # `first` and `second` carry what the piece to a knot's left adds to its derivatives.
         mass = first = second = knots[0] * exp(values[0])
-        gradient, diagonal, beside = [], [], []
+        gradient = []
+        diagonal = []
+        beside = []
         for j in range(len(knots) - 1):
-            left, right = values[j], values[j + 1]
+            left = values[j]
+            right = values[j + 1]
             # Integrate from the higher end, so that nothing overflows.
             if left > right:
                 scale = (knots[j + 1] - knots[j]) * exp(left)
                 total, right_first, right_second = decay_moments(left - right)
-                left_first, cross = total - right_first, right_first - right_second
+                left_first = total - right_first
+                cross = right_first - right_second
                 left_second = left_first - cross
             else:
                 scale = (knots[j + 1] - knots[j]) * exp(right)
                 total, left_first, left_second = decay_moments(right - left)
-                right_first, cross = total - left_first, left_first - left_second
+                right_first = total - left_first
+                cross = left_first - left_second
                 right_second = right_first - cross
             mass += scale * total
             gradient.append(weights[j] - first - scale * left_first)
             diagonal.append(second + scale * left_second + _RIDGE)
             beside.append(scale * cross)
-            first, second = scale * right_first, scale * right_second
+            first = scale * right_first
+            second = scale * right_second
         gradient.append(weights[-1] - first)
         diagonal.append(second + _RIDGE)
         return _Expansion(sum(map(mul, weights, values)) - mass, gradient, diagonal, beside)
@@ -278,12 +296,14 @@ def _solve_tridiagonal(
     diagonal: list[float], beside: list[float], right_side: list[float]
 ) -> list[float]:
     """Solve a symmetric positive definite system by elimination."""
-    pivot, carried = diagonal[0], right_side[0]
+    pivot = diagonal[0]
+    carried = right_side[0]
     rows = []
     for entry, off, wanted in zip(diagonal[1:], beside, right_side[1:]):
         ratio = off / pivot
         rows.append((carried / pivot, ratio))
-        pivot, carried = entry - ratio * off, wanted - ratio * carried
+        pivot = entry - ratio * off
+        carried = wanted - ratio * carried
     solution = [carried / pivot]
     for value, ratio in reversed(rows):
         solution.append(value - ratio * solution[-1])

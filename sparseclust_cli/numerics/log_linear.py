@@ -53,7 +53,8 @@ class LogLinear:
         share = (q - below[piece]) / np.maximum(np.diff(below)[piece], _TINY)
         rise = np.diff(self.values)[piece]
         # Measured from a piece's higher end the density decays, so nothing overflows.
-        share, fall = np.where(rise > 0, 1 - share, share), np.minimum(-np.abs(rise), -1e-100)
+        share = np.where(rise > 0, 1 - share, share)
+        fall = np.minimum(-np.abs(rise), -1e-100)
         with np.errstate(divide="ignore"):
             way = np.minimum(np.log1p(share * np.expm1(fall)) / fall, 1)
         x = self.knots[piece] + np.diff(self.knots)[piece] * np.where(rise > 0, 1 - way, way)
@@ -65,7 +66,8 @@ class LogLinear:
 
 def masses(lengths: Floats, values: Floats) -> Floats:
     """Integrals (m - 1, ...) of exp over the pieces between consecutive values (m, ...)."""
-    left, right = values[:-1], values[1:]
+    left = values[:-1]
+    right = values[1:]
     fall = -_TINY - np.abs(right - left)
     return lengths * np.exp(np.maximum(left, right)) * (np.expm1(fall) / fall)
 

@@ -86,7 +86,8 @@ def capped_totals(X: Matrix, level: float) -> Floats:
     """Each row's total (n,), with its values cut off at this quantile of its positive ones."""
     if level == 1:
         return row_totals(X)
-    values, totals = stored_values(X), np.zeros(X.shape[0])
+    values = stored_values(X)
+    totals = np.zeros(X.shape[0])
     ends = X.indptr if sparse.issparse(X) else np.arange(X.shape[0] + 1) * X.shape[1]
     for index, (start, end) in enumerate(pairwise(ends.tolist())):
         row = values[start:end].copy()

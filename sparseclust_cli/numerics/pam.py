@@ -46,7 +46,8 @@ def _swap(stack: Floats, medoids: Ints) -> Ints:
         current, costs = _swap_costs(stack, medoids[live])
         leaving, entering = np.divmod(costs.argmin(axis=1), stack.shape[1])
         improved = costs.min(axis=1) < current * (1 - 100 * np.finfo(stack.dtype).eps)
-        live, stack = live[improved], stack[improved]
+        live = live[improved]
+        stack = stack[improved]
         medoids[live, leaving[improved]] = entering[improved]
         if not len(live):
             break

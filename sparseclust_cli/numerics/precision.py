@@ -65,15 +65,18 @@ def _admm(R: Floats, prices: Floats, warm: tuple[Floats, ...] | None, tol: float
         half = vectors * np.sqrt(roots)
         smooth = half @ half.mT
         target = _RELAXATION * smooth + (1 - _RELAXATION) * Z + U
-        before, Z = Z, soft_threshold(target, prices / step)
-        primal, dual = _norms(smooth - Z) / _norms(Z), _norms(Z - before) / _norms(Z)
+        before = Z
+        Z = soft_threshold(target, prices / step)
+        primal = _norms(smooth - Z) / _norms(Z)
+        dual = _norms(Z - before) / _norms(Z)
         # Balancing the residuals finds a good step for sparse and for nearly singular problems.
         scaled_dual = step * dual * _norms(Z) / np.maximum(step * _norms(target - Z), 1e-3)
         change = np.where(
             primal > 3 * scaled_dual, 1.5, np.where(scaled_dual > 3 * primal, 1 / 1.5, 1)
         )
         change = np.where((step * change > 1e-4) & (step * change < 1e2), change, 1)
-        U, step = (target - Z) / change, step * change
+        U = (target - Z) / change
+        step = step * change
         if max(primal.max(), dual.max()) < tol:
             break
     # Z has the exact zeros. Only O is sure to be positive definite.
@@ -168,10 +171,12 @@ def solve_by_blocks(R: Floats, prices: Floats, W: Floats, B: Floats, tol: float)
     precision = np.eye(len(R))
     for members in linked_blocks(np.abs(R) > prices):
         block = np.ix_(members, members)
-        problem, slopes = (R[block], prices[block]), B[block]
+        problem = (R[block], prices[block])
+        slopes = B[block]
         estimate = _feasible_start(*problem, W[block])
         precision[block] = _sweep(*problem, estimate, slopes, tol)
-        W[block], B[block] = estimate, slopes
+        W[block] = estimate
+        B[block] = slopes
     return precision
 
 

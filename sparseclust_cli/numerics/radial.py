@@ -107,7 +107,8 @@ class Ramp(Compact):
         return float(np.log((power + 3) / ((power + 1) * (power + 2))))
 
     def cdf(self, u: Floats) -> Floats:
-        flat, sloped = Compact(self.d, 0).cdf(u), Compact(self.d, 1).cdf(u)
+        flat = Compact(self.d, 0).cdf(u)
+        sloped = Compact(self.d, 1).cdf(u)
         return flat + (sloped - flat) / (self.d + 3)
 
     def sample(self, size: int, rng: np.random.Generator) -> Floats:

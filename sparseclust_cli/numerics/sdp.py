@@ -28,9 +28,12 @@ class Solution(NamedTuple):
 
 def sparse_pca_sdp(C: Floats, bound: float, rho: float, tol: float, max_iter: int) -> Solution:
     pull: Floats = (C / rho).astype(np.float32) if tol >= 1e-4 else C / rho
-    Z, U = np.zeros_like(pull), np.zeros_like(pull)
+    Z = np.zeros_like(pull)
+    U = np.zeros_like(pull)
     basis = pull[:, :0]
-    threshold, converged, n_iter = 0.0, False, 0
+    threshold = 0.0
+    converged = False
+    n_iter = 0
     while not converged and n_iter < max_iter:
         n_iter += 1
         weights, basis = _spectraplex(Z - U + pull, basis)
@@ -38,7 +41,8 @@ def sparse_pca_sdp(C: Floats, bound: float, rho: float, tol: float, max_iter: in
         T = (basis * np.pad(weights, (0, basis.shape[1] - len(weights)))) @ basis.T
         U += T
         threshold = l1_threshold(np.abs(U).ravel(), bound, guess=0.9 * threshold)
-        before, Z = Z, soft_threshold(U, threshold)
+        before = Z
+        Z = soft_threshold(U, threshold)
         U -= Z
         converged = bool(np.linalg.norm(Z - before) < tol and np.linalg.norm(T - Z) < tol)
     return Solution(weights, basis[:, : len(weights)], rho * U, n_iter, converged)

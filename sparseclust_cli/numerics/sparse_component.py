@@ -43,16 +43,15 @@ class PairSearch:
         if n_features < 3 or n_samples * n_features**2 > _PAIR_WORK:
             return None
         columns = np.ascontiguousarray(self.X.T, dtype=np.float32)
-        largest, pair = 0.0, None
+        largest = 0.0
+        pair = None
         for part in batches(n_features, 4 * n_features, 2**22):
             products = columns[part] @ columns[part.start :].T
             np.fill_diagonal(products, 0)
             row, column = np.unravel_index(np.abs(products, out=products).argmax(), products.shape)
             if products[row, column] > largest:
-                largest, pair = (
-                    float(products[row, column]),
-                    (part.start + row, part.start + column),
-                )
+                largest = float(products[row, column])
+                pair = (part.start + row, part.start + column)
         return pair
 
 
@@ -73,7 +72,8 @@ def _beyond_chance(n_features: int) -> float:
 
 
 def _refine(X: Floats, scores: Floats) -> tuple[Floats, float]:
-    freedom, norms = len(X) - 1, np.einsum("ij,ij->j", X, X) + 1e-12
+    freedom = len(X) - 1
+    norms = np.einsum("ij,ij->j", X, X) + 1e-12
     threshold = min(_THRESHOLD, freedom / 2)
     weights = np.zeros(X.shape[1])
     for _ in range(_STEPS):

@@ -50,7 +50,8 @@ class Spectrum:
     def of(cls, X: Floats, pairs: PairSearch | None = None) -> "Spectrum":
         values, left = left_singular_pairs(X, min(X.shape))
         rank = int(np.count_nonzero(values > 1e-6 * values[0]))
-        values, left = values[:rank], left[:, :rank]
+        values = values[:rank]
+        left = left[:, :rank]
         n_factors = rank if X.shape[1] < MANY_FEATURES else count_factors(values, X.shape)
         return cls(X, values, left, n_factors, pairs or PairSearch(X))
 
@@ -127,7 +128,8 @@ class Spectrum:
     @cached_property
     def clean_scores(self) -> Floats:
         """An orthonormal basis (n, r) for the factors, from the features that really load on them."""
-        r, (n_samples, n_features) = self.n_factors, self.X.shape
+        r = self.n_factors
+        n_samples, n_features = self.X.shape
         if n_features < MANY_FEATURES:
             return self.left
         shared = np.square(self.loadings).sum(axis=0)

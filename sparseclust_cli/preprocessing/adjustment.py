@@ -89,7 +89,9 @@ def _compositions(
     values = block(centred, columns=columns)
     strengths, left = left_singular_pairs(values, _COMPONENTS)
     real = strengths > 1e-6 * strengths[0]
-    strengths, left, n_batches = strengths[real], left[:, real], int(codes.max()) + 1
+    strengths = strengths[real]
+    left = left[:, real]
+    n_batches = int(codes.max()) + 1
     batch_means = shifts[:n_batches, columns] @ (values.T @ left) / strengths
     offsets = composition_offsets(left * strengths, codes[rows], batch_means)
     weights = offsets @ (left / strengths).T
@@ -117,7 +119,8 @@ def composition_offsets(centred: Floats, batches: Ints, means: Floats) -> Floats
 
 
 def _aligned(centred: Floats, batches: Ints, offsets: Floats) -> Floats:
-    members, is_own = one_hot(batches, len(offsets), np.float32), batches[:, None] == batches
+    members = one_hot(batches, len(offsets), np.float32)
+    is_own = batches[:, None] == batches
     for _ in range(_STEPS):
         points = (centred + offsets[batches]).astype(np.float32)
         squares = euclidean_distances(points, squared=True)
@@ -149,7 +152,8 @@ class RemoveBatches(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         """Learn the shifts of rows (n, p) whose batches are `batch` (n,)."""
         X = as_matrix(validate_data(self, X, accept_sparse="csr", dtype=np.float64))
         adjustment = Adjustment.fit(X, batch, None, np.ones(X.shape[0], dtype=bool))
-        self.batches_, self.shifts_ = adjustment.batches, adjustment.shifts
+        self.batches_ = adjustment.batches
+        self.shifts_ = adjustment.shifts
         return self
 
     def transform(self, X: Matrix, batch: Any = None) -> Floats:

@@ -44,10 +44,12 @@ class Factors:
         weak factors are taken out, since a long tail of them is what marks a correlated table.
         Columns and rows are scaled first, since independent noise need not be equally large.
         """
-        X, count = self.spectrum.X, min(self.generous.n_factors, self.spectrum.n_factors + 2)
+        X = self.spectrum.X
+        count = min(self.generous.n_factors, self.spectrum.n_factors + 2)
         if self.generous.n_factors > _MOST_FACTORS:
             return False
-        left, freedom = self.spectrum.left[:, :count], max(len(X) - 1 - count, 1)
+        left = self.spectrum.left[:, :count]
+        freedom = max(len(X) - 1 - count, 1)
         residuals = standardize(X - left @ (left.T @ X))
         room = np.maximum(1 - 1 / len(X) - np.square(left).sum(axis=1), 0)
         residuals = (unit_rows(residuals) * np.sqrt(room)[:, None]).astype(np.float32)

@@ -67,7 +67,8 @@ def few_valued(X: Floats) -> Mask:
     """The columns (p,) of X (n, p) that hold codes, such as yes or no, genotypes or ratings."""
     ordered = np.sort(np.where(np.isnan(X), np.fmin.reduce(X), X), axis=0)  # NaN adds no value.
     rises = np.diff(ordered, axis=0, prepend=-np.inf, append=np.inf) > 0
-    n_values, n_lone = rises.sum(axis=0) - 1, (rises[1:] & rises[:-1]).sum(axis=0)
+    n_values = rises.sum(axis=0) - 1
+    n_lone = (rises[1:] & rises[:-1]).sum(axis=0)
     # A measurement that is often zero has few values too, but most of them occur only once.
     return np.asarray((n_values <= MOST_CODES) & (2 * n_lone <= n_values))
 
@@ -173,10 +174,8 @@ class _Values:
         if not self.varying.size:
             return False
         widths = np.subtract(*np.quantile(self.varying, [0.75, 0.25], axis=0)) / 1.35
-        ordered, third = (
-            np.sort(self.varying, axis=0),
-            max(len(self.X) // 3, min(len(self.X) - 1, 2)),
-        )
+        ordered = np.sort(self.varying, axis=0)
+        third = max(len(self.X) // 3, min(len(self.X) - 1, 2))
         shortest = (ordered[third:] - ordered[:-third]).min(axis=0)
         widths = np.where(shortest > 0, np.minimum(widths, 2 * shortest), widths)
         typical = np.quantile(self.spreads, 0.5 if self.X.min() else 0.75)

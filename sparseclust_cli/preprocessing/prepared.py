@@ -48,7 +48,8 @@ class PreparedTable:
         """`batch` and `subjects` (n,) are names, and `covariates` (n, c) are numbers."""
         if codes is not None:  # Codes can look like counts, and no depth scales a patient.
             transforms = ["standardize" if name == "auto" else name for name in transforms]
-        X, steps = raw, [Prepare(name) for name in transforms]
+        X = raw
+        steps = [Prepare(name) for name in transforms]
         for step in steps:
             X = step.fit(X).apply(X)
         quality = Quality.of(raw, filled, steps[0].name_ in AMOUNTS)

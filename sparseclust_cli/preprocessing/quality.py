@@ -27,10 +27,8 @@ class Quality:
         missing = np.zeros(raw.shape[0]) if filled is None else row_totals(filled) / raw.shape[1]
         if not are_amounts:
             return cls(missing, 1 - missing, None)
-        detected, totals = (
-            nonzero_shares(raw),
-            row_totals(raw if stored_values(raw).min(initial=0) >= 0 else abs(raw)),
-        )
+        detected = nonzero_shares(raw)
+        totals = row_totals(raw if stored_values(raw).min(initial=0) >= 0 else abs(raw))
         if filled is not None:
             fills = filled.multiply(raw).tocsr()
             detected = detected - row_totals(fills != 0) / raw.shape[1]

@@ -121,7 +121,8 @@ class ReducedTable:
         X = self._values(self.sketch.columns if self.sketch else self.candidates)
         X = X[:, most_variable(X.var(axis=0), VARIABLE_FEATURES)]
         distances = euclidean_distances(X - X[len(X) // 2])
-        outliers, originals = self.outliers.copy(), self.originals.copy()
+        outliers = self.outliers.copy()
+        originals = self.originals.copy()
         # Among few features samples come close by chance, and a subject's repeats are expected to.
         if X.shape[1] >= FEW_FEATURES and self.table.subjects is None:
             originals[self.rows] = self.rows[find_originals(distances)]

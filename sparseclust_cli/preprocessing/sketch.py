@@ -64,7 +64,8 @@ class Sketch:
 
 def _above_trend(means: Floats, variances: Floats) -> Floats:
     """Each variance (p,) less the median of the hundred with the nearest means, made positive."""
-    order, excess = np.argsort(means, kind="stable"), np.empty_like(variances)
+    order = np.argsort(means, kind="stable")
+    excess = np.empty_like(variances)
     excess[order] = variances[order] - median_filter(variances[order], 101, mode="reflect")
     return excess - excess.min()
 
@@ -73,10 +74,13 @@ def _centred(X: Matrix, columns: Ints) -> Shifted:
     """The columns less their means, in single precision, with a sparse table still sparse."""
     ones = np.ones((X.shape[0], 1))
     if isinstance(X, Shifted):
-        design, shifts = np.c_[X.design - X.design.mean(axis=0), ones], X.shifts[:, columns]
+        design = np.c_[X.design - X.design.mean(axis=0), ones]
+        shifts = X.shifts[:, columns]
         X = X.X[:, columns]
     else:
-        design, shifts, X = ones, np.empty((0, len(columns))), X[:, columns]
+        design = ones
+        shifts = np.empty((0, len(columns)))
+        X = X[:, columns]
     if not sparse.issparse(X):
         X = X - X.mean(axis=0)
         X /= np.abs(X).max() or 1
@@ -86,7 +90,9 @@ def _centred(X: Matrix, columns: Ints) -> Shifted:
 
 def _principal_scores(table: Shifted, axes: Floats) -> tuple[Floats, Floats, Floats]:
     """Scores and profiles (n, r), and residuals (n,), by block power steps."""
-    X, design, shifts = table.X, table.design, table.shifts
+    X = table.X
+    design = table.design
+    shifts = table.shifts
     for step in range(_POWER_STEPS + 1):
         axes = np.linalg.qr(axes).Q.astype(np.float32)
         scores = X @ axes - design @ (shifts @ axes)
@@ -95,7 +101,8 @@ def _principal_scores(table: Shifted, axes: Floats) -> tuple[Floats, Floats, Flo
             # Shifting the spectrum by half its lower end makes weak components emerge sooner.
             axes = images - np.square(scores).sum(axis=0).min() / 2 * axes
     rotation = np.linalg.eigh(scores.T @ scores).eigenvectors[:, ::-1]
-    scores, axes = scores @ rotation, axes @ rotation
+    scores = scores @ rotation
+    axes = axes @ rotation
     squares = row_totals(X**2) + np.vecdot(design @ (shifts @ shifts.T) - 2 * X @ shifts.T, design)
     levels = (row_totals(X) - design @ shifts.sum(axis=1)) / X.shape[1]
     lengths = np.sqrt(np.maximum(squares - X.shape[1] * levels**2, 1e-30))

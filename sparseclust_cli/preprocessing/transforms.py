@@ -71,7 +71,8 @@ class Transform(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     def _read(self, X: Any, reset: bool) -> Matrix:
         types = [np.float64, np.float32] if sparse.issparse(X) else np.float64
         X = as_matrix(validate_data(self, X, reset=reset, accept_sparse="csr", dtype=types))
-        (low, high), values = self.limits, stored_values(X)
+        low, high = self.limits
+        values = stored_values(X)
         if low > -np.inf and (least := values.min(initial=0)) < low:
             raise InputError(
                 f"Negative values in data, such as {least:g}, do not suit the transform '{self.name}'"
@@ -84,7 +85,8 @@ class Transform(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
-        tags.input_tags.sparse, tags.input_tags.positive_only = True, self.limits[0] == 0
+        tags.input_tags.sparse = True
+        tags.input_tags.positive_only = self.limits[0] == 0
         return tags
 
 
@@ -192,9 +194,11 @@ class Standardize(Transform):
 
     def _learn(self, X: Matrix) -> None:
         if sparse.issparse(X):
-            self.centre_, spreads = np.zeros(X.shape[1]), np.sqrt(column_moments(X)[1])
+            self.centre_ = np.zeros(X.shape[1])
+            spreads = np.sqrt(column_moments(X)[1])
         else:
-            self.centre_, spreads = X.mean(axis=0), standard_deviations(X, ddof=int(len(X) > 1))
+            self.centre_ = X.mean(axis=0)
+            spreads = standard_deviations(X, ddof=int(len(X) > 1))
         self.scale_ = np.where(spreads > 0, spreads, 1)
 
     def _apply(self, X: Matrix) -> Matrix:
@@ -251,7 +255,8 @@ class Prepare(Transform):
             self.name_, reason = recognise(X)
             why = f"The values look like {reason}"
         elif self.kind in TRANSFORMS:
-            self.name_, why = self.kind, f"The transform '{self.kind}' was asked for"
+            self.name_ = self.kind
+            why = f"The transform '{self.kind}' was asked for"
         else:
             raise InputError(unknown("transform", self.kind, ["auto", *TRANSFORMS]))
         self.step_ = TRANSFORMS[self.name_]().fit(X)

@@ -46,7 +46,8 @@ def render(
     blocks: Sequence[doc.Block | doc.Part], folder: Path, script: doc.Script | None = None
 ) -> str:
     title = next(block.text for block in blocks if isinstance(block, doc.Heading))
-    head, body = f"<style>{_STYLE}</style>", "\n".join(map(_block, blocks))
+    head = f"<style>{_STYLE}</style>"
+    body = "\n".join(map(_block, blocks))
     if script:
         # Without a "<", no name can close the element or open a comment in it.
         data = json.dumps(script.data, separators=(",", ":"), allow_nan=False).replace(
@@ -76,10 +77,8 @@ def _block(block: doc.Block | doc.Part) -> str:
             opening = '<ul class="urgent">' if urgent else "<ul>"
             return opening + "".join(f"<li>{_text(item)}</li>" for item in items) + "</ul>"
         case doc.Grid(header, rows, n_labels):
-            head, body = (
-                _row(header, "th", n_labels),
-                "\n".join(_row(r, "td", n_labels) for r in rows),
-            )
+            head = _row(header, "th", n_labels)
+            body = "\n".join(_row(r, "td", n_labels) for r in rows)
             return f'<div class="scroll"><table><thead>{head}</thead><tbody>{body}</tbody></table></div>'
         case doc.Picture(path, description, spots):
             data = b64encode(path.with_suffix(".png").read_bytes()).decode()

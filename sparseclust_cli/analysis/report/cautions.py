@@ -40,7 +40,8 @@ def find_cautions(analysis: Findings) -> list[str]:
 
 
 def _evidence(analysis: Findings) -> Iterator[str]:
-    found, request = analysis.found, analysis.request
+    found = analysis.found
+    request = analysis.request
     if found.n_clusters == 1:
         if found.verdict not in (None, "none"):
             yield "All the samples were put in one cluster, but the test finds more than one population."
@@ -71,7 +72,8 @@ def _technical(analysis: Findings) -> Iterator[str]:
 
 def _subjects(analysis: Findings) -> Iterator[str]:
     """Where the samples are left in one group, their finest division is looked at."""
-    table, levels = analysis.table, analysis.found.levels
+    table = analysis.table
+    levels = analysis.found.levels
     labels = levels[analysis.n_clusters if analysis.n_clusters > 1 else max(levels)]
     if table.annotations is None or analysis.prepared.design.subject or not labels.any():
         return
@@ -79,7 +81,8 @@ def _subjects(analysis: Findings) -> Iterator[str]:
     what = "clusters" if analysis.n_clusters > 1 else "best divisions"
     for name, column in table.annotations.items():
         groups = as_text(column)
-        n_groups, known = len(np.unique(groups[groups != ""])), groups != ""
+        n_groups = len(np.unique(groups[groups != ""]))
+        known = groups != ""
         # There must be more groups than a handful of classes, and most samples must have a repeat.
         if n_groups < _REPEATS or not 1.5 <= known.sum() / n_groups <= _REPEATS:
             continue
@@ -95,11 +98,9 @@ def _subjects(analysis: Findings) -> Iterator[str]:
 
 
 def _batch(analysis: Findings) -> Iterator[str]:
-    batch, adjustment, found = (
-        analysis.table.batch,
-        analysis.prepared.table.adjustment,
-        analysis.found,
-    )
+    batch = analysis.table.batch
+    adjustment = analysis.prepared.table.adjustment
+    found = analysis.found
     if batch is None or adjustment is None:
         return
     sizes = np.unique(batch, return_counts=True)[1]
@@ -170,7 +171,8 @@ def _unsettled(analysis: Findings) -> Iterator[str]:
 
 
 def _strays(analysis: Findings) -> Iterator[str]:
-    found, names = analysis.found, analysis.table.samples
+    found = analysis.found
+    names = analysis.table.samples
     if len(far := np.flatnonzero(found.outliers)):
         yield (
             f"{count(len(far), 'outlier')}, far from all other samples: {listing(names[i] for i in far)}. "

@@ -53,7 +53,8 @@ def three_sentences(analysis: Findings) -> list[str]:
 
 
 def _whether(analysis: Findings) -> str:
-    found, test = analysis.found, analysis.test
+    found = analysis.found
+    test = analysis.test
     if test is None:
         return "Whether there are clusters at all was not tested."
     if not test.n_draws:
@@ -129,7 +130,8 @@ def _marked_by(analysis: Findings, cluster: int, feature: int | None) -> str:
 
 def described(analysis: Findings, cluster: int, feature: int) -> str:
     """A marker's name, and for a level its shares, as in "smoker: 82% against 20%"."""
-    name, levels = shortened(analysis.marker_name(cluster, feature), 45), analysis.marked_levels
+    name = shortened(analysis.marker_name(cluster, feature), 45)
+    levels = analysis.marked_levels
     if np.isnan(levels[cluster, feature]):
         return name
     shares = level_shares(analysis.found, analysis.table, levels, cluster, np.array([feature]))
@@ -169,7 +171,8 @@ def what_was_added(analysis: Findings) -> list[str]:
 
 
 def how_it_was_found(analysis: Findings) -> Iterator[str]:
-    found, details = analysis.found, analysis.found.details
+    found = analysis.found
+    details = analysis.found.details
     if details.route in ROUTES and found.n_clusters > 1:
         yield (
             f"Because {details.route_reason}, the method took its {details.route} route: "
@@ -210,7 +213,8 @@ def _search(tried: Sequence[Candidate]) -> str:
 def _agreement(analysis: Findings) -> Iterator[str]:
     truth = analysis.table.truth
     if truth is not None and (known := truth != "").sum() > 1:
-        truth, labels = truth[known], analysis.found.labels[known]
+        truth = truth[known]
+        labels = analysis.found.labels[known]
         rand, adjusted = rand_indices(truth, labels)
         errors = count_mismatches(truth, labels)
         yield (

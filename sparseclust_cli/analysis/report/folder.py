@@ -35,8 +35,11 @@ class OutputFolder:
     """Use it in a `with` block, which holds the lock. It is made only when something is written."""
 
     def __init__(self, path: Path, files: FileSet, inputs: Sequence[Path] = ()) -> None:
-        self.path, self._files, self._inputs = path, files, inputs
-        self._held, self._is_locked = ExitStack(), False
+        self.path = path
+        self._files = files
+        self._inputs = inputs
+        self._held = ExitStack()
+        self._is_locked = False
 
     def __enter__(self) -> Self:
         """Refuse before any work if the results would have nowhere to go."""
@@ -57,7 +60,8 @@ class OutputFolder:
         (staging := unfinished(self.path)).mkdir()
         try:
             yield staging
-            old, new = self._replaceable(), _digests(staging, ["**/*"])
+            old = self._replaceable()
+            new = _digests(staging, ["**/*"])
             # Until the last file has moved, the record knows both, so a kill disowns neither.
             self._record([*old.items(), *new.items()])
             for name in old.keys() - new.keys():

@@ -16,7 +16,9 @@ def methods_paragraph(analysis: Findings) -> str:
 
 
 def _preparation(analysis: Findings) -> Iterator[str]:
-    found, request, design = analysis.found, analysis.request, analysis.prepared.design
+    found = analysis.found
+    request = analysis.request
+    design = analysis.prepared.design
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "scikit-learn"))
     settings = "".join(f", {name} = {value}" for name, value in request.call.arguments.items())
     yield (

@@ -16,9 +16,17 @@ from sparseclust_cli.common.errors import InputError, unknown
 from sparseclust_cli.common.parallel import spread
 from sparseclust_cli.rendering.spreadsheet import csv_text
 
-LABELS, FEATURES, STABILITY, REPORT = "labels.csv", "features.csv", "stability.csv", "report.md"
-LEVELS, MARKERS, SIGNATURE, PAGE = "levels.csv", "markers.csv", "signature.csv", "report.html"
-SUMMARY, ASSOCIATIONS, ENRICHMENT = "summary.json", "associations.csv", "enrichment.csv"
+LABELS = "labels.csv"
+FEATURES = "features.csv"
+STABILITY = "stability.csv"
+REPORT = "report.md"
+LEVELS = "levels.csv"
+MARKERS = "markers.csv"
+SIGNATURE = "signature.csv"
+PAGE = "report.html"
+SUMMARY = "summary.json"
+ASSOCIATIONS = "associations.csv"
+ENRICHMENT = "enrichment.csv"
 _FIGURES = (
     "heatmap projection quality consensus nesting components tuning scores pair_map graphs "
     "survival survival_k[0-9]*"

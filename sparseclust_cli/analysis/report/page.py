@@ -174,7 +174,9 @@ def _signature(analysis: Findings) -> Iterator[Block]:
 
 def _typical(analysis: Findings, feature: int) -> list[str]:
     """Each cluster's mean, or for a category, whose codes have none, the share of its marked level."""
-    found, table, levels = analysis.found, analysis.table, analysis.marked_levels
+    found = analysis.found
+    table = analysis.table
+    levels = analysis.marked_levels
     if np.isnan(levels[0, feature]):
         return _alike(found.profiles.means[:, feature].tolist())
     shares = (
@@ -193,10 +195,8 @@ def _alike(numbers: list[float]) -> list[str]:
 
 
 def _levels(analysis: Findings) -> Iterator[Block]:
-    levels, firmness = (
-        analysis.found.levels,
-        analysis.stability.levels if analysis.stability else {},
-    )
+    levels = analysis.found.levels
+    firmness = analysis.stability.levels if analysis.stability else {}
     if len(levels) > 1:
         rows = [
             [

@@ -40,7 +40,8 @@ def follows_quality(analysis: Findings) -> Iterator[str]:
 
 
 def dominant_features(analysis: Findings) -> Iterator[str]:
-    table, totals = analysis.table, analysis.check.quality.totals
+    table = analysis.table
+    totals = analysis.check.quality.totals
     if totals is None or table.X.shape[1] < 100 * _DOMINANT:
         return
     top = np.argsort(-(1 / np.maximum(totals, 1e-300)) @ table.X, kind="stable")[:_DOMINANT]

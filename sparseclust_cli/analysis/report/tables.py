@@ -19,14 +19,19 @@ from sparseclust_cli.common.errors import count, listing
 from sparseclust_cli.numerics.arrays import Ints
 from sparseclust_cli.rendering.document import Block, Grid, Heading, Paragraph, Part
 
-_NAMED_MARKERS, _LISTED, _ANNOTATIONS, _UNSURE = 4, 20, 12, 0.8
+_NAMED_MARKERS = 4
+_LISTED = 20
+_ANNOTATIONS = 12
+_UNSURE = 0.8
 
 
 def clusters(analysis: Findings) -> Iterator[Block]:
-    found, stability = analysis.found, analysis.stability
+    found = analysis.found
+    stability = analysis.stability
     if analysis.n_clusters == 1:
         return
-    effects, rows = found.profiles.effects, []
+    effects = found.profiles.effects
+    rows = []
     comma = ", " if np.isnan(analysis.marked_levels).all() else "; "
     for k, size in enumerate(analysis.sizes):
         marked = (np.flatnonzero(found.marks[k] == sign) for sign in (1, -1))
@@ -72,7 +77,8 @@ def marker_rows(analysis: Findings) -> pd.DataFrame:
 def markers(analysis: Findings, place: str) -> Iterator[Block | Part]:
     if analysis.n_clusters == 1:
         return
-    frame, refitted = analysis.markers, analysis.stability is not None
+    frame = analysis.markers
+    refitted = analysis.stability is not None
     yield Heading("Markers")
     if not frame["is_marker"].any():
         yield Paragraph(
@@ -94,7 +100,8 @@ def markers(analysis: Findings, place: str) -> Iterator[Block | Part]:
 
 
 def _leading_markers(analysis: Findings) -> Grid:
-    frame, refitted = marker_rows(analysis), analysis.stability is not None
+    frame = marker_rows(analysis)
+    refitted = analysis.stability is not None
     rows = [
         [
             *(str(m.cluster), m.name, m.direction),
@@ -173,10 +180,8 @@ def annotations(analysis: Findings, place: str) -> Iterator[Block]:
         "Holm's method. They hold for what was recorded apart from the table, and not for what was "
         f"computed from it, such as a score or an earlier clustering. {ONE_LEVEL_ONLY}"
     )
-    by_name, closest = (
-        {each.name: each for each in analysis.annotations},
-        tests.dropna(subset="strength"),
-    )
+    by_name = {each.name: each for each in analysis.annotations}
+    closest = tests.dropna(subset="strength")
     word = "cluster " if analysis.n_clusters <= 6 else ""  # Many would make the table too wide.
     for name, strength in closest[["annotation", "strength"]][:_ANNOTATIONS].itertuples(
         index=False

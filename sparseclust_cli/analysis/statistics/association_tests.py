@@ -38,12 +38,11 @@ def against_clusters(
     annotation: Annotation, labels: Ints, subjects: Ints | None, rows: Ints, seed: int
 ) -> Result:
     """The test that suits the annotation, on those of the rows where it is known."""
-    rows, rng = rows[annotation.known[rows]], np.random.default_rng(seed)
+    rows = rows[annotation.known[rows]]
+    rng = np.random.default_rng(seed)
     values = (annotation.values if annotation.is_numeric else annotation.codes)[rows]
-    values, labels = (
-        values if annotation.is_numeric else _from_zero(values),
-        _from_zero(labels[rows]),
-    )
+    values = values if annotation.is_numeric else _from_zero(values)
+    labels = _from_zero(labels[rows])
     if not (labels.any() and np.ptp(values)):
         return untested("it does not vary, or is known in only one cluster")
     if subjects is not None and (subjects := _from_zero(subjects[rows])).max() + 1 < len(rows):
@@ -64,12 +63,14 @@ def holm(p_values: Collection[float]) -> Floats:
 
 
 def _independence(table: Ints, rng: np.random.Generator) -> Result:
-    n, expected = int(table.sum()), stats.contingency.expected_freq(table)
+    n = int(table.sum())
+    expected = stats.contingency.expected_freq(table)
 
     def pearson(tables: Ints) -> Floats:
         return (np.square(tables - expected) / expected).sum(axis=(-2, -1))
 
-    statistic, df = float(pearson(table)), (table.shape[0] - 1) * (table.shape[1] - 1)
+    statistic = float(pearson(table))
+    df = (table.shape[0] - 1) * (table.shape[1] - 1)
     # Cochran's (1954) rule for when the chi-squared distribution is near enough.
     if expected.min() >= 1 and (expected < 5).mean() <= 0.2:
         return Result("chi-squared", statistic, df, stats.chi2.sf(statistic, df), n)

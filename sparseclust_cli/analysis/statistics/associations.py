@@ -98,7 +98,8 @@ def cramers_v(first: np.ndarray, second: np.ndarray) -> float:
     """With Bergsma's (2013) correction, so that unrelated labellings (n,) score about 0."""
     if len(first) < 3 or min((table := contingency(first, second)).shape) < 2:
         return 0.0
-    total, sides = len(first), np.array(table.shape) - 1
+    total = len(first)
+    sides = np.array(table.shape) - 1
     dependence = (table**2 / np.outer(table.sum(axis=1), table.sum(axis=0))).sum() - 1
     excess = max(dependence - sides.prod() / (total - 1), 0)
     return float(min(np.sqrt(excess / max((sides - sides**2 / (total - 1)).min(), 1e-9)), 1))

@@ -99,7 +99,8 @@ class GeneSets:
             f"Gene sets: {matched} matched the {len(keys):,} that were measured, and {len(kept):,} of "
             f"the {count(len(sets), 'set')} have the {FEWEST_GENES} or more that it takes to be ranked."
         )
-        bounds, places = np.cumsum([0, *map(len, kept.values())]), np.concatenate([*kept.values()])
+        bounds = np.cumsum([0, *map(len, kept.values())])
+        places = np.concatenate([*kept.values()])
         weights = 1 / np.bincount(owners)[owners]
         return cls(
             list(kept),
@@ -113,7 +114,8 @@ class GeneSets:
     def rank(self, effects: Floats) -> pd.DataFrame:
         """From each cluster's standardised effects (K, p), the rows of enrichment.csv."""
         inside = np.diff(self.members.indptr)
-        outside, frames = len(self.genes) - inside, []
+        outside = len(self.genes) - inside
+        frames = []
         for k, by_gene in enumerate((self.averaging @ effects.T).T, 1):
             sums = self.members @ by_gene
             excess = sums / inside - (by_gene.sum() - sums) / outside

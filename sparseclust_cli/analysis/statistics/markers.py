@@ -22,7 +22,8 @@ COLUMNS = (
 
 def best_markers(found: Clustering, most: int, raised_first: bool = False) -> Ints:
     """Each cluster's features (K, most), the largest effect first."""
-    strengths, most = _strength(found, raised_first), min(most, found.X.shape[1])
+    strengths = _strength(found, raised_first)
+    most = min(most, found.X.shape[1])
     contenders = (np.flatnonzero(row >= np.partition(row, -most)[-most]) for row in strengths)
     return np.array(
         [
@@ -52,7 +53,8 @@ def find_markers(
     """
     if found.n_clusters == 1:
         return pd.DataFrame(columns=list(COLUMNS))
-    best, profiles = best_markers(found, MOST_MARKERS), found.profiles
+    best = best_markers(found, MOST_MARKERS)
+    profiles = found.profiles
     cells = clusters, features = np.repeat(np.arange(len(best)), best.shape[1]), best.ravel()
     values = (
         clusters + 1,
@@ -84,8 +86,10 @@ def level_shares(
     found: Clustering, table: Table, levels: Floats, cluster: int, features: Ints
 ) -> Floats:
     """How common (2, q) each marked level is in the cluster and elsewhere, among measured values."""
-    shares, own = np.full((2, len(features)), np.nan), levels[cluster, features]
-    are_levels, inside = ~np.isnan(own), found.labels[found.ordinary] == cluster
+    shares = np.full((2, len(features)), np.nan)
+    own = levels[cluster, features]
+    are_levels = ~np.isnan(own)
+    inside = found.labels[found.ordinary] == cluster
     values = measured(table, table.X, found.ordinary, features[are_levels], own[are_levels])
     for side, part in zip(shares, (values[inside], values[~inside])):
         n_known = (~np.isnan(part)).sum(axis=0)
@@ -105,11 +109,13 @@ def _aucs(found: Clustering, table: Table, best: Ints) -> Floats:
     Ties count half, and only measured values count. Sorting each feature once and looking the members
     up is several times quicker than ranking every value.
     """
-    rows, (used, places) = found.some_rows(_AUC_ROWS), np.unique(best, return_inverse=True)
+    rows = found.some_rows(_AUC_ROWS)
+    used, places = np.unique(best, return_inverse=True)
     values = measured(table, found.X, rows, used, np.full(len(used), np.nan)).T
     ordered = np.array(values, order="C")
     ordered.sort(axis=1)  # NaN comes last.
-    n_known, aucs = (~np.isnan(ordered)).sum(axis=1), np.empty(best.shape)
+    n_known = (~np.isnan(ordered)).sum(axis=1)
+    aucs = np.empty(best.shape)
     for k, own in enumerate(places.reshape(best.shape)):
         members = np.sort(values[np.ix_(own, found.labels[rows] == k)], axis=1)
         sizes = (~np.isnan(members)).sum(axis=1)

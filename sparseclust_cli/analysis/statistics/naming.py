@@ -58,7 +58,8 @@ def shortened(name: str, width: int) -> str:
 
 def measured(table: Table, X: Matrix, rows: Ints, features: Ints, levels: Floats) -> Floats:
     """Values (m, q) from X, or for a feature with a level (q,) its indicator; NaN where filled in."""
-    values, are_levels = block(X, rows, features), ~np.isnan(levels)
+    values = block(X, rows, features)
+    are_levels = ~np.isnan(levels)
     if are_levels.any():
         values[:, are_levels] = block(table.X, rows, features[are_levels]) == levels[are_levels]
     if table.filled is not None:

@@ -54,7 +54,8 @@ def find_associations(
     """Survival, and then the annotations from the most closely associated down."""
     if found.n_clusters == 1:
         return pd.DataFrame(columns=list(COLUMNS))
-    rows, records = counted_rows(found), []
+    rows = counted_rows(found)
+    records = []
     for each in annotations:
         if each.name in roles:
             result = untested(roles[each.name])
@@ -74,7 +75,8 @@ def _used_columns(table: Table, design: Design) -> Iterator[tuple[Annotation, st
         yield Annotation("", np.asarray(table.batch, dtype=str)), "it was removed by --batch"
     for name in design.columns:
         assert table.annotations is not None
-        column, is_subject = table.annotations[name], name == design.subject
+        column = table.annotations[name]
+        is_subject = name == design.subject
         role = "it names the subjects" if is_subject else "it was removed by --adjust"
         yield Annotation(name, as_text(column)), role
         if is_numeric(column):

@@ -31,7 +31,8 @@ class Measure:
 
 def quality_measures(table: Table, check: SampleCheck) -> list[Measure]:
     """Those that the table has, and that differ between its samples."""
-    quality, found = check.quality, []
+    quality = check.quality
+    found = []
     if quality.totals is not None:
         found.append(Measure("depth", "row totals", quality.totals))
         found.append(Measure("detected", "features detected", quality.detected * table.X.shape[1]))

@@ -17,7 +17,9 @@ from sparseclust_cli.inference.classifier import Classifier
 from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, cluster_means
 from sparseclust_cli.numerics.samples import folds
 
-_ROWS, _LONGEST, _CANDIDATES = 1000, 60, 250
+_ROWS = 1000
+_LONGEST = 60
+_CANDIDATES = 250
 #: The signature is the shortest whose cross-validated accuracy is within this of the best.
 TOLERANCE = 0.02
 
@@ -60,7 +62,8 @@ def find_signature(
 
 def _on_left_out(X: Floats, refit: Ints, length: int) -> tuple[Ints, Ints]:
     """Where a refit's (m,) signature puts the samples that it lacked, and where `predict` would."""
-    held, labels = refit < 0, np.zeros_like(refit)
+    held = refit < 0
+    labels = np.zeros_like(refit)
     labels[~held] = np.unique(refit[~held], return_inverse=True)[1]
     placed = Classifier.fit(X[~held], labels[~held]).place(X[held]).labels
     return _forward(X, labels, held, length)[1], placed
@@ -79,15 +82,18 @@ def _forward(X: Floats, labels: Ints, held: Mask, length: int) -> tuple[Ints, In
     profiles = Profiles.of(X, labels, int(labels.max()) + 1, training)
     ranks = np.argsort(np.argsort(-np.abs(profiles.effects), axis=1), axis=1).min(axis=0)
     pool = np.argsort(ranks, kind="stable")[:_CANDIDATES]
-    values, means = X[np.ix_(held, pool)], profiles.means[:, pool]
+    values = X[np.ix_(held, pool)]
+    means = profiles.means[:, pool]
     residuals = X[np.ix_(training, pool)] - means[labels[training]]
     covariance = residuals.T @ residuals / len(training)
     # Few samples overstate some correlations and understate some variances.
-    own, doubt = covariance.diagonal().copy(), 20 / (20 + len(training))
+    own = covariance.diagonal().copy()
+    doubt = 20 / (20 + len(training))
     floor = (own + np.median(own)) / 2 if X.shape[1] >= 50 else own
     covariance += np.diag(doubt * floor + 1e-6 * profiles.total_variances[pool] + 1e-300)
     first, second = np.triu_indices(len(means), 1)
-    apart, distances = np.zeros((len(first), 1)), np.zeros((len(values), len(means)))
+    apart = np.zeros((len(first), 1))
+    distances = np.zeros((len(values), len(means)))
     chosen: list[int] = []
     verdicts = []
     for _ in range(length):

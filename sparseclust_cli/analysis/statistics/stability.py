@@ -16,7 +16,8 @@ from sparseclust_cli.numerics.matching import best_matching, rand_indices
 from sparseclust_cli.numerics.matrices import Matrix
 from sparseclust_cli.numerics.samples import folds
 
-SHARE, FOLDS = 0.8, 5
+SHARE = 0.8
+FOLDS = 5
 #: The least mean agreement and the least recovery of any cluster (Hennig 2007), for each word.
 STABLE, FAIR = (0.8, 0.75), (0.6, 0.6)
 
@@ -66,7 +67,8 @@ def assess(
     advance: Callable[[], None] = lambda: None,
 ) -> Stability | None:
     """Refit on subsets, with K fixed at what the full fit found. None if no refit works."""
-    rng, others = np.random.default_rng(seed), [k for k in full.levels if k != full.n_clusters]
+    rng = np.random.default_rng(seed)
+    others = [k for k in full.levels if k != full.n_clusters]
     count = cluster_count_argument(call.target)
     call = replace(call, arguments={k: v for k, v in call.arguments.items() if k != count})
     # A named method's estimator need not survive the journey to another process.
@@ -98,10 +100,12 @@ def _refit(call: Call, full: Clustering, counts: list[int], rows: Ints, seed: in
             levels, support = full.fitted.refit(full.reduced.subsample(rows), counts, seed)
         else:
             part = cluster(call, full.values[rows], counts, seed)
-            levels, support = {counts[0]: part.labels}, part.support
+            levels = {counts[0]: part.labels}
+            support = part.support
     except (InputError, RunError, DegenerateFit):
         return None
-    own, labels = levels[counts[0]], np.full(len(full.labels), -1)
+    own = levels[counts[0]]
+    labels = np.full(len(full.labels), -1)
     names = best_matching(own, full.labels[rows])
     labels[rows] = np.array([names.get(k, counts[0] + k) for k in range(own.max() + 1)])[own]
     agreement = {k: rand_indices(full.levels[k][rows], found)[1] for k, found in levels.items()}

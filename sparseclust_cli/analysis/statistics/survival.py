@@ -44,7 +44,8 @@ class Survival:
     @classmethod
     def of(cls, table: Table, columns: list[str], subjects: Ints | None) -> "Survival":
         time, event = (as_text(sheet_column(table, name, "--survival")) for name in columns)
-        times, (events, meaning) = _times(time, columns[0]), _events(event, columns[1])
+        times = _times(time, columns[0])
+        events, meaning = _events(event, columns[1])
         times[event == ""] = np.nan
         if not (known := ~np.isnan(times)).any():
             raise InputError(f"--survival: no sample has both '{columns[0]}' and '{columns[1]}'")
@@ -61,12 +62,14 @@ class Survival:
     def by_cluster(self, labels: Ints, rows: Ints) -> "Outcomes":
         """For some of the rows. A subject counts once, in the cluster with most of its samples."""
         rows = rows[~np.isnan(self.times[rows])]
-        clusters, n_split = labels[rows], 0
+        clusters = labels[rows]
+        n_split = 0
         if self.subjects is not None and len(rows):
             votes = contingency(self.subjects[rows], clusters)
             clear = (votes == votes.max(axis=1, keepdims=True)).sum(axis=1) == 1
             firsts = np.unique(self.subjects[rows], return_index=True)[1]
-            rows, clusters = rows[firsts][clear], np.unique(clusters)[votes.argmax(axis=1)][clear]
+            rows = rows[firsts][clear]
+            clusters = np.unique(clusters)[votes.argmax(axis=1)][clear]
             n_split = int((~clear).sum())
         return Outcomes(
             self.times[rows], self.events[rows], clusters, int(labels.max()) + 1, n_split
@@ -100,7 +103,8 @@ class Outcomes:
     def median(self, cluster: int) -> float:
         """NaN if the curve stays above a half. Where it rests at a half, the middle of that step."""
         times, shares = self.curve(cluster)
-        reached, passed = times[shares < 0.5 + 1e-9], times[shares < 0.5 - 1e-9]
+        reached = times[shares < 0.5 + 1e-9]
+        passed = times[shares < 0.5 - 1e-9]
         return float(np.mean([*reached[:1], *passed[:1]])) if len(reached) else np.nan
 
     def against_expected(self) -> tuple[Ints, Floats, Floats]:
@@ -108,7 +112,8 @@ class Outcomes:
         moments, ties = np.unique(self.times[self.events], return_counts=True)
         at_risk = self.at_risk(moments)
         total = at_risk.sum(axis=0)
-        shares, weights = at_risk / total, ties * (total - ties) / np.maximum(total - 1, 1)
+        shares = at_risk / total
+        weights = ties * (total - ties) / np.maximum(total - 1, 1)
         covariance = np.diag(shares @ weights) - (shares * weights) @ shares.T
         observed = np.bincount(self.clusters[self.events], minlength=self.n_clusters)
         return observed, shares @ ties, covariance

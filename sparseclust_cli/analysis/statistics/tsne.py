@@ -58,17 +58,22 @@ def _weights(squares: Floats, perplexity: float) -> Floats:
 def _descend(joint: Floats, start: Floats) -> Floats:
     """Gradient descent on the Kullback-Leibler divergence, with momentum and adaptive gains."""
     places = (1e-4 * start / (start[:, 0].std() or 1)).astype(np.float32)
-    ones, pairs = np.ones((len(places), 1), np.float32), np.nonzero(joint)
+    ones = np.ones((len(places), 1), np.float32)
+    pairs = np.nonzero(joint)
     attraction = sparse.csr_array((joint[pairs].astype(np.float32), pairs), joint.shape)
-    shares, flat = attraction.data.copy(), np.ravel_multi_index(pairs, joint.shape)
+    shares = attraction.data.copy()
+    flat = np.ravel_multi_index(pairs, joint.shape)
     for exaggeration, momentum, n_steps in _PHASES:
-        velocity, gains = np.zeros_like(places), np.ones_like(places)
+        velocity = np.zeros_like(places)
+        gains = np.ones_like(places)
         for _ in range(n_steps):
-            norms, padded = np.vecdot(places, places)[:, None], np.hstack([places, ones])
+            norms = np.vecdot(places, places)[:, None]
+            padded = np.hstack([places, ones])
             kernel = np.hstack([padded, 1 + norms]) @ np.hstack([-2 * places, norms, ones]).T
             np.reciprocal(kernel, out=kernel)  # 1 / (1 + squared distance)
             np.fill_diagonal(kernel, 0)
-            attraction.data, total = shares * kernel.take(flat), (kernel @ ones).sum()
+            attraction.data = shares * kernel.take(flat)
+            total = (kernel @ ones).sum()
             forces = exaggeration * (attraction @ padded)
             forces -= np.square(kernel, out=kernel) @ padded / total
             gradient = forces[:, 2:] * places - forces[:, :2]

@@ -91,7 +91,8 @@ def _attribute(number: int, line: str) -> _Attribute:
 def _row(number: int, line: str, defaults: list[str]) -> list[str]:
     line = _WEIGHT.sub("", line) if line.endswith("}") else line
     if line.startswith("{"):
-        row, cells = list(defaults), _CELL.findall(line.strip("{}"))
+        row = list(defaults)
+        cells = _CELL.findall(line.strip("{}"))
         positions = cells[::2]
         if (
             len(cells) % 2

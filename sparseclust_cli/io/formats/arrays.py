@@ -45,7 +45,8 @@ FORMAT = Format(InMemory, always, _read)
 
 @damage_reported()
 def _read_npy(file: File, options: ReadOptions) -> Frame:
-    raw, npy = file.raw, np.lib.format
+    raw = file.raw
+    npy = np.lib.format
     is_old = npy.read_magic(stream := io.BytesIO(raw))[0] == 1
     shape, _, dtype = (npy.read_array_header_1_0 if is_old else npy.read_array_header_2_0)(stream)
     if not dtype.hasobject and math.prod(shape) * dtype.itemsize > len(raw):

@@ -48,7 +48,8 @@ def _load(file: File, cached: bool) -> Any:
 def _rows(sheet: Any) -> _Rows:
     """Formatting alone can stretch a sheet to a million rows."""
     sheet.reset_dimensions()  # Some writers state the wrong size.
-    rows, n_cells = _Rows(), 0
+    rows = _Rows()
+    n_cells = 0
     for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
         if row and (n_filled := len(row) - row.count(None)):
             filled = (j for j, cell in enumerate(row) if cell is not None)

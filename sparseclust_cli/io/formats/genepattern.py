@@ -26,14 +26,16 @@ def _is_gct(records: Records, options: ReadOptions) -> bool:
 
 
 def _read_gct(records: Records, options: ReadOptions) -> Matrix:
-    version, sizes = records.row(0)[0][1:], " ".join(records.row(1)).split()
+    version = records.row(0)[0][1:]
+    sizes = " ".join(records.row(1)).split()
     if len(sizes) not in (2, 4) or not all(size.isdecimal() and len(size) < 19 for size in sizes):
         raise InputError(
             f"line {records.lines[1]} of a GCT file should give its numbers of rows and columns"
         )
     n_features, n_samples, *others = map(int, sizes)
     n_descriptions, n_annotations = others or (int(version == "1.2"), 0)
-    first, width = 3 + n_annotations, len(records.row(2))
+    first = 3 + n_annotations
+    width = len(records.row(2))
     found = len(records) - first, width - 1 - n_descriptions
     if found != (n_features, n_samples):
         raise InputError(

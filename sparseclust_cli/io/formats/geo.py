@@ -14,7 +14,9 @@ from sparseclust_cli.io.text.columns import to_matrix
 from sparseclust_cli.io.text.layout import stated_layout
 from sparseclust_cli.io.text.sheet import Sheet
 
-_BEGIN, _END, _SAMPLE = "!series_matrix_table_begin", "!series_matrix_table_end", "!Sample_"
+_BEGIN = "!series_matrix_table_begin"
+_END = "!series_matrix_table_end"
+_SAMPLE = "!Sample_"
 
 
 def _recognises(records: Records, options: ReadOptions) -> bool:
@@ -23,7 +25,8 @@ def _recognises(records: Records, options: ReadOptions) -> bool:
 
 def _read(records: Records, options: ReadOptions) -> Matrix:
     leading = records.leading()
-    header, end = leading.index(_BEGIN) + 1, [*leading, _END].index(_END)
+    header = leading.index(_BEGIN) + 1
+    end = [*leading, _END].index(_END)
     if end <= header + 1:
         raise InputError(
             "this GEO series matrix describes the samples but holds no values, as is usual for "
@@ -62,7 +65,8 @@ def _sample_sheet(lines: list[list[str]], width: int) -> pd.DataFrame:
     for line in lines:
         field = line[0].removeprefix(_SAMPLE)
         for position, cell in enumerate(line[1:], 1):
-            heading, value = field, cell
+            heading = field
+            value = cell
             if field.startswith("characteristics") and ":" in cell:
                 name, _, value = map(str.strip, cell.partition(":"))
                 heading = name if field.endswith("ch1") else f"{name} ({field[-3:]})"

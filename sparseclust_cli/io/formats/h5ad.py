@@ -70,7 +70,8 @@ def _choose(layers: list[str], wanted: str | None) -> tuple[str, list[str]]:
 
 
 def _described(matrix: Matrix, obs: _Frame, var: _Frame, options: ReadOptions) -> Matrix:
-    (matrix.samples, matrix.annotations), (matrix.features, about) = obs, var
+    matrix.samples, matrix.annotations = obs
+    matrix.features, about = var
     matrix.identifiers = [as_text(about[key]) for key in _IDENTIFIERS if key in about]
     matrix.about_features = about
     choose_type(

@@ -94,7 +94,8 @@ def _titled(sheet: Sheet, pattern: re.Pattern[str]) -> list[int]:
 
 def _keys(sheet: Sheet, codes: list[Ints], forced: bool) -> tuple[int, int] | None:
     """Two columns whose values each recur, while their pairs mostly do not."""
-    n_rows, titled = len(sheet.rows), {*_titled(sheet, _SAMPLE), *_titled(sheet, _FEATURE)}
+    n_rows = len(sheet.rows)
+    titled = {*_titled(sheet, _SAMPLE), *_titled(sheet, _FEATURE)}
     numeric = sheet.numbers.numeric_columns
     values = _titled(sheet, _VALUE) if numeric.sum() > 1 else np.flatnonzero(numeric).tolist()
     numbered = [j for j in np.flatnonzero(sheet.numbers.whole_columns).tolist() if j not in values]
@@ -105,19 +106,22 @@ def _keys(sheet: Sheet, codes: list[Ints], forced: bool) -> tuple[int, int] | No
     ]
     # Under headings such as "gene" and "count", a pair may recur as replicates do.
     least = 0.1 if _titled(sheet, _FEATURE) and _titled(sheet, _VALUE) else 0.8
-    best, rank = None, (0, 0)
+    best = None
+    rank = (0, 0)
     for a, b in combinations(possible, 2):
         sizes = int(codes[a].max()) + 1, int(codes[b].max()) + 1
         if sizes[0] * sizes[1] < min(least, 0.3) * n_rows and not forced:
             continue
-        n_pairs, n_titled = len(pd.unique(codes[a] * sizes[1] + codes[b])), len({a, b} & titled)
+        n_pairs = len(pd.unique(codes[a] * sizes[1] + codes[b]))
+        n_titled = len({a, b} & titled)
         if n_titled == 2:
             n_samples = sizes[b in _titled(sheet, _SAMPLE)]
             sound = n_pairs >= 0.3 * n_rows and (n_pairs > max(sizes) or n_samples == 1)
         else:
             sound = min(sizes) >= 2 and n_pairs >= max(least * n_rows, 2 * max(sizes), 12)
         if (sound or forced) and (own := (n_titled, n_pairs if sound else 1)) > rank:
-            best, rank = (a, b), own
+            best = (a, b)
+            rank = own
     return best
 
 
@@ -147,7 +151,8 @@ def _roles(
     sheet: Sheet, keys: tuple[int, int], names: dict[int, list[str]], options: ReadOptions
 ) -> tuple[tuple[int, int], str]:
     """Which key names the samples and which the features, and how the user can overrule that."""
-    samples, features = _titled(sheet, _SAMPLE), _titled(sheet, _FEATURE)
+    samples = _titled(sheet, _SAMPLE)
+    features = _titled(sheet, _FEATURE)
     a, b = keys
     if lean := (a in samples) + (b in features) - (b in samples) - (a in features):
         return keys if lean > 0 else (b, a), "--no-long reads each row as a sample"

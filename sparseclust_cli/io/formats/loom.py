@@ -27,7 +27,8 @@ _CELLS = ("CellID", "cell_id", "cell_names", "obs_names", "Barcode", "colnames",
 
 @damage_reported()
 def _read(opened: Hdf5, options: ReadOptions) -> Matrix:
-    file, notes = opened.file, list[str]()
+    file = opened.file
+    notes = list[str]()
     layer = choose_layer(["matrix", *file.get("layers", ())], options.layer, notes)
     values = _values(file["matrix" if layer == "matrix" else f"layers/{layer}"], options.sparse)
     matrix = Matrix(values, "loom", notes=notes)
@@ -48,7 +49,8 @@ def _values(dataset: Any, may_be_sparse: bool) -> Values:
     require_room(dataset.shape, 0)
     if not may_be_sparse or not dataset.size or np.mean(dataset[:, :100] == 0) < 0.5:
         return array(dataset).T
-    parts, n_stored = [], 0
+    parts = []
+    n_stored = 0
     for cells in batches(n_cells, 8 * n_genes, 2**27):
         parts.append(csr_array(dataset[:, cells].T))
         n_stored += parts[-1].nnz

@@ -37,7 +37,8 @@ def _read(file: File, options: ReadOptions) -> Matrix:
         for key, held in variables.items()
         if min(held.shape) == 1 < max(held.shape)
     }
-    transpose, notes = options.transpose, [f"The values are the variable '{name}'."]
+    transpose = options.transpose
+    notes = [f"The values are the variable '{name}'."]
     if transpose is None:
         lengths = {
             len(vector)
@@ -156,7 +157,8 @@ def _from_hdf5(file: File) -> Iterator[tuple[str, Any]]:
 def _hdf5_variables(group: Any, prefix: str) -> Iterator[tuple[str, Any]]:
     """Version 7.3 stores each array transposed."""
     for key, node in group.items():
-        kind, name = text(node.attrs.get("MATLAB_class", "")), prefix + key
+        kind = text(node.attrs.get("MATLAB_class", ""))
+        name = prefix + key
         if key.startswith("#") or "MATLAB_empty" in node.attrs:
             continue
         if "MATLAB_object_decode" in node.attrs:

@@ -30,7 +30,8 @@ _PLACES = (
     ),
     "*/*.mtx*",
 )
-_CELLS, _GENES = "barcodes|cells", "features|genes|peaks"
+_CELLS = "barcodes|cells"
+_GENES = "features|genes|peaks"
 _HEADINGS = {
     "x",
     "barcode",
@@ -73,7 +74,8 @@ def _read_folder(folder: Folder, options: ReadOptions) -> File:
 
 
 def _read(file: File, options: ReadOptions) -> Matrix:
-    stored, warnings = _values(file.raw), []
+    stored = _values(file.raw)
+    warnings = []
     if ends_abruptly(file.raw):
         warnings.append(cut_short("its last value may lack digits", "The matrix"))
     cells, genes = (_beside(file.path, kinds, warnings) for kinds in (_CELLS, _GENES))

@@ -39,7 +39,8 @@ def _read_otu(sheet: Sheet, options: ReadOptions) -> Matrix:
 
 
 def _read_mothur(sheet: Sheet, options: ReadOptions) -> Matrix:
-    sheet.format, sheet.typed = "mothur shared", True
+    sheet.format = "mothur shared"
+    sheet.typed = True
     sheet.set_aside([0, 2], "about the OTUs")
     return to_matrix(sheet, options)
 
@@ -100,7 +101,8 @@ def _read_hdf5(opened: Hdf5, options: ReadOptions) -> Matrix:
     group = opened.file["sample/matrix"]
     values = sparse(group["data"], group["indices"], group["indptr"], (len(samples), len(features)))
     matrix = Matrix(values, "BIOM", samples, features)
-    matrix.annotations, matrix.about_features = about_samples, about_features
+    matrix.annotations = about_samples
+    matrix.about_features = about_features
     return matrix.oriented(options.transpose, features_in_rows=True)
 
 

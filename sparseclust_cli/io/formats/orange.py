@@ -13,7 +13,8 @@ from sparseclust_cli.io.text.layout import stated_layout
 from sparseclust_cli.io.text.numbers import sniff
 from sparseclust_cli.io.text.sheet import Sheet
 
-_CONTINUOUS, _TEXT = ("c", "continuous"), ("s", "string", "text", "t", "time")
+_CONTINUOUS = ("c", "continuous")
+_TEXT = ("s", "string", "text", "t", "time")
 _TYPES = frozenset([*_CONTINUOUS, *_TEXT, "d", "discrete"])
 #: Why a column of each role is no feature.
 _ROLES = {
@@ -51,9 +52,12 @@ def _read(records: Records, options: ReadOptions) -> Matrix:
     has_roles = _has_roles(records)
     layout = stated_layout(records, 0, np.arange(2 + has_roles, len(records)))
     sheet = Sheet.of(layout, records.delimiter or "", "Orange", options)
-    sheet.typed, sheet.categories = True, "use"
-    width, kept = len(sheet.columns), set(map(str, as_list(options.keep)))
-    types, roles = records.row(1, width), records.row(2, width) if has_roles else [""] * width
+    sheet.typed = True
+    sheet.categories = "use"
+    width = len(sheet.columns)
+    kept = set(map(str, as_list(options.keep)))
+    types = records.row(1, width)
+    roles = records.row(2, width) if has_roles else [""] * width
     for column, (name, kind, role) in enumerate(zip(sheet.columns, types, roles)):
         reasons = [_ROLES[word] for word in role.split() if word in _ROLES]
         if (reasons or kind in _TEXT) and name not in kept:

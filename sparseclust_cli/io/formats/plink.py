@@ -21,7 +21,10 @@ def _read(sheet: Sheet, options: ReadOptions) -> Matrix:
     for column, heading in zip(pedigree, _PEDIGREE):
         sheet.columns[column] = heading
     families, people = map(sheet.text, pedigree[:2])
-    sheet.format, sheet.typed, sheet.is_assay, sheet.missing = "PLINK", True, True, "impute"
+    sheet.format = "PLINK"
+    sheet.typed = True
+    sheet.is_assay = True
+    sheet.missing = "impute"
     sheet.set_aside([pedigree[0], *pedigree[2:]], "an annotation")
     dominant = [j for j, name in enumerate(sheet.columns) if name.endswith("_HET")]
     sheet.set_aside(dominant, "a second coding of its variant")

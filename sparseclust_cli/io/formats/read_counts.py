@@ -26,7 +26,8 @@ def _names_column(sheet: Sheet) -> int | None:
 
 
 def _read_featurecounts(sheet: Sheet, options: ReadOptions) -> Matrix:
-    headings, names = [name.lower() for name in sheet.columns[:8]], _names_column(sheet) or 0
+    headings = [name.lower() for name in sheet.columns[:8]]
+    names = _names_column(sheet) or 0
     described = [j for j, name in enumerate(headings) if name in _POSITION or j < names]
     # --extraAttributes adds columns of text after the length.
     described += [

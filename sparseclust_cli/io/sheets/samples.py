@@ -80,11 +80,13 @@ def _of_records(records: Records, samples: set[str]) -> Columns:
     if not rows:
         raise InputError("it is empty")
     rows = rows[_first_of_table([row for _, row in rows]) :]
-    header, body = rows[0][1], rows[1:]
+    header = rows[0][1]
+    body = rows[1:]
     if not body and samples.isdisjoint(header):
         raise InputError("it has only one line")
     if not samples.isdisjoint(header):
-        header, body = [], rows
+        header = []
+        body = rows
     width = max(len(row) for _, row in body)
     if (
         header
@@ -187,10 +189,13 @@ class Match:
 
 def _best_key(sheet: Columns, samples: list[str], matrix: Matrix) -> tuple[str | None, Match]:
     """The column that matches most samples. Among equals, one whose heading says that it names them."""
-    best, found, rank = None, Match(np.full(len(samples), UNMATCHED), []), (0, False, False)
+    best = None
+    found = Match(np.full(len(samples), UNMATCHED), [])
+    rank = (0, False, False)
     candidates = name_columns(sheet)
     for heading, cells in sheet.items():
-        titled, counts = hints.is_identifier(heading), _counts_rows(cells)
+        titled = hints.is_identifier(heading)
+        counts = _counts_rows(cells)
         if matrix.samples is None and not (titled and "1" in cells and "0" not in cells):
             continue
         if (
@@ -202,7 +207,9 @@ def _best_key(sheet: Columns, samples: list[str], matrix: Matrix) -> tuple[str |
         match = match_names(samples, matrix.aliases, cells)
         enough = heading in candidates or 2 * match.size > len(samples)
         if match.size and enough and (own := (match.size, not counts, titled)) > rank:
-            best, found, rank = heading, match, own
+            best = heading
+            found = match
+            rank = own
     return best, found
 
 
@@ -221,7 +228,8 @@ def _check_repeats(sheet: Columns, key: str, match: Match, samples: list[str]) -
 
 
 def _by_position(sheet: Columns, matrix: Matrix, source: str) -> Columns:
-    n_samples, n_rows = matrix.values.shape[0], len(next(iter(sheet.values()), []))
+    n_samples = matrix.values.shape[0]
+    n_rows = len(next(iter(sheet.values()), []))
     naming = name_columns(sheet)
     if matrix.samples is not None and naming:
         raise InputError(
@@ -261,7 +269,8 @@ def match_names(samples: list[str], aliases: list[list[str]], keys: list[str]) -
         free = [row for key, row in where.items() if key not in taken]
         if not (len(waiting) and free):
             break
-        claims, offers = Counter(ours[i] for i in waiting), Counter(theirs[row] for row in free)
+        claims = Counter(ours[i] for i in waiting)
+        offers = Counter(theirs[row] for row in free)
         only = {theirs[row]: row for row in free if offers[theirs[row]] == 1}
         for i in waiting:
             if ours[i] and claims[ours[i]] == 1:

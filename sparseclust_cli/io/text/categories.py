@@ -48,7 +48,8 @@ def used_as_features(sheet: Sheet, texts: Mask, options: ReadOptions) -> Mask:
 
 def _is_clinical(sheet: Sheet, categories: Mask, numeric: Mask) -> bool:
     """A lone text column is probably the class, and so are two beside the features of one assay."""
-    n_categories, n_numeric = int(categories.sum()), int(numeric.sum())
+    n_categories = int(categories.sum())
+    n_numeric = int(numeric.sum())
     if n_categories < 2 or not mixed.has_enough_categories(n_categories, n_categories + n_numeric):
         return False
     mostly_text = n_categories >= max(n_numeric, 3)

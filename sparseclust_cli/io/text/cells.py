@@ -69,14 +69,18 @@ class Block:
 
 def blocks_of(rows: Iterable[tuple[int, Sequence[str]]]) -> Iterator[Block]:
     """From line numbers and rows."""
-    cells, lengths, lines = list[str](), list[int](), list[int]()
+    cells = list[str]()
+    lengths = list[int]()
+    lines = list[int]()
     for line, row in rows:
         cells += row or [""]
         lengths.append(len(row) or 1)
         lines.append(line)
         if len(cells) > 5 * _BLOCK_CELLS:
             yield Block.of(pa.array(cells, pa.string()), np.array(lengths), np.array(lines))
-            cells, lengths, lines = [], [], []
+            cells = []
+            lengths = []
+            lines = []
     yield Block.of(pa.array(cells, pa.string()), np.array(lengths, int), np.array(lines, int))
 
 
@@ -158,7 +162,8 @@ class Cells:
         return self._take(*np.divmod(places, self.width))
 
     def at(self, rows: int | slice | Ints, columns: int | slice | Ints) -> list[str]:
-        down, across = _positions(rows, len(self.starts)), _positions(columns, self.width)
+        down = _positions(rows, len(self.starts))
+        across = _positions(columns, self.width)
         return list(self._take(down[:, None], across).to_pylist())
 
     def _take(self, rows: Ints, columns: Ints) -> pa.Array:

@@ -145,7 +145,8 @@ def _fill(matrix: Matrix, sheet: Sheet, levels: Mask, options: ReadOptions) -> N
             matrix.warn(twins)
     stray &= sheet.in_use & ~levels
     matrix.text_cells = stray if stray.any() else None
-    matrix.features, matrix.aside = sheet.columns, sheet.aside
+    matrix.features = sheet.columns
+    matrix.aside = sheet.aside
     matrix.feature_noun = "row" if options.transpose else "column"
     about = [j for j, why in sorted(sheet.aside.items()) if why in _ANNOTATING]
     about = about[:_MOST_ANNOTATIONS]
@@ -247,7 +248,8 @@ def _take_names(sheet: Sheet, options: ReadOptions) -> str | None:
 
 def _set_aside_non_features(sheet: Sheet, options: ReadOptions, strict: bool) -> Mask:
     """Set aside identifiers and classes, and return the text columns (p,) that remain."""
-    numbers, kept = sheet.numbers, _marked(sheet, options.keep, "--keep", strict)
+    numbers = sheet.numbers
+    kept = _marked(sheet, options.keep, "--keep", strict)
     for column, name in enumerate(sheet.columns):
         if options.transpose and hints.says_id(name) and not kept[column]:
             sheet.set_aside([column] * bool(numbers.whole_columns[column]), "an identifier")

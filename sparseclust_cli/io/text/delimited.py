@@ -36,15 +36,18 @@ def read_text(raw: bytes, options: ReadOptions) -> Records:
     if not (first := list(islice(parts, _OPENING_PARTS))):
         raise InputError("it is empty")
     if all(map(_WRAPPED.fullmatch, _opening(first))):
-        first, parts = list(map(_unwrapped, first)), map(_unwrapped, parts)
+        first = list(map(_unwrapped, first))
+        parts = map(_unwrapped, parts)
     delimiter = named_delimiter(options.delimiter) if options.delimiter else None
     top = first[0].text[0].as_py()
     if declared := re.fullmatch(r'"?sep=([^"])"?\s*', top, re.IGNORECASE):  # Excel's hint
         first[0] = first[0]._replace(text=first[0].text[1:], numbers=first[0].numbers[1:])
         delimiter = delimiter or declared[1]
-    delimiter, warnings = delimiter or detect_delimiter(_opening(first)), list[str]()
+    delimiter = delimiter or detect_delimiter(_opening(first))
+    warnings = list[str]()
     records = Records.of(_blocks(chain(first, parts), delimiter, warnings), delimiter)
-    records.warnings, records.ends_abruptly = warnings[:3], ends_abruptly(utf8)
+    records.warnings = warnings[:3]
+    records.ends_abruptly = ends_abruptly(utf8)
     if encoding == GUESSED and not options.encoding:
         records.notes.append("The file is not UTF-8, and was read as Windows-1252; see --encoding.")
     return records
@@ -82,7 +85,8 @@ def _split(lines: Lines, delimiter: str, warnings: list[str]) -> Iterable[Block]
     """Arrow splits much faster than `csv`, and serves unless a quoted cell holds the delimiter."""
     text = lines.text
     if lines.has_quotes:
-        mark, some = rf"\x{{{ord(delimiter):x}}}", "+" if delimiter == SPACE else "*"
+        mark = rf"\x{{{ord(delimiter):x}}}"
+        some = "+" if delimiter == SPACE else "*"
         text = pc.replace_substring_regex(text, rf'(^|{mark})"([^"\t{mark}]{some})"', r"\1\2")
         if pc.any(pc.match_substring(text, '"')).as_py():
             numbers = lines.numbers.tolist()
@@ -98,7 +102,9 @@ def _split(lines: Lines, delimiter: str, warnings: list[str]) -> Iterable[Block]
 #: For a file of one column. Decoding has made sure that no text holds it.
 NONE = "\0"
 _NAMES = {"tab": "\t", "\\t": "\t", "space": SPACE, "comma": ",", "semicolon": ";", "none": NONE}
-_SAMPLE_LINES, _SAMPLE_WIDTH, _SAMPLE_CHARACTERS = 40, 200, 1_000_000
+_SAMPLE_LINES = 40
+_SAMPLE_WIDTH = 200
+_SAMPLE_CHARACTERS = 1_000_000
 
 
 class _Split(NamedTuple):
@@ -251,7 +257,8 @@ def _spans(
     reader = csv.reader(feed(), delimiter=delimiter, skipinitialspace=True, escapechar=escape)
     try:
         for row in reader:
-            span, start = range(start, reader.line_num), reader.line_num
+            span = range(start, reader.line_num)
+            start = reader.line_num
             yield span, row
     except csv.Error:
         raise InputError(f"line {numbers[start]} has a quote that is never closed") from None

@@ -22,7 +22,8 @@ def find_names(sheet: Sheet, kept: Mask, decided: bool, by_values: bool) -> int 
     Without `by_values`, only its heading makes a column of numbers an identifier.
     """
     header = sheet.header
-    values, numeric = sheet.numbers.values, sheet.numbers.numeric_columns
+    values = sheet.numbers.values
+    numeric = sheet.numbers.numeric_columns
     open_ = sheet.in_use & ~kept & ~sheet.numbers.missing.all(axis=0)
     whole = numeric & sheet.numbers.whole_columns
     distinct, counting = _sequences(values, whole & by_values)
@@ -56,7 +57,8 @@ def find_names(sheet: Sheet, kept: Mask, decided: bool, by_values: bool) -> int 
 
 def _sequences(values: Floats, whole: Mask) -> tuple[Mask, Mask]:
     """Of the `whole` columns (p,), those whose values are distinct, and those that count the rows."""
-    distinct, counting = whole.copy(), np.zeros_like(whole)
+    distinct = whole.copy()
+    counting = np.zeros_like(whole)
     for rows in (values[:100], values):  # The first rows rule out most columns cheaply.
         steps = np.diff(np.sort(rows[:, distinct], axis=0), axis=0)
         counting[distinct] = (steps == 1).all(axis=0)
@@ -72,7 +74,8 @@ def _stands_out(sheet: Sheet, whole: Mask, numeric: Mask) -> Mask:
     ordered = np.sort(values[:, whole & numeric], axis=0)
     varied = ((np.diff(ordered, axis=0) > 0).mean(axis=0) > 0.7).sum()
     rising = (np.diff(values, axis=0) > 0).all(axis=0)
-    low, high = np.fmin.reduce(values, axis=0), np.fmax.reduce(values, axis=0)
+    low = np.fmin.reduce(values, axis=0)
+    high = np.fmax.reduce(values, axis=0)
     towering = low > 10 * np.median(high[numeric])
     return (varied - 1 < 0.25 * (numeric.sum() - 1)) | towering | (rising & (rising.sum() == 1))
 

@@ -21,7 +21,8 @@ _FLAGS = "say which with --header or --no-header"
 
 @np.errstate(invalid="ignore", over="ignore")  # Cells may still be missing or infinite.
 def is_header(survey: Survey, index: int) -> bool:
-    records, own = survey.records, survey.numbers([index])
+    records = survey.records
+    own = survey.numbers([index])
     one_short = (
         records.lengths[index] == survey.length - 1 and records.extents[index] == survey.width - 1
     )
@@ -30,7 +31,8 @@ def is_header(survey: Survey, index: int) -> bool:
     others = survey.sample[survey.sample != index]
     if not len(others):
         return not survey.is_data(index)
-    row, below = records.row(index, survey.width), survey.numbers(others)
+    row = records.row(index, survey.width)
+    below = survey.numbers(others)
     if not below.numeric_columns.any():  # Levels recur down their column, and names do not.
         columns = zip(*(records.row(other, survey.width) for other in others))
         return 2 * sum(cell in column for cell, column in zip(row, columns)) < len(row)
@@ -61,7 +63,8 @@ def _numbers_are_names(first: Floats, rest: Floats, line: int) -> bool:
     if not np.isfinite(first).all() or len(np.unique(first)) < len(first):
         return False
     rest = np.where(np.isfinite(rest), rest, np.nan)
-    whole, others_whole = (first % 1 == 0).all(), (~(rest % 1 > 0)).all(axis=1).any()
+    whole = (first % 1 == 0).all()
+    others_whole = (~(rest % 1 > 0)).all(axis=1).any()
     rising = (np.diff(first) > 0).all() and not (np.diff(rest, axis=1) > 0).all(axis=1).any()
     if len(first) >= 2 and first[0] == 0 and _counts_up(first) and not others_whole:
         return True
@@ -71,7 +74,8 @@ def _numbers_are_names(first: Floats, rest: Floats, line: int) -> bool:
         len(first) >= 8 or (len(first) >= 3 and whole and _counts_up(first) and not others_whole)
     ):
         return True
-    low, high = np.fmin.reduce(rest, axis=0), np.fmax.reduce(rest, axis=0)
+    low = np.fmin.reduce(rest, axis=0)
+    high = np.fmax.reduce(rest, axis=0)
     far = np.abs(first - (low + high) / 2) > 5 * (high - low)
     odd = (whole and not others_whole and len(first) >= 4) or (
         len(rest) >= 8 and far.mean() > 0.5 and whole
@@ -122,7 +126,8 @@ def _search(survey: Survey, options: ReadOptions) -> Layout:
     records = survey.records
     first, last = _bounds(survey, bool(options.transpose))
     rows: Ints = np.arange(first, last + 1)
-    above, inside = range(first), list[int]()
+    above = range(first)
+    inside = list[int]()
     if is_header(survey, first) if options.header is None else options.header:
         names: list[str] | None = _names(survey, first)
         inside = _extra_headers(survey, first, rows[1:], bool(options.transpose))
@@ -141,7 +146,8 @@ def _search(survey: Survey, options: ReadOptions) -> Layout:
 def _layout(
     records: Records, names: list[str] | None, rows: Ints, width: int, notes: list[str]
 ) -> Layout:
-    body, warnings = records.rectangle(rows, width), list(records.warnings)
+    body = records.rectangle(rows, width)
+    warnings = list(records.warnings)
     end = len(records) - 1
     if records.ends_abruptly and rows[-1] == end - 1 and 1 < records.lengths[end] < width:
         if not records.row(end)[0].startswith(("#", "!")):
@@ -160,7 +166,9 @@ def cut_short(sign: str, name: str = "The file") -> str:
 
 def _bounds(survey: Survey, transposed: bool) -> tuple[int, int]:
     """The table's first and last rows."""
-    first, last, n_titles = 0, len(survey.records) - 1, 0
+    first = 0
+    last = len(survey.records) - 1
+    n_titles = 0
     while first < last and n_titles <= _MOST_NOTES:
         if not survey.is_comment(first):
             if not survey.is_title(first, transposed):
@@ -202,7 +210,8 @@ def _commented_names(survey: Survey, row: int) -> list[str] | None:
 
 def _extra_headers(survey: Survey, header: int, rows: Ints, transposed: bool) -> list[int]:
     """Units under the header, comments, and the header again where files were joined."""
-    records, names = survey.records, survey.records.row(header)
+    records = survey.records
+    names = survey.records.row(header)
     leading = records.rectangle(rows, 1).at(slice(None), 0)
     extra = {
         row

@@ -29,7 +29,8 @@ class Lines(NamedTuple):
 
 def lines_of(utf8: bytes, skip: int = 0) -> Iterator[Lines]:
     """The lines after the first `skip`."""
-    start, n_before = 0, 0
+    start = 0
+    n_before = 0
     while utf8.startswith(codecs.BOM_UTF8, start):
         start += len(codecs.BOM_UTF8)
     while start < len(utf8):
@@ -44,7 +45,8 @@ def lines_of(utf8: bytes, skip: int = 0) -> Iterator[Lines]:
             if first < len(text):
                 numbers = n_before + places[first:] + 1
                 yield Lines(text[first:], numbers, b'"' in part, end / len(utf8))
-        start, n_before = end, n_before + n_breaks
+        start = end
+        n_before = n_before + n_breaks
 
 
 def _end_of_part(utf8: bytes, start: int) -> int:
@@ -53,7 +55,8 @@ def _end_of_part(utf8: bytes, start: int) -> int:
     for _ in range(_LINES_IN_A_CELL):
         if n_quotes % 2 == 0:
             break
-        before, end = end, utf8.find(b"\n", end) + 1 or len(utf8)
+        before = end
+        end = utf8.find(b"\n", end) + 1 or len(utf8)
         n_quotes += utf8.count(b'"', before, end)
     if end - start > _LONGEST_PART:
         raise InputError("it has a line of over 2 GB")

@@ -53,7 +53,8 @@ _PERCENT = "[ \xa0\u202f]?%$"
 
 
 def _grammar(decimal: str) -> str:
-    point, group = re.escape(decimal), re.escape("," if decimal == "." else ".")
+    point = re.escape(decimal)
+    group = re.escape("," if decimal == "." else ".")
     whole = f"([0-9]+|[1-9][0-9]{{0,2}}({group}[0-9]{{2,3}})*{group}[0-9]{{3}})"
     return f"^[-+]?({whole}({point}[0-9]*)?|{point}[0-9]+)([eE][-+]?[0-9]+)?$"
 
@@ -72,7 +73,8 @@ class Numbers:
     def numeric_columns(self) -> Mask:
         """Columns (p,) in which numbers are at least as common as text."""
         n_unread = np.isnan(self.values).sum(axis=0)
-        n_numbers, n_texts = len(self.values) - n_unread, n_unread - self.missing.sum(axis=0)
+        n_numbers = len(self.values) - n_unread
+        n_texts = n_unread - self.missing.sum(axis=0)
         return (n_numbers > 0) & (n_numbers >= n_texts)
 
     @cached_property
@@ -96,13 +98,15 @@ def sniff(cells: Cells) -> Numbers:
 
 def parse(cells: Cells, decimal: str) -> Numbers:
     size = math.prod(cells.shape)
-    values, missing = np.full(size, np.nan), np.zeros(size, dtype=bool)
+    values = np.full(size, np.nan)
+    missing = np.zeros(size, dtype=bool)
     done = 0
     for text in cells.blocks():
         plain, found = _plain_numbers(text, decimal)
         values[done + np.flatnonzero(plain)] = found
         if not plain.all():
-            rest, others = done + np.flatnonzero(~plain), text.filter(~plain)
+            rest = done + np.flatnonzero(~plain)
+            others = text.filter(~plain)
             missing[rest] = _mask(pc.is_in(pc.utf8_lower(others), pa.array(_MISSING, text.type)))
             hopeful = ~missing[rest] & ~_matches(others, _WORD)
             if hopeful.any():
@@ -118,7 +122,8 @@ def decimal_mark(cells: Cells, delimiter: str) -> str:
     sample = pa.concat_arrays([_spread(text.filter(_has_mark(text))) for text in cells.blocks()])
     sample = _spread(sample)
     sample = pc.replace_substring_regex(_undress(sample), _PERCENT, "")
-    point, comma = _matches(sample, _grammar(".")), _matches(sample, _grammar(","))
+    point = _matches(sample, _grammar("."))
+    comma = _matches(sample, _grammar(","))
     if (point != comma).any():
         return "," if (comma & ~point).sum() > (point & ~comma).sum() else "."
     doubtful = sample.filter(_matches(sample, _AMBIGUOUS)).to_pylist()
@@ -157,9 +162,11 @@ def _dressed_numbers(text: pa.Array, decimal: str) -> Floats:
     usable = _matches(text, _grammar(decimal))
     values[usable] = _as_floats(_bare(text.filter(usable), decimal))
     rest = _undress(text.filter(~usable))
-    percent, infinite = _matches(rest, _PERCENT), _matches(rest, _INFINITE)
+    percent = _matches(rest, _PERCENT)
+    infinite = _matches(rest, _INFINITE)
     rest = pc.replace_substring_regex(rest, _PERCENT, "")
-    found, good = np.where(infinite, np.inf, np.nan), _matches(rest, _grammar(decimal))
+    found = np.where(infinite, np.inf, np.nan)
+    good = _matches(rest, _grammar(decimal))
     found[good] = _as_floats(_bare(rest.filter(good), decimal))
     values[~usable] = np.where(percent, found / 100, found)
     return values

@@ -66,7 +66,8 @@ class Evidence:
 
 def weigh(corner: str, side: list[str], top: list[str]) -> Evidence:
     """From the heading of the column of names, the names in it, and the other headings."""
-    (down, rows_are), (across, columns_are) = _kind(side), _kind(top)
+    down, rows_are = _kind(side)
+    across, columns_are = _kind(top)
     heads_features = bool(_FEATURE_HEADING.fullmatch(corner)) and _could_name(corner, side)
     reasons = [
         *[f"the names are headed '{shorten(corner)}'"] * heads_features,

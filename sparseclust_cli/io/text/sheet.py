@@ -115,7 +115,9 @@ class Sheet:
 
     def has_features_in_rows(self, format: str, named_by: int, annotations: list[int]) -> None:
         """Record what a format knows: which column names the features, and which describe them."""
-        self.format, self.feature_column, self.is_assay = format, named_by, True
+        self.format = format
+        self.feature_column = named_by
+        self.is_assay = True
         self.set_aside([j for j in annotations if j != named_by], "about the features")
 
     def turned(self, transpose: bool) -> "Sheet":

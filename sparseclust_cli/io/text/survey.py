@@ -10,7 +10,8 @@ from sparseclust_cli.io.text.delimited import SPACE
 from sparseclust_cli.io.text.numbers import Numbers, sniff
 from sparseclust_cli.numerics.arrays import Ints
 
-_SAMPLE_ROWS, _SAMPLE_CELLS = 40, 100_000
+_SAMPLE_ROWS = 40
+_SAMPLE_CELLS = 100_000
 _LONG_ROW = 100
 _COMMENT = ("#", "!")
 

@@ -71,7 +71,8 @@ class ConsensusRoute:
     @cached_property
     def _views(self) -> list["_View"]:
         """One for each number of most variable features; in a long table, of components."""
-        X, sketch = self.reduced.X, self.reduced.sketch
+        X = self.reduced.X
+        sketch = self.reduced.sketch
         if sketch:
             scores = sketch.profiles[self.reduced.rows].astype(np.float64)
             spaces = scores[:, : -(-scores.shape[1] // 2)], scores
@@ -131,9 +132,11 @@ def ward_labels(tree: Floats, n_clusters: int) -> Ints:
 def cosine_silhouette(directions: Floats, labels: Ints) -> float:
     """The mean silhouette of unit rows (m, d) under one minus the cosine, in linear time."""
     members = one_hot(labels, int(labels.max()) + 1)
-    sizes, own = members.sum(axis=1), members.T > 0
+    sizes = members.sum(axis=1)
+    own = members.T > 0
     distances = (sizes - directions @ (members @ directions).T) / np.maximum(sizes - own, 1)
-    inside, outside = distances[own], np.where(own, np.inf, distances).min(axis=1)
+    inside = distances[own]
+    outside = np.where(own, np.inf, distances).min(axis=1)
     widths = (outside - inside) / np.maximum(np.maximum(inside, outside), 1e-12)
     return float(np.mean(widths * (sizes[labels] > 1)))
 

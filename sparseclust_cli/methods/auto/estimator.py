@@ -144,7 +144,8 @@ class Auto(Selector):
         if reduced is None:
             codes = codes_in(X) if self.preparation == "auto" else None
             reduced = self.reduce(PreparedTable.of(X, [self.preparation], batch=batch, codes=codes))
-        seed, self.test_ = draw_seed(rng), None
+        seed = draw_seed(rng)
+        self.test_ = None
         if self.n_draws != 0:
             self.test_ = assess_population(reduced, rng, self.alpha, self.n_draws)
         asked = (self.route, "it was asked for")
@@ -173,7 +174,8 @@ class Auto(Selector):
         several = route.shortlist(several) if len(several) > 1 else several
         fitted = _partitions(route, several)
         several = list(fitted)
-        found, self.tuning_ = [fitted[count] for count in best_levels(fitted)], None
+        found = [fitted[count] for count in best_levels(fitted)]
+        self.tuning_ = None
         if not found or (counts[0] == 1 and self.test_ and not self.test_.rejects):
             labels = np.zeros(len(reduced.X), np.intp)
             found.insert(0, Partition(labels, np.ones((len(labels), 1)), 0.0, self.route_))
@@ -187,7 +189,8 @@ class Auto(Selector):
     def _describe(self, reduced: ReducedTable, chosen: Partition) -> None:
         self.preparation_ = reduced.table.steps[-1]
         self.placement_ = placement_of(reduced, self.labels_[reduced.rows])
-        self.outliers_, self.duplicate_of_ = reduced.outliers, reduced.duplicate_of
+        self.outliers_ = reduced.outliers
+        self.duplicate_of_ = reduced.duplicate_of
         self.empty_ = reduced.table.quality.empty
         self.feature_scores_ = feature_scores(reduced, chosen)
         self.support_ = self.feature_scores_ > 0.5
@@ -216,7 +219,8 @@ def extend(reduced: ReducedTable, partition: Partition) -> tuple[Ints, Floats]:
 
     Duplicates follow their originals, and other rows that were left out follow their neighbours.
     """
-    n_samples, n_clusters = len(reduced.originals), partition.probabilities.shape[1]
+    n_samples = len(reduced.originals)
+    n_clusters = partition.probabilities.shape[1]
     probabilities = np.zeros((n_samples, n_clusters))
     if reduced.sketch and partition.route == "consensus":
         probabilities = partition.probabilities[reduced.neighbours].mean(axis=1)
@@ -227,8 +231,10 @@ def extend(reduced: ReducedTable, partition: Partition) -> tuple[Ints, Floats]:
             else placement_of(reduced, partition.labels).place(reduced.table.X[rest]).shares
         )
     labels = probabilities.argmax(axis=1)
-    labels[reduced.rows], probabilities[reduced.rows] = partition.labels, partition.probabilities
-    labels, probabilities = labels[reduced.originals], probabilities[reduced.originals]
+    labels[reduced.rows] = partition.labels
+    probabilities[reduced.rows] = partition.probabilities
+    labels = labels[reduced.originals]
+    probabilities = probabilities[reduced.originals]
     order = canonical_order(labels, n_clusters)
     return np.argsort(order)[labels], probabilities[:, order]
 

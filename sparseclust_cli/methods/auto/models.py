@@ -42,7 +42,8 @@ class SparseRoute:
 
     def shortlist(self, counts: list[int]) -> list[int]:
         rough = {k: self._score(ward_labels(self._tree, k)) for k in counts}
-        first, record = counts[:_FIRST], max(rough[k] for k in counts[:_FIRST])
+        first = counts[:_FIRST]
+        record = max(rough[k] for k in counts[:_FIRST])
         best = sorted(counts, key=rough.__getitem__)[-_PROMISING:]
         return first + sorted(k for k in best if rough[k] > record)
 
@@ -57,7 +58,8 @@ class SparseRoute:
             return found
         # Among several factors some cut always fits by chance. With the broad ones projected out the
         # model has no such choice, so that fit is spared half a unit for each parameter saved.
-        scores, saved = self.reduced.factors.scores, (n_clusters - 1) * n_broad / 2
+        scores = self.reduced.factors.scores
+        saved = (n_clusters - 1) * n_broad / 2
         gains = [mixture_gain(scores, one_hot(p.labels, n_clusters)) for p in (found, beneath)]
         return beneath if gains[1] + saved > gains[0] else found
 
@@ -69,11 +71,10 @@ class SparseRoute:
 
     def _score(self, labels: Ints) -> float:
         """The gain over one Gaussian, for a common covariance of the factors' scores."""
-        scores, sizes = self.reduced.factors.scores, np.bincount(labels)
-        (n_samples, rank), within = (
-            scores.shape,
-            scores - cluster_means(scores, labels, len(sizes))[labels],
-        )
+        scores = self.reduced.factors.scores
+        sizes = np.bincount(labels)
+        n_samples, rank = scores.shape
+        within = scores - cluster_means(scores, labels, len(sizes))[labels]
         # The ridge keeps a flat direction, such as a column of codes, from winning outright.
         tightening = -np.linalg.slogdet(within.T @ within + 1e-3 * np.eye(rank))[1] / 2
         # Twice Schwarz's charge for each mean, since the labels were fitted to these scores too.
@@ -152,7 +153,9 @@ class LatentClassRoute:
         return counts[:_MOST_FITTED]
 
     def partition(self, n_clusters: int) -> Partition:
-        table, rows, columns = self.reduced.table, self.reduced.rows, self.reduced.columns
+        table = self.reduced.table
+        rows = self.reduced.rows
+        columns = self.reduced.columns
         discrete = None if table.codes is None else np.flatnonzero(table.codes[columns]).tolist()
         model = LatentClass(n_clusters, discrete=discrete, random_state=self.seed)
         try:

@@ -46,7 +46,8 @@ def by_gap(
     """
     centred = X - X.mean(axis=0)
     scores = centred @ np.linalg.svd(centred, full_matrices=False).Vh.T
-    low, high = scores.min(axis=0), scores.max(axis=0)
+    low = scores.min(axis=0)
+    high = scores.max(axis=0)
     rows = _scored_rows(len(X), rng)
     reference = []
     for part in batches(n_references, 8 * scores.size + 64 * counts[-1] * len(X)):

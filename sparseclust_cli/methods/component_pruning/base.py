@@ -30,7 +30,8 @@ from sparseclust_cli.numerics.spaces import space_of
 
 Penalties = Annotated[Sequence[Positive], MinLen(1)]
 UP_TO_FIFTEEN = tuple(range(1, 16))
-_TOLERANCE, _MAX_ITER = 1e-5, 100
+_TOLERANCE = 1e-5
+_MAX_ITER = 100
 
 
 class Gaussians(NamedTuple):
@@ -104,11 +105,9 @@ class CountFinder(Mixture):
         proposals = self._proposals(model, candidates(self.n_clusters, X)[-1], rng)
         refit = partial(_refit, self._contest(), model)
         found = search((len(start), setting, partial(refit, start)) for setting, start in proposals)
-        self._parameters, self.search_, self.bic_ = (
-            found.result.last.parameters,
-            found.candidates,
-            found.chosen.score,
-        )
+        self._parameters = found.result.last.parameters
+        self.search_ = found.candidates
+        self.bic_ = found.chosen.score
         order = self._adopt(found.result, self._parameters.weights)
         self.means_ = self._columns.restore(self._parameters.means[order])
         self.log_likelihood_ -= len(X) * float(np.log(self._columns.scale).sum())

@@ -91,7 +91,8 @@ def penalised_posteriors(
 
     Mirror ascent suits the entropy, whose gradient is unbounded at zero and defeats FISTA.
     """
-    posteriors, rate = np.maximum(start, _FLOOR), 1 / (1 + price)
+    posteriors = np.maximum(start, _FLOOR)
+    rate = 1 / (1 + price)
     for _ in range(n_steps):
         lengths = np.sqrt(np.einsum("kn,kn->k", posteriors, posteriors))[:, None]
         logs = (1 - rate) * np.log(posteriors) + rate * (log_joint - price / lengths * posteriors)

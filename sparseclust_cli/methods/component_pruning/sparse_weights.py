@@ -92,20 +92,24 @@ def penalised_weights(
     live in the nonnegative part of the unit ball. The problem is not convex.
     """
     free = np.arange(len(weights)) == weights.argmax()
-    base, excess = densities[free][0], densities[~free] - densities[free]
+    base = densities[free][0]
+    excess = densities[~free] - densities[free]
 
     def evaluate(roots: Floats) -> tuple[float, Floats]:
         mixture = np.maximum(base + roots**2 @ excess, 1e-100)
         return price * roots.sum() - np.log(mixture).sum() / len(base), mixture
 
     roots = ahead = np.sqrt(weights[~free])
-    value, momentum, rate = evaluate(roots)[0], 1.0, 1.0
+    value = evaluate(roots)[0]
+    momentum = 1.0
+    rate = 1.0
     for _ in range(n_steps if len(roots) else 0):
         level, mixture = evaluate(ahead)
         gradient = price - 2 * ahead * (excess @ (1 / mixture)) / len(base)
         while True:
             trial = _into_ball(ahead - rate * gradient)
-            move, reached = trial - ahead, evaluate(trial)[0]
+            move = trial - ahead
+            reached = evaluate(trial)[0]
             if (
                 reached <= level + gradient @ move + move @ move / (2 * rate) + 1e-12
                 or rate < 1e-10
@@ -113,11 +117,15 @@ def penalised_weights(
                 break
             rate /= 2
         if reached > value:  # The momentum overshot, so start it again.
-            ahead, momentum = roots, 1.0
+            ahead = roots
+            momentum = 1.0
             continue
         following = (1 + np.sqrt(1 + 4 * momentum**2)) / 2
         ahead = _into_ball(trial + (momentum - 1) / following * (trial - roots))
-        gain, roots, value, momentum = value - reached, trial, reached, following
+        gain = value - reached
+        roots = trial
+        value = reached
+        momentum = following
         if gain < 1e-10:
             break
     result = np.full(len(weights), max(1 - roots @ roots, 0))

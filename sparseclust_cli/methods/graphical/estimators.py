@@ -63,17 +63,17 @@ class SparsePrecisionMixture(Mixture):
             for starts in [_starts(raw / np.ptp(raw, axis=0).max(), table, count, rng)]
             for penalty in np.unique(self.penalty).tolist()
         )
-        self.search_, self.bic_, self.penalty_ = (
-            found.candidates,
-            found.chosen.score,
-            found.chosen.setting,
-        )
+        self.search_ = found.candidates
+        self.bic_ = found.chosen.score
+        self.penalty_ = found.chosen.setting
         self.tuning_ = found.over_counts_or_settings("penalty", "BIC")
-        self._parameters, self.objectives_ = found.result.last.parameters, found.result.objectives
+        self._parameters = found.result.last.parameters
+        self.objectives_ = found.result.objectives
         self._set_components(X, self._adopt(found.result, self._parameters.weights))
 
     def _fit_one(self, table: Floats, starts: list[Floats], penalty: float) -> Scored[EMFit]:
-        model, stop = self._model(table, penalty), small_change(self.tol * len(table))
+        model = self._model(table, penalty)
+        stop = small_change(self.tol * len(table))
 
         def attempt(start: Floats) -> Scored[EMFit]:
             fit = run_em(model, start, stop, self.max_iter)
@@ -90,7 +90,8 @@ class SparsePrecisionMixture(Mixture):
         return Scored(best.result, best.chosen.score, best.chosen.problem)
 
     def _set_components(self, X: Floats, order: np.ndarray) -> None:
-        inner, sd = self._parameters.estimate.precisions[order], self._columns.scale
+        inner = self._parameters.estimate.precisions[order]
+        sd = self._columns.scale
         with np.errstate(over="ignore"):  # At extreme scales only the correlations fit a float.
             self.precisions_ = self._columns.widen_matrices(inner / sd / sd[:, None])
         roots = np.sqrt(np.einsum("kii->ki", inner))

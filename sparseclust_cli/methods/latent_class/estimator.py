@@ -84,8 +84,10 @@ class LatentClass(Selector):
         return self.predict_proba(X).argmax(axis=1)
 
     def _fit(self, X: Floats, rng: np.random.Generator) -> None:
-        self.discrete_, (rows, self._columns) = self._discrete(X), content_order(np.nan_to_num(X))
-        X, seed = X[np.ix_(rows, self._columns)], draw_seed(rng)
+        self.discrete_ = self._discrete(X)
+        rows, self._columns = content_order(np.nan_to_num(X))
+        X = X[np.ix_(rows, self._columns)]
+        seed = draw_seed(rng)
         self._encoder = Encoder.of(X, self.discrete_[self._columns])
         table = self._encoder(X)
         if not table.coordinates().size:
@@ -99,7 +101,9 @@ class LatentClass(Selector):
         fits, _ = surviving(partial(fit, count) for count in candidates(self.n_clusters, X))
         scores = np.array([_penalised(fit) for fit in fits])
         counts = np.array([len(fit.run.last.posteriors) for fit in fits], dtype=float)
-        best, self.score_, self.tuning_ = int(scores.argmax()), float(scores.max()), None
+        best = int(scores.argmax())
+        self.score_ = float(scores.max())
+        self.tuning_ = None
         if len(fits) > 1:
             self.tuning_ = Tuning("clusters", "penalised likelihood", counts, scores, counts[best])
         self._adopt(fits[best], np.argsort(rows))
@@ -114,14 +118,16 @@ class LatentClass(Selector):
         return np.isin(np.arange(X.shape[1]), self.discrete)
 
     def _adopt(self, fit: Fit, places: Ints) -> None:
-        self._parameters, posteriors = fit.run.last.parameters, fit.run.last.posteriors[:, places]
+        self._parameters = fit.run.last.parameters
+        posteriors = fit.run.last.posteriors[:, places]
         labels = posteriors.argmax(axis=0)
         self._clusters = canonical_order(labels, len(posteriors))[: len(np.unique(labels))]
         self.probabilities_ = (
             posteriors[self._clusters] / posteriors[self._clusters].sum(axis=0)
         ).T
         self.labels_ = self.probabilities_.argmax(axis=1)
-        self.n_iter_, self.converged_ = fit.run.n_iter, fit.run.converged
+        self.n_iter_ = fit.run.n_iter
+        self.converged_ = fit.run.converged
         self.inclusion_ = self.feature_scores_ = np.zeros(len(self._columns))
         used = self._columns[np.r_[self._encoder.numeric, self._encoder.discrete]]
         self.inclusion_[used] = self._parameters.inclusion * (len(self._clusters) > 1)
@@ -130,10 +136,8 @@ class LatentClass(Selector):
 
 def _penalised(fit: Fit) -> float:
     """The score, less Schwarz's charge for each cluster's weight and its value on each column used."""
-    (n_clusters, n_samples), inclusion = (
-        fit.run.last.posteriors.shape,
-        fit.run.last.parameters.inclusion,
-    )
+    n_clusters, n_samples = fit.run.last.posteriors.shape
+    inclusion = fit.run.last.parameters.inclusion
     return fit.score - (n_clusters - 1) * (1 + inclusion.sum()) * np.log(n_samples) / 2
 
 
@@ -170,7 +174,8 @@ def _starts(
     table: Encoded, n_clusters: int, rng: np.random.Generator, n_starts: int
 ) -> Iterator[Floats]:
     """k-means on the leading components of all columns, of each type alone, and of random blends."""
-    X, n_numeric = table.coordinates(), table.numbers.shape[1]
+    X = table.coordinates()
+    n_numeric = table.numbers.shape[1]
     spaces = [
         principal_scores(part, n_clusters - 1)
         for part in (X, X[:, :n_numeric], X[:, n_numeric:])
@@ -191,7 +196,9 @@ def _plain_first(table: Encoded, start: Floats) -> Fit:
 
 def _with_factors(table: Encoded, start: Floats, max_iter: int = _PILOT_STEPS) -> Fit:
     """With as many factors as the start's residuals show above Marchenko and Pastur's edge."""
-    (n_samples, n_numeric), plain, rank = table.numbers.shape, LatentClasses(table), 0
+    n_samples, n_numeric = table.numbers.shape
+    plain = LatentClasses(table)
+    rank = 0
     if n_numeric > 1:
         covariance = plain.residual_covariance(start, plain.maximize(start, None).means)
         spreads = np.sqrt(covariance.diagonal() + 1e-12)

@@ -105,7 +105,8 @@ class Parameters:
 
     def log_joint(self, table: Encoded) -> Floats:
         """For new rows: (K, n). A missing value drops out."""
-        X, precisions = table.numbers, table.seen / self.variances
+        X = table.numbers
+        precisions = table.seen / self.variances
         squares = np.vecdot(X * precisions, X) - 2 * self.means @ (X * precisions).T
         squares += np.square(self.means) @ precisions.T + table.seen @ np.log(self.variances)
         if rank := self.loadings.shape[1]:
@@ -129,10 +130,12 @@ class LatentClasses(Model[Parameters]):
     rank: int = 0
 
     def maximize(self, posteriors: Floats, previous: Parameters | None) -> Parameters:
-        table, sizes = self.table, posteriors.sum(axis=1)
+        table = self.table
+        sizes = posteriors.sum(axis=1)
         if sizes.min() < 1:
             raise DegenerateFit("a cluster lost its samples")
-        counts, tallies = posteriors @ table.seen + _PRIOR_SAMPLES, posteriors @ table.indicators
+        counts = posteriors @ table.seen + _PRIOR_SAMPLES
+        tallies = posteriors @ table.indicators
         means = posteriors @ table.numbers / counts
         evidence = np.r_[self._numeric_evidence(means, counts), self._discrete_evidence(tallies)]
         # The share of columns that matter is estimated too, from a uniform prior.
@@ -156,7 +159,8 @@ class LatentClasses(Model[Parameters]):
 
     def residual_covariance(self, posteriors: Floats, means: Floats) -> Floats:
         """Of the numeric columns (q, q) within clusters, each pair from the rows that have both."""
-        X, seen = self.table.numbers, self.table.seen
+        X = self.table.numbers
+        seen = self.table.seen
         residuals = (X - posteriors.T @ means) * seen
         offsets = means[:, None] - posteriors.T @ means
         doubts = (np.sqrt(posteriors)[:, :, None] * offsets * seen).reshape(-1, X.shape[1])
@@ -164,7 +168,8 @@ class LatentClasses(Model[Parameters]):
 
     def _numeric_evidence(self, means: Floats, counts: Floats) -> Floats:
         """The log Bayes factor (q,) for a mean in each cluster against one mean, at any variance."""
-        n_seen, squares = self.table.seen.sum(axis=0), np.square(self.table.numbers).sum(axis=0)
+        n_seen = self.table.seen.sum(axis=0)
+        squares = np.square(self.table.numbers).sum(axis=0)
         left = 1 - (counts * np.square(means)).sum(axis=0) / np.maximum(squares, 1e-12)
         occam = np.log(counts / _PRIOR_SAMPLES).sum(axis=0) - np.log1p(n_seen / _PRIOR_SAMPLES)
         return -(n_seen * np.log(left.clip(_LEAST_VARIANCE)) + occam) / 2
@@ -181,7 +186,8 @@ class LatentClasses(Model[Parameters]):
 
     def _levels(self, tallies: Floats, inclusion: Floats) -> tuple[Floats, Floats]:
         """Log probabilities (K, L), and how much lower each is without one sample at that level."""
-        own, common = tallies + _PRIOR_SAMPLES, tallies.sum(axis=0, keepdims=True) + _PRIOR_SAMPLES
+        own = tallies + _PRIOR_SAMPLES
+        common = tallies.sum(axis=0, keepdims=True) + _PRIOR_SAMPLES
         totals = self._by_column(own)[:, self.table.owners]
         common = (1 - inclusion) * common / self._by_column(common)[:, self.table.owners]
         logs = np.log(inclusion * own / totals + common)
@@ -190,7 +196,8 @@ class LatentClasses(Model[Parameters]):
 
     def _noise(self, posteriors: Floats, means: Floats) -> tuple[Floats, Floats]:
         """Variances (q,) and loadings (q, r), by probabilistic PCA of the residuals' correlations."""
-        X, seen = self.table.numbers, self.table.seen
+        X = self.table.numbers
+        seen = self.table.seen
         if not self.rank:
             squares = np.square(X).sum(axis=0) + (
                 means * (means * (posteriors @ seen) - 2 * posteriors @ X)

@@ -99,7 +99,8 @@ class Margin(NamedTuple):
 
     def evaluate(self, residuals: Floats) -> tuple[Floats, Floats]:
         """The log density and the normal score at each of the residuals, of any shape."""
-        knots, values = self.half.knots, self.half.values
+        knots = self.half.knots
+        values = self.half.values
         rate = max(-self.half.slopes[-1], 1)  # No slower than the prior's.
         distances = np.abs(residuals) / self.scale
         inside = np.minimum(distances, knots[-1])
@@ -181,7 +182,8 @@ class CopulaModel(Model[CopulaMixture]):
     """The M step fits centres, margins and correlations in turn, so the likelihood can fall a little."""
 
     def __init__(self, X: Floats, shared: bool) -> None:
-        self.X, self.shared = X, shared
+        self.X = X
+        self.shared = shared
         self._fitted: CopulaMixture | None = None
 
     def maximize(self, posteriors: Floats, previous: CopulaMixture | None) -> CopulaMixture:

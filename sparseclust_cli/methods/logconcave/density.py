@@ -48,7 +48,9 @@ class LogConcaveDensity(DensityMixin, BaseEstimator):
             )
         except DegenerateFit as error:
             raise InputError(f"no density can be fitted: {error}") from None
-        self.knots_, self.log_density_, self._fitted_monotone = fit.knots, fit.values, self.monotone
+        self.knots_ = fit.knots
+        self.log_density_ = fit.values
+        self._fitted_monotone = self.monotone
         return self
 
     def logpdf(self, x: ArrayLike) -> Floats:

@@ -32,7 +32,9 @@ Start = Literal["auto", "quantile", "kmeans", "random"]
 #: Each component's weight, mean and variance. For so few numbers, floats beat arrays.
 Gaussians = list[tuple[float, float, float]]
 
-_TOLERANCE, _MAX_ITER, _MAX_RESTARTS = 1e-8, 1000, 20
+_TOLERANCE = 1e-8
+_MAX_ITER = 1000
+_MAX_RESTARTS = 20
 #: On the scale of the standardised sample.
 _LEAST_VARIANCE = 1e-16
 #: Sums of powers lose four digits when a variance is this share of the squared mean.
@@ -75,7 +77,8 @@ class GMM(UnivariateMixture):
 
     def _estimate(self, x: Floats, rng: np.random.Generator) -> Mixture[Normal]:
         mixture, fit = fit_normals(x, self.n_clusters, self.start, rng, self.tol, self.max_iter)
-        self.n_iter_, self.converged_ = fit.n_iter, fit.converged
+        self.n_iter_ = fit.n_iter
+        self.converged_ = fit.converged
         return mixture
 
 
@@ -88,7 +91,8 @@ def fit_normals(
     max_iter: int = _MAX_ITER,
 ) -> tuple[Mixture[Normal], EMFit[Gaussians]]:
     """The mixture for rising x (n,), and the EM run on the standardised sample that gave it."""
-    centre, scale = x.mean(), float(standard_deviations(x))
+    centre = x.mean()
+    scale = float(standard_deviations(x))
     if not scale:
         raise DegenerateFit("all values are equal")
     z = (x - centre) / scale

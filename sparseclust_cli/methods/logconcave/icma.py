@@ -16,8 +16,10 @@ from sparseclust_cli.numerics.em import DegenerateFit
 from sparseclust_cli.numerics.gaussian import LOG_TWO_PI
 from sparseclust_cli.numerics.log_linear import LogLinear
 
-_LEAST_GAIN, _LEAST_CURVATURE = 1e-5, 1e-3
-_MAX_STEPS, _MAX_HALVINGS = 500, 6
+_LEAST_GAIN = 1e-5
+_LEAST_CURVATURE = 1e-3
+_MAX_STEPS = 500
+_MAX_HALVINGS = 6
 #: A step must gain between this share of what its slope promises, and all but this share.
 _GOLDSTEIN = 0.01
 
@@ -78,7 +80,8 @@ def _minimize(objective: _Objective, slopes: Floats) -> Floats:
         newton = slopes - gradient / curvatures
         step = isotonic_regression(newton, sample_weight=curvatures, increasing=False) - slopes
         slopes = slopes + step * _step_length(objective, slopes, value, step, gradient @ step)
-        before, value = value, objective(slopes)
+        before = value
+        value = objective(slopes)
         if before - value <= _LEAST_GAIN:
             break
     return slopes

@@ -84,17 +84,21 @@ class MultivariateSEM(Mixture):
 
     def _fit_line(self, X: Floats, rng: np.random.Generator) -> None:
         line = SEM(self.n_clusters, random_state=rng).fit(self._columns.keep(X))
-        self._parameters, self.shapes_ = line, "separate"
+        self._parameters = line
+        self.shapes_ = "separate"
         self._components = np.arange(line.n_clusters_)
-        self.labels_, self.weights_ = line.labels_, line.weights_[self._components]
+        self.labels_ = line.labels_
+        self.weights_ = line.weights_[self._components]
         self.means_ = np.where(self._columns.varying, line.locations_[self._components, None], X[0])
         self.log_likelihood_ = line.log_likelihood_
-        self.converged_, self.n_iter_ = line.converged_, line.n_iter_
+        self.converged_ = line.converged_
+        self.n_iter_ = line.n_iter_
 
     def _fit_shapes(
         self, Z: Floats, shared: bool, starts: list[Floats]
     ) -> Scored[EMFit[CopulaMixture]]:
-        model, stop = CopulaModel(Z, shared), small_change(self.tol * len(Z))
+        model = CopulaModel(Z, shared)
+        stop = small_change(self.tol * len(Z))
         trials, _ = surviving(partial(run_em, model, start, stop, _TRIAL_STEPS) for start in starts)
         best = max((trial.last for trial in trials), key=lambda step: step.objective)
         fit = run_em(model, best, stop, self.max_iter)

@@ -85,19 +85,24 @@ def best_location(x: Floats, weights: Floats, component: Symmetric) -> float:
     and as with any median, a tie goes to the middle. No point may leave the support: without that
     limit the likelihood can fall.
     """
-    location, half = component.location, component.half
-    slopes, reach = half.slopes, half.knots[-1]
+    location = component.location
+    half = component.half
+    slopes = half.slopes
+    reach = half.knots[-1]
     drops = -slopes
     drops[1:] += slopes[:-1]
     knots = np.concatenate([-half.knots[:-1], half.knots[:-1]])
     drops = np.concatenate([drops, drops])
     below = np.concatenate([[0], weights.cumsum()])
-    surplus_above, offsets = below[-1] - 2 * below, x - location
+    surplus_above = below[-1] - 2 * below
+    offsets = x - location
 
     def derivative(shift: float) -> float:
         return drops.dot(surplus_above[offsets.searchsorted(knots + shift)])
 
-    low, high, least = offsets[-1] - reach, offsets[0] + reach, _PRECISION * reach
+    low = offsets[-1] - reach
+    high = offsets[0] + reach
+    least = _PRECISION * reach
     noise = 1e-12 * below[-1] * drops.sum()
     # Every knot sits on a point and makes a kink here, so most often the answer is to stay.
     if derivative(-least) > noise and derivative(least) < -noise:

@@ -50,7 +50,8 @@ class SharedShapeModel(MixtureModel[Symmetric]):
 
     def __init__(self, x: Floats, fixed: Mixture[Normal]) -> None:
         super().__init__(x)
-        self._weights, self._locations = fixed.weights, fixed.locations
+        self._weights = fixed.weights
+        self._locations = fixed.locations
         distances = np.abs(x - self._locations[:, None]).ravel()
         self._order = distances.argsort()
         self._distances = distances[self._order]

@@ -15,7 +15,8 @@ from sparseclust_cli.methods.logconcave.base import Mixture, Normal, UnivariateM
 from sparseclust_cli.numerics.arrays import Floats
 from sparseclust_cli.numerics.samples import standard_deviations
 
-_GRID_POINTS, _MOST_STARTS = 60, 5
+_GRID_POINTS = 60
+_MOST_STARTS = 5
 #: Locations are found to this share of the sample's range.
 _PRECISION = 1e-5
 
@@ -55,7 +56,8 @@ def fit_by_symmetry(x: Floats) -> Mixture[Normal]:
         for start in _grid_minima(asymmetry)
     )
     pair = np.sort(min(searches, key=lambda search: search.fun).x)
-    weight, (low, high) = asymmetry.at(*pair)[1], x[0] + span * pair
+    weight = asymmetry.at(*pair)[1]
+    low, high = x[0] + span * pair
     sd = float(standard_deviations(x))
     between = weight * (1 - weight) * ((high - low) / sd) ** 2
     sd *= np.sqrt(max(1 - between, 0.1))
@@ -102,7 +104,8 @@ class Asymmetry:
 
 def _best_weight(first: float, cross: float, second: float) -> tuple[float, float]:
     """The minimum of `p^2 first + 2 p (1 - p) cross + (1 - p)^2 second` on [0, 1], and its p."""
-    curvature, descent = first - 2 * cross + second, second - cross
+    curvature = first - 2 * cross + second
+    descent = second - cross
     if descent <= 0:
         return second, 0.0
     if descent >= curvature:

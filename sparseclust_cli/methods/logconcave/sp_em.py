@@ -67,7 +67,8 @@ class SPEM(UnivariateMixture):
         return self._refine(model, start, self._settled, self.max_iter)
 
     def _settled(self, before: Step[Mixture[Symmetric]], after: Step[Mixture[Symmetric]]) -> bool:
-        old, new = before.parameters, after.parameters
+        old = before.parameters
+        new = after.parameters
         moves = new.weights - old.weights, (new.locations - old.locations) / self.bandwidth_
         return bool(np.abs(moves).max() < self.tol)
 

@@ -60,7 +60,8 @@ class TertileSAS(_Recoded):
 
 def gower_distances(X: Floats, discrete: Mask) -> Floats:
     """Between the rows (n, n) of X (n, p), summed over the columns."""
-    numbers, levels = X[:, ~discrete], X[:, discrete]
+    numbers = X[:, ~discrete]
+    levels = X[:, discrete]
     numbers = numbers / np.where(np.ptp(numbers, axis=0) > 0, np.ptp(numbers, axis=0), 1)
     mismatches = cdist(levels, levels, "hamming") * discrete.sum() if discrete.any() else 0
     return np.asarray(cdist(numbers, numbers, "cityblock") + mismatches)

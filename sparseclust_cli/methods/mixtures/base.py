@@ -50,7 +50,8 @@ class Mixture(Clusterer):
         self._components = canonical_order(labels, len(weights))[: self.labels_.max() + 1]
         self.weights_ = weights[self._components] / weights[self._components].sum()
         self.log_likelihood_ = fit.last.log_likelihood
-        self.converged_, self.n_iter_ = fit.converged, fit.n_iter
+        self.converged_ = fit.converged
+        self.n_iter_ = fit.n_iter
         return self._components
 
 

@@ -74,7 +74,8 @@ def _quantiles(column: Floats, shares: Floats) -> Floats:
 
 def _bump_contrasts(centres: Floats) -> Floats:
     """Unit rows (m, B): bell-shaped bumps, less the line through the bins (B,) around each."""
-    bins, contrasts = np.arange(len(centres)), []
+    bins = np.arange(len(centres))
+    contrasts = []
     for peak, width, reach in product(_PEAKS, _WIDTHS, _REACHES):
         near = np.abs(bins - peak) <= reach
         bump = np.exp(-0.5 * ((bins - peak) / width) ** 2)

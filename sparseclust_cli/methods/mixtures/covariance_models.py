@@ -97,7 +97,8 @@ def _shared_shape(squares: Floats, counts: Floats, volumes: Floats, tol: float) 
     n_features = squares.shape[1]
     for _ in range(_MAX_INNER_STEPS):
         shape = (1 / volumes) @ squares / counts.sum()
-        before, volumes = volumes, squares @ (1 / shape) / (n_features * counts)
+        before = volumes
+        volumes = squares @ (1 / shape) / (n_features * counts)
         if _settled(before, volumes, n_features, tol):
             break
     return volumes[:, None] * shape
@@ -111,7 +112,8 @@ def _proportional(scatters: Floats, counts: Floats, volumes: Floats, tol: float)
         shape = (1 / volumes) @ flat / counts.sum()
         shared = Whitening.of_covariances(shape.reshape(1, n_features, n_features))
         precision = shared.factors.mT @ shared.factors
-        before, volumes = volumes, flat @ precision.ravel() / (n_features * counts)
+        before = volumes
+        volumes = flat @ precision.ravel() / (n_features * counts)
         if _settled(before, volumes, n_features, tol):
             break
     return _rescaled(shared, volumes)

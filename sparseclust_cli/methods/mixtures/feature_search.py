@@ -132,7 +132,10 @@ class FeatureSearch:
     """
 
     def __init__(self, Z: Floats, n_clusters: int, most: int, tol: float, max_iter: int) -> None:
-        self.Z, self.n_clusters, self.most, self.max_iter = Z, n_clusters, most, max_iter
+        self.Z = Z
+        self.n_clusters = n_clusters
+        self.most = most
+        self.max_iter = max_iter
         self._stop = small_change(tol * len(Z))
         #: What the best of p useless features gains, roughly (Foster and George 1994).
         self._search_price = float(np.log(Z.shape[1]))
@@ -171,7 +174,9 @@ class FeatureSearch:
             fit = self._em(self._discriminating(wide), wide, self.max_iter)
             if best and fit.last.objective < best.last.objective + 1:
                 return max(best, fit, key=lambda one: one.last.objective)
-            best, features, posteriors = fit, fit.last.parameters.features, fit.last.posteriors
+            best = fit
+            features = fit.last.parameters.features
+            posteriors = fit.last.posteriors
 
     def _widened(self, features: Ints) -> Ints:
         """The features, and the neighbours that several of them share or that one ranks first."""

@@ -139,8 +139,10 @@ class GaussianMixture(Mixture):
         )
         self._parameters = found.result.last.parameters
         self._describe(self._adopt(found.result, self._parameters.weights))
-        self.model_, self.bic_ = found.chosen.setting, found.chosen.score
-        self.search_, self.tuning_ = found.candidates, found.over_counts("BIC")
+        self.model_ = found.chosen.setting
+        self.bic_ = found.chosen.score
+        self.search_ = found.candidates
+        self.tuning_ = found.over_counts("BIC")
 
     def _models(self) -> Sequence[ModelName]:
         if self.models is None:

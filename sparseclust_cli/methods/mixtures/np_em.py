@@ -38,7 +38,8 @@ class KernelModel(Model[Floats]):
         dtype: DTypeLike = np.float64,
     ) -> None:
         rows = sample if queries is None else np.vstack([sample, queries])
-        self._n_rows, self._first_wanted = len(rows), 0 if queries is None else len(sample)
+        self._n_rows = len(rows)
+        self._first_wanted = 0 if queries is None else len(sample)
         self._sums = KernelSums(rows / bandwidths, blocks, dtype)
         self._log_scale = np.log(bandwidths * np.bincount(blocks)[blocks]).sum()
 

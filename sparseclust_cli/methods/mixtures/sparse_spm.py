@@ -95,22 +95,27 @@ class SparseSPM(Selector):
         scores = standardize(np.asarray(Ranks().fit_transform(X)), ddof=0)
         select = partial(self._select, X, scores, draw_seed(rng))
         labels = kmeans(scores, self.n_clusters, rng, self.n_starts).labels
-        best, self.start_ = select(self._weights(_between(scores, labels), len(X))), "all features"
+        best = select(self._weights(_between(scores, labels), len(X)))
+        self.start_ = "all features"
         # Of independent features, any K clusters can explain up to K - 1 features' worth. A gap is
         # evidence of its own, so only the start without one has that taken off.
         rival = self._from_gaps(X, select)
         if rival and rival.explained > best.explained - (self.n_clusters - 1):
-            best, self.start_ = rival, "gaps"
-        self._selection, self.labels_ = best, best.model.labels_
+            best = rival
+            self.start_ = "gaps"
+        self._selection = best
+        self.labels_ = best.model.labels_
         self.support_, self.feature_scores_ = map(self._columns.widen, (best.kept, best.shares))
-        self.n_iter_, self.converged_ = best.n_rounds, best.settled
+        self.n_iter_ = best.n_rounds
+        self.converged_ = best.settled
 
     def _from_gaps(self, X: Floats, select: Callable[[Floats], _Selection]) -> _Selection | None:
         """Start from the clearest gap, and add features until their gaps make K groups.
 
         A start of s features replaces the last only if its best s features are better explained.
         """
-        gaps, best = Gaps(X), None
+        gaps = Gaps(X)
+        best = None
         start, shortlist = np.zeros((2, X.shape[1]), dtype=bool)
         for size in range(1, self.n_clusters if gaps.any_is_clear else 0):
             start[
@@ -120,7 +125,8 @@ class SparseSPM(Selector):
             if best and found.explained_by(size) <= best.explained_by(size):
                 break
             # A weak gap in a feature that the clusters differ in beats a clearer one elsewhere.
-            best, shortlist = found, found.kept & gaps.likely & ~start
+            best = found
+            shortlist = found.kept & gaps.likely & ~start
             if gaps.count_cells(start) >= self.n_clusters:
                 break
         return best
@@ -143,7 +149,8 @@ class SparseSPM(Selector):
             method = SPMClust if np.count_nonzero(weights) > 1 else KMeans
             model = method(self.n_clusters, n_starts=self.n_starts, random_state=seed)
             shares = _between(scores, model.fit_predict(_weighted(X, weights)))
-            wanted, n_rounds = self._weights(shares, len(X)), n_rounds + 1
+            wanted = self._weights(shares, len(X))
+            n_rounds = n_rounds + 1
             if (settled := np.array_equal(wanted > 0, weights > 0)) or n_rounds == self.max_iter:
                 return _Selection(model, weights, shares, n_rounds, settled)
             weights = wanted

@@ -64,9 +64,12 @@ class NonparanormalModel(Model[Nonparanormal]):
         kendall: bool = False,
         threshold: float = 0.0,
     ) -> None:
-        self.ranks, self.positions = ranks, positions
-        self.band, self.truncation = band, truncation
-        self.kendall, self.threshold = kendall, threshold
+        self.ranks = ranks
+        self.positions = positions
+        self.band = band
+        self.truncation = truncation
+        self.kendall = kendall
+        self.threshold = threshold
         self.n_repairs = 0
         #: The entries of the latest covariance, on or above its diagonal, that were not set to zero.
         self.n_covariances = len(positions)
@@ -186,11 +189,13 @@ class SPMClust(Mixture):
         self._ranks = Ranks.of(X)
         found = search(self._attempts(X, rng))
         fit, model = found.result
-        self.n_repairs_, self.truncation_ = model.n_repairs, model.truncation
+        self.n_repairs_ = model.n_repairs
+        self.truncation_ = model.truncation
         self._parameters = fit.last.parameters
         self._adopt(fit, self._parameters.weights)
         self.bic_ = found.chosen.score
-        self.search_, self.tuning_ = found.candidates, found.over_counts("BIC")
+        self.search_ = found.candidates
+        self.tuning_ = found.over_counts("BIC")
         if self.truncation == "bic":
             self.tuning_ = found.over_counts_or_settings("truncation", "BIC")
 
@@ -198,7 +203,8 @@ class SPMClust(Mixture):
         self, X: Floats, rng: np.random.Generator
     ) -> Iterator[Attempt[tuple[EMFit[Nonparanormal], NonparanormalModel]]]:
         """One for each K and truncation. The truncations share a start."""
-        positions, band = self._ranks.positions(X), self._band(*X.shape)
+        positions = self._ranks.positions(X)
+        band = self._band(*X.shape)
         kendall = self.correlation == "kendall"
         threshold = default_threshold(*X.shape) if self.threshold == "auto" else self.threshold
         for k in candidates(self.n_clusters, X):

@@ -35,13 +35,16 @@ class PairwiseFusion(Penalty):
         ties = strengths * self.weights  # (pairs, p), zero once a pair is split
         noise = _LEAST_GAIN * np.abs(sums).sum(axis=0)
         levels = np.full(means.shape, sums.sum(axis=0) / counts.sum())
-        live, current = np.arange(means.shape[1]), levels
+        live = np.arange(means.shape[1])
+        current = levels
         for _ in range(len(counts) - 1):
             costs = self._subsets @ (counts[:, None] * current - sums) + self._crossing @ ties
             splits = np.flatnonzero(costs.min(axis=0) < -noise[live])
             if not len(splits):
                 break
-            live, sums, ties = live[splits], sums[:, splits], ties[:, splits]
+            live = live[splits]
+            sums = sums[:, splits]
+            ties = ties[:, splits]
             pulls = ties * self._leaving[costs[:, splits].argmin(axis=0)].T
             sums -= self._signs.T @ pulls
             ties -= np.abs(pulls)

@@ -25,7 +25,8 @@ class Penalty:
     """
 
     def __init__(self, pilot: Floats, spread: Floats) -> None:
-        self.pilot, self.resolution = pilot, EQUAL * spread
+        self.pilot = pilot
+        self.resolution = EQUAL * spread
 
     def values(self, means: Floats) -> Floats:
         """The penalty (p,) of each column of means (K, p)."""
@@ -126,7 +127,8 @@ class PenalisedModel(Model[Diagonal]):
         unit = self.sample.spread.mean()
 
         def settled(before: Step[Diagonal], after: Step[Diagonal]) -> bool:
-            old, new = before.parameters, after.parameters
+            old = before.parameters
+            new = after.parameters
             change = np.abs(new.means - old.means).sum() / (np.abs(old.means).sum() + unit)
             if change < tol:
                 change += np.abs(new.variances - old.variances).sum() / old.variances.sum()

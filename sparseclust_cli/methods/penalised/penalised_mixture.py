@@ -95,7 +95,8 @@ class PenalisedMixture(Mixture, Selector):
         )
         self._parameters = found.result.last.parameters
         self._describe(sample, self._adopt(found.result, self._parameters.weights))
-        self.lambda_, self.score_ = found.chosen.setting, found.chosen.score
+        self.lambda_ = found.chosen.setting
+        self.score_ = found.chosen.score
         self.search_ = found.candidates
         self.tuning_ = found.over_counts_or_settings("lambda", name)
 
@@ -130,7 +131,8 @@ class PenalisedMixture(Mixture, Selector):
 
     def _describe(self, sample: Sample, components: Ints) -> None:
         """The attributes over features, in the clusters' order and with constant columns put back."""
-        means, variances = self._parameters.means[components], self._parameters.variances
+        means = self._parameters.means[components]
+        variances = self._parameters.variances
         self.means_ = self._columns.restore(means)
         self.variances_ = self._columns.widen(variances * self._columns.scale**2)
         pairs = pairs_of(len(means))
@@ -185,7 +187,8 @@ def lambda_grid(kind: type[Penalty], sample: Sample, pilot: Diagonal, size: int)
     The largest removes every feature. The smallest would remove a typical feature if the squares
     between its means added up to its variance, which is what chance gives two clusters.
     """
-    counts, variances = pilot.weights * len(sample.X), sample.spread**2
+    counts = pilot.weights * len(sample.X)
+    variances = sample.spread**2
     evidence = between_squares(pilot.means, counts) / variances
     differs = evidence > EQUAL**2
     if not differs.any():

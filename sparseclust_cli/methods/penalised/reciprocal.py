@@ -37,7 +37,8 @@ class PairwiseReciprocal(Penalty):
             return shrunk
         live = np.flatnonzero(strengths < _ceiling(means, counts))
         order = means.T[live].argsort(axis=1)
-        columns, sizes = live[:, None], counts[order]
+        columns = live[:, None]
+        sizes = counts[order]
         gaps = _best_gaps(means[order, columns], sizes, strengths[columns])
         offsets = gaps @ _layout(len(counts)).below
         offsets -= np.vecdot(offsets, sizes)[:, None] / counts.sum()
@@ -88,7 +89,8 @@ def _best_gaps(means: Floats, sizes: Floats, strengths: Floats) -> Floats:
 
     Costs are relative to that of fusing everything.
     """
-    layout, pairs = _layout(means.shape[1]), pairs_of(means.shape[1])
+    layout = _layout(means.shape[1])
+    pairs = pairs_of(means.shape[1])
     best, lowest = _best_cut(means, sizes, strengths * layout.spans.sum(axis=0))
     masses = sizes[:, pairs.first] * sizes[:, pairs.second] / sizes.sum(axis=1, keepdims=True)
     distances = means @ pairs.signs.T
@@ -119,8 +121,10 @@ def _best_cut(means: Floats, sizes: Floats, strengths: Floats) -> tuple[Floats, 
 def _two_blocks(means: Floats, sizes: Floats) -> tuple[Floats, Floats]:
     """For a cut at each gap (m, K - 1), the blocks' `n_a n_b / n` and the distance of their means."""
     above = _layout(means.shape[1]).below.T
-    sums, below = sizes * means, 1 - above
-    upper, lower = sizes @ above, sizes @ below
+    sums = sizes * means
+    below = 1 - above
+    upper = sizes @ above
+    lower = sizes @ below
     distances = sums @ above / upper - sums @ below / lower
     return upper * lower / (upper + lower), np.maximum(distances, 0)
 
@@ -130,7 +134,8 @@ def _open_gap(masses: Floats, distances: Floats, strengths: Floats) -> tuple[Flo
 
     It is the real root of `x^2 (x - d) = strength / mass`, by Cardano's formula.
     """
-    third, half = distances / 3, strengths / (2 * masses)
+    third = distances / 3
+    half = strengths / (2 * masses)
     cube = third * third * third
     root = np.cbrt(cube + half + np.sqrt(half * (half + 2 * cube)))
     x = third + root + third * third / root
@@ -147,7 +152,8 @@ def _newton(
 ) -> Floats:
     """Minimise `_costs` over the nonzero gaps (B, G) of B problems. The other arrays are (B, pairs)."""
     n_problems, n_gaps = gaps.shape
-    is_open, closed = np.sign(gaps), gaps == 0
+    is_open = np.sign(gaps)
+    closed = gaps == 0
     both_open = is_open[:, :, None] * is_open[:, None, :]
     padding = closed[:, :, None] * np.eye(n_gaps)
     fused = strengths == 0

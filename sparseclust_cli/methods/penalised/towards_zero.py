@@ -90,7 +90,8 @@ def _root_lasso(means: Floats, counts: Floats, weights: Floats, strengths: Float
     It is a soft threshold at `t * weights / counts`. For a given set of nonzero means, the root r of
     the norm solves `r^3 - a r + b strength / 2 = 0` and t is `strength / 2r`. There are K sets to try.
     """
-    sizes, rates = np.abs(means), weights / counts[:, None]
+    sizes = np.abs(means)
+    rates = weights / counts[:, None]
     knots = sizes / rates
     active = knots >= knots[:, None]  # (K sets, K, m)
     a, b = (np.einsum("skm,km->sm", active, weights * part) for part in (sizes, rates))

@@ -43,15 +43,15 @@ class COSA(TableSelector):
         varying = table.total > 0
         scale = 1 / np.where(varying, table.total.astype(np.float64), np.inf)
         labels = solver.solve(table.weighted(scale[None]), self.n_starts).labels
-        self.n_iter_, self.converged_ = 0, False
+        self.n_iter_ = 0
+        self.converged_ = False
         while not self.converged_ and self.n_iter_ < self.max_iter:
             explained = table.between(labels[None], self.n_clusters)[0, 0] * scale
             self.weights_ = softmax(np.where(varying, explained / self.penalty, -1e9))
-            before, labels = (
-                labels,
-                solver.improve(table.weighted((self.weights_ * scale)[None]), labels),
-            )
-            self.n_iter_, self.converged_ = self.n_iter_ + 1, np.array_equal(labels, before)
+            before = labels
+            labels = solver.improve(table.weighted((self.weights_ * scale)[None]), labels)
+            self.n_iter_ = self.n_iter_ + 1
+            self.converged_ = np.array_equal(labels, before)
         self.feature_scores_ = self.weights_
         self.support_ = self.weights_ >= min(1 / max(varying.sum(), 1), self.weights_.max())
         return labels[0], self.weights_ * scale

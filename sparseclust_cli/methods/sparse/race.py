@@ -34,7 +34,8 @@ class Race:
     """
 
     def __init__(self, null: Callable[[list[int], range], Floats], stages: Sequence[int]) -> None:
-        self._null, self._stages = null, stages
+        self._null = null
+        self._stages = stages
         self._observed: dict[int, float] = {}
         #: For each candidate, its log statistic less that of each copy that it has met.
         self._gaps: dict[int, Floats] = {}
@@ -69,7 +70,8 @@ class Race:
         Each is measured from the winner on the copies that both met, so that the luck of the first
         copies puts no step in the curve.
         """
-        candidates, top = sorted(self._gaps), self._gaps[winner]
+        candidates = sorted(self._gaps)
+        top = self._gaps[winner]
         shared = (self._gaps[candidate] for candidate in candidates)
         return candidates, top.mean() + np.array([np.mean(g - top[: len(g)]) for g in shared])
 

@@ -75,13 +75,12 @@ class RegularizedKMeans(Selector):
         [fit] = self._path(centred, np.array([self.penalty_]), rng)
         order = canonical_order(fit.labels, self.n_clusters)
         centres = fit.centres[order[: len(np.unique(fit.labels))]]
-        self.labels_, self.cluster_centers_ = (
-            np.argsort(order)[fit.labels],
-            centres * unit + self._mean,
-        )
+        self.labels_ = np.argsort(order)[fit.labels]
+        self.cluster_centers_ = centres * unit + self._mean
         self.feature_scores_ = np.linalg.norm(centres, axis=0) * unit
         self.support_ = self.feature_scores_ > 0
-        self.n_iter_, self.converged_ = fit.n_iter, fit.converged
+        self.n_iter_ = fit.n_iter
+        self.converged_ = fit.converged
 
     def _tune(self, X: Floats, rng: np.random.Generator) -> Tuning:
         sun_wang = self.variant == "sun_wang"
@@ -147,7 +146,8 @@ def _alternate(
     for n_iter in range(1, max_iter + 1):
         members = one_hot(labels, len(centres))
         centres = shrunken_centres(members @ X, members.sum(axis=1), pricing(centres))
-        before, labels = labels, _nearest(X, centres)
+        before = labels
+        labels = _nearest(X, centres)
         if np.array_equal(labels, before):
             return _Fit(labels, centres, n_iter, True)
     return _Fit(labels, centres, max_iter, False)
@@ -162,7 +162,9 @@ def shrunken_centres(sums: Floats, sizes: Floats, prices: Floats) -> Floats:
     centres = np.zeros_like(sums)
     excess = np.linalg.norm(sums, axis=0) - prices
     active = excess > 0
-    sums, prices, sizes = sums[:, active], prices[active], np.maximum(sizes, 1)[:, None]
+    sums = sums[:, active]
+    prices = prices[active]
+    sizes = np.maximum(sizes, 1)[:, None]
     length = excess[active] / sizes.max()
     for _ in range(_NEWTON_STEPS):
         divisors = sizes * length + prices

@@ -42,7 +42,10 @@ class Climber:
     def __init__(
         self, table: Tables, solver: Solver, *, marginal: bool, n_starts: int, slack: int
     ) -> None:
-        self.table, self.solver, self.n_starts, self.slack = table, solver, n_starts, slack
+        self.table = table
+        self.solver = solver
+        self.n_starts = n_starts
+        self.slack = slack
         self._tie_order = solver.rng.permutation(table.n_features)
         self._inverse_total = 1 / np.where(table.total > 0, table.total, np.inf)
         self._first_scores = self._marginal_scores() if marginal else None
@@ -79,7 +82,8 @@ class Climber:
             explained = self.explained(labels)
             supports = self._top(explained, sizes[live])
             state.converged[live] = (supports != state.supports[live]).sum(axis=1) <= 2 * self.slack
-            state.labels[live], state.supports[live] = labels, supports
+            state.labels[live] = labels
+            state.supports[live] = supports
             state.between[live] = (explained * supports) @ self.table.total
             state.n_rounds[live] += 1
             if path is not None:
@@ -208,7 +212,8 @@ class SAS(TableSelector):
         self.support_ = best.supports[0]
         self.feature_scores_ = climber.explained(best.labels)[0].astype(np.float64)
         self.n_selected_ = int(self.support_.sum())
-        self.n_iter_, self.converged_ = int(best.n_rounds[0]), bool(best.converged[0])
+        self.n_iter_ = int(best.n_rounds[0])
+        self.converged_ = bool(best.converged[0])
         return best.labels[0], self.support_.astype(np.float64)
 
     def _climber(self, table: Tables, solver: Solver) -> Climber:

@@ -74,7 +74,8 @@ class SparseKMeans(TableSelector):
         self.weights_ = self.feature_scores_ = fit.weights[0]
         self.support_ = self.weights_ > 0
         self.objective_ = float(fit.objective[0]) * table.unit * table.unit
-        self.n_iter_, self.converged_ = fit.n_rounds, bool(fit.converged[0])
+        self.n_iter_ = fit.n_rounds
+        self.converged_ = bool(fit.converged[0])
         return fit.labels[0], self.weights_
 
     def _tune(self, table: Tables, solver: Solver, bounds: Floats) -> Tuning:
@@ -90,7 +91,8 @@ class SparseKMeans(TableSelector):
             return objectives(positions, range(among.start + 1, among.stop + 1))
 
         stages = checkpoints(self.n_permutations, self.exhaustive)
-        race, positions = Race(null, stages), list(range(len(bounds)))
+        race = Race(null, stages)
+        positions = list(range(len(bounds)))
         first = objectives(positions, range(stages[0] + 1))
         race.enter(positions, first[0], first[1:])
         chosen = race.winner()
@@ -127,7 +129,8 @@ def _alternate(
         if len(live):
             labels[live] = moved[changed]
             between[live] = tables[live].between(labels[live, None], solver.n_clusters)[:, 0]
-            before, weights[live] = weights[live], bounded_weights(between[live], bound)
+            before = weights[live]
+            weights[live] = bounded_weights(between[live], bound)
             drift = np.abs(weights[live] - before).sum(axis=1)
             live = live[drift > _WEIGHT_TOLERANCE * before.sum(axis=1)]
     converged = np.ones(len(tables), dtype=bool)

@@ -122,12 +122,14 @@ class Tables:
 
     def _distances(self, supports: Mask) -> Iterator[Distances]:
         shape = len(self), self.n_samples, self.n_samples
-        gram, held = np.zeros(shape, dtype=np.float32), np.zeros_like(supports[0])
+        gram = np.zeros(shape, dtype=np.float32)
+        held = np.zeros_like(supports[0])
         for part in batches(len(supports), gram.nbytes, _STACK_BYTES):
             stack = np.empty((part.stop - part.start, *shape), dtype=np.float32)
             for out, support in zip(stack, supports[part]):
                 self._update_gram(gram, held, support, out)
-                gram, held = out, support
+                gram = out
+                held = support
             gram = gram.copy()  # The stack is about to become distances.
             yield Distances.from_gram(stack.reshape(-1, *shape[1:]))
 
@@ -157,7 +159,9 @@ class PermutedCopies:
     def __init__(
         self, table: Tables, n_copies: int, rng: np.random.Generator, lead: bool = False
     ) -> None:
-        self._table, self._lead, self._seed = table, lead, int(rng.integers(2**63))
+        self._table = table
+        self._lead = lead
+        self._seed = int(rng.integers(2**63))
         copy_bytes = max(table.columns.nbytes, 16 * min(table.n_samples, 1000) ** 2)
         self._parts = list(batches(n_copies + lead, copy_bytes, _COPIES_BYTES))
         self._held = list(self._draw()) if len(self._parts) == 1 else None

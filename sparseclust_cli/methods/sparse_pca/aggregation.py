@@ -42,12 +42,14 @@ class Aggregation(SparseDirection):
         halves = np.array_split(X[rng.permutation(len(X))], 2)
         fitting, scoring = (covariance(half - half.mean(axis=0)) for half in halves)
         sets = combinations(rng.permutation(n_features).tolist(), size)
-        best, direction = -np.inf, np.zeros(n_features)
+        best = -np.inf
+        direction = np.zeros(n_features)
         while len(batch := np.array(list(islice(sets, _ENTRIES_A_BATCH // size**2 + 1)))):
             blocks = batch[:, :, None], batch[:, None, :]
             vectors = np.linalg.eigh(fitting[blocks]).eigenvectors[:, :, -1]
             scores = np.einsum("bi,bij,bj->b", vectors, scoring[blocks], vectors)
             if scores.max() > best:
-                best, direction = scores.max(), np.zeros(n_features)
+                best = scores.max()
+                direction = np.zeros(n_features)
                 direction[batch[scores.argmax()]] = vectors[scores.argmax()]
         return direction

@@ -52,8 +52,10 @@ def _split_in_two(columns: Floats, rng: np.random.Generator) -> Mask:
         moved = (first - second) @ columns > (first @ first - second @ second) / 2
         if np.array_equal(moved, side) or moved.all() or not moved.any():
             break
-        side, total = moved, columns @ moved.astype(np.float32)
-        first, second = total / int(side.sum()), -total / int((~side).sum())
+        side = moved
+        total = columns @ moved.astype(np.float32)
+        first = total / int(side.sum())
+        second = -total / int((~side).sum())
     return side
 
 

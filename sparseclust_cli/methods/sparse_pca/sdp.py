@@ -38,5 +38,6 @@ class SDP(SparseDirection):
 
     def _direction(self, X: Floats, size: int, rng: np.random.Generator) -> Floats:
         solution = sparse_pca_sdp(covariance(X), size, self.rho, self.tol, self.max_iter)
-        self.n_iter_, self.converged_ = solution.n_iter, solution.converged
+        self.n_iter_ = solution.n_iter
+        self.converged_ = solution.converged
         return solution.vectors[:, 0].astype(np.float64)

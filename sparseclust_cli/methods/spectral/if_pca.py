@@ -63,8 +63,10 @@ def screen(W: Floats, n_null: int, rng: np.random.Generator) -> tuple[Mask, Floa
     scores = (scores - scores.mean()) / (scores.std() or 1) * null.std() + null.mean()
     p_values = 1 - np.searchsorted(null, np.sort(scores)[::-1], side="right") / len(null)
     tuning = higher_criticism(p_values, len(W))
-    kept, all_scores = np.zeros(W.shape[1], dtype=bool), np.zeros(W.shape[1])
-    kept[varying], all_scores[varying] = largest(scores, int(tuning.chosen), rng), scores
+    kept = np.zeros(W.shape[1], dtype=bool)
+    all_scores = np.zeros(W.shape[1])
+    kept[varying] = largest(scores, int(tuning.chosen), rng)
+    all_scores[varying] = scores
     return kept, all_scores, tuning
 
 

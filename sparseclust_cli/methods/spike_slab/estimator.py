@@ -98,7 +98,8 @@ class SpikeSlab(Selector):
         self._set_no_clusters(X)
         if counts == [1]:
             return
-        self._columns, large = Columns.of(X), X.size > _LARGE
+        self._columns = Columns.of(X)
+        large = X.size > _LARGE
         search = Search(
             spectrum or Spectrum.of(standardize(self._columns.keep(X))),
             rng,
@@ -111,7 +112,8 @@ class SpikeSlab(Selector):
         counts = [k for k in counts if k == 1 or k in found]
         evidence = np.array([found[k].evidence if k > 1 else 0.0 for k in counts])
         chosen = counts[evidence.argmax()]
-        self.n_factors_, self.evidence_ = search.spectrum.n_factors, float(evidence.max())
+        self.n_factors_ = search.spectrum.n_factors
+        self.evidence_ = float(evidence.max())
         if len(counts) > 1:
             scores = np.where(np.isfinite(evidence), evidence, np.nan)
             self.tuning_ = Tuning(
@@ -130,7 +132,10 @@ class SpikeSlab(Selector):
         self.feature_statistics_ = np.zeros(n_features)
         self.support_ = np.zeros(n_features, dtype=bool)
         self.tuning_ = None
-        self.evidence_, self.n_factors_, self.n_iter_, self.converged_ = 0.0, 0, 1, True
+        self.evidence_ = 0.0
+        self.n_factors_ = 0
+        self.n_iter_ = 1
+        self.converged_ = True
 
     def _set_clusters(self, run: Messages) -> None:
         order = canonical_order(run.labels, len(run.posteriors))[: len(np.unique(run.labels))]
@@ -138,8 +143,10 @@ class SpikeSlab(Selector):
         self.probabilities_ = (kept / kept.sum(axis=0)).T
         self.labels_ = self.probabilities_.argmax(axis=1)
         self.weights_ = self.probabilities_.mean(axis=0)
-        self.n_iter_, self.converged_ = run.n_iter, bool(run.converged)
-        self._scaling, self._coefficients = run.view.scaling, run.features.coefficients[order]
+        self.n_iter_ = run.n_iter
+        self.converged_ = bool(run.converged)
+        self._scaling = run.view.scaling
+        self._coefficients = run.features.coefficients[order]
         self._offsets = np.einsum("kp,kp->k", self._coefficients, run.features.means[order]) / 2
 
     def _set_features(self, run: Messages, untrimmed: View) -> None:
@@ -151,7 +158,8 @@ class SpikeSlab(Selector):
         self.support_ = self.inclusion_ > 0.5
 
     def rough_seconds(self, n_samples: int, n_features: int) -> float:
-        short, cells = min(n_samples, n_features), n_samples * n_features
+        short = min(n_samples, n_features)
+        cells = n_samples * n_features
         decomposing = 5e-11 * short * cells + 2.5e-10 * short**3
         return decomposing + 3e-8 * cells * sum(candidates(self.n_clusters))
 

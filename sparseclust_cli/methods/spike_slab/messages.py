@@ -83,7 +83,8 @@ class Messages:
         state = self.posteriors, self.means, self.slab, self.rho, self.free_energy, self.converged
         for arrays, features in zip(zip(*state), zip(*self.features)):
             run = Messages(self.view, *arrays)
-            run.n_iter, run.features = self.n_iter, Features._make(features)
+            run.n_iter = self.n_iter
+            run.features = Features._make(features)
             yield run
 
     @property
@@ -101,19 +102,22 @@ class Messages:
             step = self._label_posteriors(features, proportions) - self.posteriors
             settled = abs(energy - self.free_energy) < tol * np.maximum(10, abs(energy) / 10)
             self.converged = settled & (np.abs(step).max(axis=(-2, -1)) < tol)
-            self.free_energy, self.n_iter = energy, self.n_iter + 1
+            self.free_energy = energy
+            self.n_iter = self.n_iter + 1
             self.posteriors += _DAMPING * step
             self._move_towards(features)
         return self
 
     def judge_features(self, view: View) -> Features:
         """Each feature's posterior, given the labels as the other features would set them."""
-        freedom, identity = len(view.X) - 1, np.eye(self.slab.shape[-1])
+        freedom = len(view.X) - 1
+        identity = np.eye(self.slab.shape[-1])
         weighted = self.posteriors * view.weights
         sizes = weighted.sum(axis=-1, keepdims=True)
         shares = sizes.mT / view.weights.sum()
         overlap = weighted @ self.posteriors.mT
-        doubt, information = sizes * identity - overlap, overlap - sizes * shares
+        doubt = sizes * identity - overlap
+        information = overlap - sizes * shares
         echo = doubt @ self.means  # Onsager: what the feature itself put into the labels.
         sums = view.sum_rows(weighted) - echo
         gain = identity + self.slab @ information

@@ -41,7 +41,10 @@ class Search:
         tol: float,
     ) -> None:
         self.spectrum = spectrum
-        self._rng, self._n_starts, self._max_iter, self._tol = rng, n_starts, max_iter, tol
+        self._rng = rng
+        self._n_starts = n_starts
+        self._max_iter = max_iter
+        self._tol = tol
         self._caps = self.spectrum.caps() if trim else [np.inf]
         self._views: dict[float, View] = {}
 
@@ -55,7 +58,8 @@ class Search:
     def best_of_each(self, counts: list[int], patience: int) -> dict[int, Found]:
         """For rising counts above 1, until `patience` in a row have brought no more evidence."""
         found: dict[int, Found] = {}
-        record, since = (0.0 if 1 in counts else -np.inf), 0
+        record = 0.0 if 1 in counts else -np.inf
+        since = 0
         for count in (count for count in counts if count > 1):
             found[count] = self.best(count)
             since = 0 if found[count].evidence > record else since + 1

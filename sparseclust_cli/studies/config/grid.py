@@ -66,7 +66,8 @@ class Draft:
 
 class Grid:
     def __init__(self, config: Config, document: Document) -> None:
-        self._config, self._document = config, document
+        self._config = config
+        self._document = document
         self._factors: dict[str, list[tuple[Level, Assignments]]] = {}
         for path, values in config.grid.items():
             self._add_factor(path, values)
@@ -111,7 +112,8 @@ class Grid:
         return Draft(levels, name, data, method, metrics)
 
     def _add_factor(self, path: str, values: Any) -> None:
-        place, name = ("grid", path), path.rpartition(".")[2]
+        place = ("grid", path)
+        name = path.rpartition(".")[2]
         if name in RESERVED or not name or name.startswith("_"):
             raise self._document.error(
                 place, f"a factor cannot be called '{name}'; vary it through named bundles"

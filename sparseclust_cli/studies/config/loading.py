@@ -62,7 +62,8 @@ def _change(document: Document, dotted: str, value: Any) -> None:
     """Set one place. Setting what the grid varies leaves the grid with only that."""
     grid = document.data.get("grid")
     if isinstance(grid, dict) and dotted in grid and "." in dotted:
-        dotted, value = f"grid.{dotted}", value if isinstance(value, list) else [value]
+        dotted = f"grid.{dotted}"
+        value = value if isinstance(value, list) else [value]
     option = f"--{dotted}" if dotted in ("seed", "replicates") else f"--set {dotted}"
     parts = dotted.split(".")
     if parts[0] == "grid" and parts[1:2] in (["data"], ["methods"]):
@@ -112,7 +113,8 @@ def _at(data: Any, place: Place) -> Any:
 
 def _explain(problem: ErrorDetails) -> str:
     keys = [part for part in problem["loc"] if isinstance(part, str) and "[" not in part]
-    name, given = ".".join(key for key in keys if key != "constrained-float"), problem["input"]
+    name = ".".join(key for key in keys if key != "constrained-float")
+    given = problem["input"]
     if problem["type"] in ("unknown_key", "value_error"):
         return problem["msg"].removeprefix("Value error, ")
     if problem["type"] == "missing":

@@ -54,7 +54,8 @@ class Resolver:
         data_dir: Path | None,
         watch: Sequence[str] = (),
     ) -> None:
-        self._document, self._seed = document, seed
+        self._document = document
+        self._seed = seed
         self.components = Components(folder, built_in())
         self.sources = Sources(self.components, data_dir)
         # Thousands of cells share a few methods, metrics and modules.
@@ -145,7 +146,8 @@ class Resolver:
                 settings = dict(entry) if isinstance(entry, dict) else {"metric": entry}
                 block = {key: Setting(value, (*place, key)) for key, value in settings.items()}
                 with self._locating(block, place):
-                    given, name = settings.pop("metric", None), settings.pop("name", None)
+                    given = settings.pop("metric", None)
+                    name = settings.pop("name", None)
                     call = self.components.call("metric", given, settings)
                 name = str(name or call.path.partition(":")[2])
                 if name in calls:

@@ -22,7 +22,8 @@ class Sources:
     """Builds sources, and reads each fixed table once."""
 
     def __init__(self, components: Components, data_dir: Path | None) -> None:
-        self._components, self._data_dir = components, data_dir
+        self._components = components
+        self._data_dir = data_dir
         #: What the table reader assumed.
         self.notes: list[str] = []
         self._built: dict[str, tuple[Source, str]] = {}
@@ -42,7 +43,8 @@ class Sources:
                 if "did you mean" in (message := unknown("key", key, _KINDS)):
                     raise ParameterError(key, message)
             raise ParameterError("", "data needs exactly one of generator, dataset and file")
-        kind, name = kinds[0], settings.pop(kinds[0])
+        kind = kinds[0]
+        name = settings.pop(kinds[0])
         scaled = settings.pop("standardize", False)
         check_arguments(_common, {"standardize": scaled})
         if kind == "generator":

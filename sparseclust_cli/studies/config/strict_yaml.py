@@ -94,7 +94,8 @@ def _line(event: Any) -> int:
 
 class _Builder:
     def __init__(self, document: Document, events: Iterator[Any]) -> None:
-        self.document, self.events = document, events
+        self.document = document
+        self.events = events
         self.anchors: dict[str, tuple[Any, int, int]] = {}  # value, nodes, depth
         self.n_nodes = self.deepest = 0
 
@@ -127,7 +128,9 @@ class _Builder:
             return copy.deepcopy(value)
         if event.tag not in (None, "!", "tag:yaml.org,2002:str"):
             raise self.refuse(event, f"tags such as {shorten(event.tag)} are not supported")
-        nodes_before, deepest_before, self.deepest = self.n_nodes, self.deepest, 0
+        nodes_before = self.n_nodes
+        deepest_before = self.deepest
+        self.deepest = 0
         self.grow(event, 1, len(place))
         value = self.content(event, place)
         if event.anchor:

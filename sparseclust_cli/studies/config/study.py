@@ -93,7 +93,8 @@ def load_study(
     published = _published_cells(config, document, path.parent, {**added, **axes})
     check_published_filters(config, document, {**added, **axes}, published)
     config = _with_credits(config, drafts)
-    plugins, notes = resolver.components.plugins, list(dict.fromkeys(resolver.sources.notes))
+    plugins = resolver.components.plugins
+    notes = list(dict.fromkeys(resolver.sources.notes))
     return Study(
         name,
         config,
@@ -141,7 +142,8 @@ def _with_credits(config: Config, drafts: list[Draft]) -> Config:
     stated = {spelling(level): facts for level, facts in benchmark.about.items()}
     about = dict(stated)
     for draft in (draft for draft in drafts if "dataset" in draft.data):
-        entry, level = DATASETS[draft.data["dataset"].value], spelling(draft.levels[benchmark.over])
+        entry = DATASETS[draft.data["dataset"].value]
+        level = spelling(draft.levels[benchmark.over])
         own = stated.get(level, About()).model_dump(exclude_unset=True)
         about[level] = About(**{"kind": entry.kind, "credit": entry.credit} | own)
     return config.model_copy(update={"benchmark": benchmark.model_copy(update={"about": about})})
@@ -150,7 +152,8 @@ def _with_credits(config: Config, drafts: list[Draft]) -> Config:
 def _describe_metric(name: str, function: Any) -> dict[str, Any]:
     own_name = name == getattr(function, "__name__", None)
     label = getattr(function, "label", None) if own_name else None
-    better, by = getattr(function, "better", None), getattr(function, "by", None)
+    better = getattr(function, "better", None)
+    by = getattr(function, "by", None)
     return {"label": label or name, "better": better, "by": by}
 
 

@@ -116,7 +116,8 @@ def load_named(name: str, folder: Path | None = None) -> Dataset:
 
 
 def _entry(row: dict[str, Any]) -> Named:
-    files, source = row["files"], row.get("source")
+    files = row["files"]
+    source = row.get("source")
     entry = Named(
         row["credit"],
         tuple(row["shape"]),

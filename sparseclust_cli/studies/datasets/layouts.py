@@ -43,7 +43,8 @@ def read_layout(
         if classes.isna().any():
             raise ValueError("a sample has no class")
         kept = (classes != drop).to_numpy()
-        table, labels = table[kept], np.array(classes[kept].replace(rename or {}).tolist())
+        table = table[kept]
+        labels = np.array(classes[kept].replace(rename or {}).tolist())
     names = {}
     if not pd.api.types.is_numeric_dtype(table.columns):
         names["features"] = [str(name) for name in table.columns]

@@ -29,5 +29,6 @@ def classic_table(
     X = X[:, :n_features]
     n_real = X.shape[1]
     X = np.hstack([X, rng.permuted(X[:, rng.integers(n_real, size=n_noise)], axis=0)])
-    rows, columns = rng.permutation(len(X)), rng.permutation(X.shape[1])
+    rows = rng.permutation(len(X))
+    columns = rng.permutation(X.shape[1])
     return Dataset(X[np.ix_(rows, columns)], labels[rows], columns < n_real)

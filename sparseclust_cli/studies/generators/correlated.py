@@ -61,14 +61,18 @@ def correlated_partners(
     X = rng.standard_normal((len(labels), 2 * n_useful)) @ np.linalg.cholesky(covariance).T
     X += np.outer(labels - 0.5, difference)
     kept = rng.permutation(n_useful if screened else 2 * n_useful)
-    X, covariance, difference = X[:, kept], covariance[np.ix_(kept, kept)], difference[kept]
+    X = X[:, kept]
+    covariance = covariance[np.ix_(kept, kept)]
+    difference = difference[kept]
     if n_noise:
         root = _noise_root(noise, len(kept), n_noise, correlation, rng)
         X = np.pad(X, [(0, 0), (0, n_noise)]) + rng.standard_normal((len(X), len(root))) @ root
         covariance = np.pad(covariance, (0, n_noise)) + root.T @ root
         difference = np.pad(difference, (0, n_noise))
         order = rng.permutation(len(difference))
-        X, covariance, difference = X[:, order], covariance[np.ix_(order, order)], difference[order]
+        X = X[:, order]
+        covariance = covariance[np.ix_(order, order)]
+        difference = difference[order]
         kept = np.append(kept, np.full(n_noise, n_useful))[order]
     discriminant = np.linalg.solve(covariance, difference)
     return Dataset(X, labels, kept < n_useful, {"discriminant": discriminant})

@@ -58,7 +58,8 @@ def scattered_clusters(
         weights = rng.random(n_clusters)
     else:
         means = _centres((n_clusters, n_features), 5, 5, rng)
-        covariances, weights = np.tile(identity, (n_clusters, 1, 1)), rng.uniform(1, 3, n_clusters)
+        covariances = np.tile(identity, (n_clusters, 1, 1))
+        weights = rng.uniform(1, 3, n_clusters)
     weights /= weights.sum()
     labels = rng.choice(n_clusters, n_samples, p=weights)
     X = _draw(means, covariances, labels, rng)

@@ -32,10 +32,12 @@ def mixed_types(
     """
     if n_informative + n_correlated > n_each:
         raise InputError("n_informative and n_correlated together must not exceed n_each")
-    labels, places = shuffled_labels([cluster_size] * n_clusters, rng), np.arange(n_each)
+    labels = shuffled_labels([cluster_size] * n_clusters, rng)
+    places = np.arange(n_each)
     by_number = (places < n_informative) & (informative in ("both", "numbers"))
     by_level = (places < n_informative) & (informative in ("both", "categories"))
-    numbers, shared = rng.standard_normal((len(labels), n_each)), places >= n_each - n_correlated
+    numbers = rng.standard_normal((len(labels), n_each))
+    shared = places >= n_each - n_correlated
     numbers[:, shared] = 0.3**0.5 * numbers[:, shared] + 0.7**0.5 * rng.normal(
         size=(len(labels), 1)
     )

@@ -92,18 +92,21 @@ def _curve(rng: np.random.Generator, signal: Floats) -> Floats:
 
 
 def _trajectory(rng: np.random.Generator, signal: Floats) -> Floats:
-    times, peaks = rng.random((len(signal), 1)), rng.random(signal.shape[1])
+    times = rng.random((len(signal), 1))
+    peaks = rng.random(signal.shape[1])
     return _white(rng, signal + 3 * np.exp(-8 * np.square(times - peaks)))
 
 
 def _counts(rng: np.random.Generator, signal: Floats) -> Floats:
-    levels, depths = rng.normal(1.5, 1.5, signal.shape[1]), rng.normal(0, 0.6, (len(signal), 1))
+    levels = rng.normal(1.5, 1.5, signal.shape[1])
+    depths = rng.normal(0, 0.6, (len(signal), 1))
     means = np.exp(levels + depths + 0.7 * signal + _factors(rng, signal.shape, 2, 0.2))
     return rng.negative_binomial(4, 4 / (4 + means)).astype(float)
 
 
 def _intensities(rng: np.random.Generator, signal: Floats) -> Floats:
-    levels, brightness = rng.normal(6, 1.2, signal.shape[1]), rng.normal(0, 0.3, (len(signal), 1))
+    levels = rng.normal(6, 1.2, signal.shape[1])
+    brightness = rng.normal(0, 0.3, (len(signal), 1))
     logs = _white(rng, signal + _factors(rng, signal.shape, 2, 0.4))
     return np.exp(levels + brightness + 0.6 * logs)
 
@@ -113,7 +116,8 @@ def _skewed_with_zeros(rng: np.random.Generator, signal: Floats) -> Floats:
 
 
 def _binary_trait(rng: np.random.Generator, signal: Floats) -> Floats:
-    trait, slopes = rng.standard_normal((len(signal), 1)), rng.uniform(0.5, 2, signal.shape[1])
+    trait = rng.standard_normal((len(signal), 1))
+    slopes = rng.uniform(0.5, 2, signal.shape[1])
     return (_white(rng, signal + trait * slopes) > rng.standard_normal(signal.shape[1])) * 1.0
 
 

@@ -68,5 +68,6 @@ def _log_density(family: Family, root: Floats, X: Floats) -> Floats:
     squares = (white**2).sum(axis=0)
     if family == "normal":
         return -squares / 2
-    order, radii = 1 - len(root) / 2, np.sqrt(2 * squares)
+    order = 1 - len(root) / 2
+    radii = np.sqrt(2 * squares)
     return order * np.log(radii) + np.log(kve(order, radii)) - radii

@@ -27,7 +27,8 @@ def points_by_outcome(
     matched = best_matching(fitted.labels_, data.labels)
     right = np.array([matched.get(k) == true for k, true in zip(fitted.labels_, data.labels)])
     groups = {f"class {name}": right & (data.labels == name) for name in np.unique(data.labels)}
-    across, up = _feature(data, x), _feature(data, y)
+    across = _feature(data, x)
+    up = _feature(data, y)
     groups["misclustered"] = ~right
     return {name: Curve(across[rows], up[rows]) for name, rows in groups.items() if rows.any()}
 

@@ -54,7 +54,8 @@ def dendrogram(data: Dataset, fitted: Any) -> Curve | None:
     nodes = [(place, 0.0) for place in places]
     points = []
     for first, second, height, _ in tree:
-        left, right = nodes[int(first)], nodes[int(second)]
+        left = nodes[int(first)]
+        right = nodes[int(second)]
         nodes.append(((left[0] + right[0]) / 2, height))
         # A missing height lifts the pen between one bracket and the next.
         points += [left, (left[0], height), (right[0], height), right, (right[0], np.nan)]

@@ -28,7 +28,8 @@ def edge_f1(data: Dataset, fitted: Any) -> float | None:
     """The F1 score of the graphs' edges, for methods that estimate sparse precisions."""
     if not hasattr(fitted, "precisions_") or (found := _matched_precisions(data, fitted)) is None:
         return None
-    edges, true = np.triu(found, 1) != 0, np.triu(data.truth["precisions"], 1) != 0
+    edges = np.triu(found, 1) != 0
+    true = np.triu(data.truth["precisions"], 1) != 0
     return float(2 * (edges & true).sum() / max(edges.sum() + true.sum(), 1))
 
 

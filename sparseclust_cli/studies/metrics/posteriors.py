@@ -71,7 +71,8 @@ def _misaligned(data: Dataset, fitted: Any) -> tuple[Dataset, Any]:
     """What a scorer sees if the sample is stored by component, and a fit returns it sorted."""
     if data.labels is None or "posteriors" not in data.truth:
         return Dataset(data.X), fitted
-    grouped, rising = data.labels.argsort(kind="stable"), data.X[:, 0].argsort()
+    grouped = data.labels.argsort(kind="stable")
+    rising = data.X[:, 0].argsort()
     truth = {"posteriors": data.truth["posteriors"][grouped]}
     mixed_up = replace(data, X=data.X[rising], labels=data.labels[grouped], truth=truth)
     sorted_fit = copy(fitted)

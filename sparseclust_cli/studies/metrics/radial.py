@@ -107,7 +107,8 @@ def nearest_centre_error(data: Dataset, fitted: Any) -> float | None:
 @metric("Error rate above that of the true centres", better="lower")
 def excess_error(data: Dataset, fitted: Any) -> float | None:
     """What the fit loses by knowing neither the centres nor the shape."""
-    least, own = nearest_centre_error(data, fitted), error_rate(data, fitted)
+    least = nearest_centre_error(data, fitted)
+    own = error_rate(data, fitted)
     return None if least is None or own is None else own - least
 
 

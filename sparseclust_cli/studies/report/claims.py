@@ -144,7 +144,8 @@ def _short_count(results: Results, claim: Claim, parts: list[Leads]) -> str:
         *(part.cells for part in parts),
         *(results.short_cells(where | r) for r in ({}, *rivals)),
     ]
-    fewest, planned = min(n for rows in cells for n in rows["n"]), results.config.replicates
+    fewest = min(n for rows in cells for n in rows["n"])
+    planned = results.config.replicates
     return f"on as few as {fewest} of {planned} replicates" if fewest < planned else ""
 
 
@@ -292,7 +293,8 @@ def doubt(results: Results, claim: Claim, lacking: Shown) -> str:
 
 
 def shortfall(results: Results, claim: Claim, part: Leads, against: pd.DataFrame) -> str:
-    row, opening = against.loc[against["mean"].idxmin()], ""
+    row = against.loc[against["mean"].idxmin()]
+    opening = ""
     if len(part.cells) > 1 and _is_cell(part, row):
         rival = "" if _is_bound(part) else f" with {part.over}"
         opening = f"It is contradicted in {len(against)} of {len(part.cells)} comparisons{rival}. "
@@ -344,15 +346,18 @@ def _scope(results: Results, part: Leads, row: pd.Series) -> str:
     """Where the row's numbers come from: one cell, or the mean of several."""
     cells = part.cells[part.cells["method"] == row["method"]]
     if _is_cell(part, row) or len(cells) == 1:
-        named, suffix = results.place(row if len(cells) > 1 else cells.iloc[0], results.factors), ""
+        named = results.place(row if len(cells) > 1 else cells.iloc[0], results.factors)
+        suffix = ""
     else:
         fixed = [factor for factor in results.factors if cells[factor].nunique() == 1]
-        named, suffix = results.place(cells.iloc[0], fixed), f" on average over {len(cells)} cells"
+        named = results.place(cells.iloc[0], fixed)
+        suffix = f" on average over {len(cells)} cells"
     return f" at {describe_levels(named)}" * bool(named) + suffix
 
 
 def _spread(results: Results, claim: Claim, row: pd.Series) -> str:
-    n, over_sets = int(row["n"]), bool(results.config.benchmark) and results.factors[0] not in row
+    n = int(row["n"])
+    over_sets = bool(results.config.benchmark) and results.factors[0] not in row
     if n == 1:
         return ""
     if claim.in_every_replicate:

@@ -54,7 +54,8 @@ def _claims(title: str, claims: list[Tested]) -> Iterator[Block]:
 
 
 def _departures(findings: Findings) -> Iterator[Block]:
-    results, departures = findings.results, findings.departures
+    results = findings.results
+    departures = findings.departures
     if not len(departures):
         return
     yield from (Heading("Published values that we do not match"), Paragraph(_DEPARTURES))

@@ -81,8 +81,10 @@ class Findings:
             yield text
 
     def caveats(self) -> list[str]:
-        manifest, n_fits = self.results.manifest, len(self.results.fits)
-        replicates, planned = manifest.config.replicates, self.results.n_planned
+        manifest = self.results.manifest
+        n_fits = len(self.results.fits)
+        replicates = manifest.config.replicates
+        planned = self.results.n_planned
         absent = dict.fromkeys(unit.absent for unit in manifest.units if unit.absent)
         lines = []
         if manifest.shard:

@@ -100,7 +100,8 @@ def _papers(entries: list[Entry], suffix: str) -> Iterator[Block]:
 
 
 def _row(entry: Entry, suffix: str) -> list[Text]:
-    link, brief = _link(entry.findings, suffix), entry.tally.brief()
+    link = _link(entry.findings, suffix)
+    brief = entry.tally.brief()
     if entry.omitted:
         return [entry.name, link, f"{brief or 'Not run'}. {_flat(entry.omitted)}", "", ""]
     time = duration(entry.findings.results.manifest.wall_seconds)

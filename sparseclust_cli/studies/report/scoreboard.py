@@ -33,8 +33,10 @@ def entries_of(studies: Sequence[Findings]) -> list[Entry]:
 
 
 def _entries(findings: Findings) -> Iterator[Entry]:
-    results, config = findings.results, findings.results.config
-    paper, whole = config.paper or UNNAMED_PAPER, config.title or results.manifest.study
+    results = findings.results
+    config = findings.results.config
+    paper = config.paper or UNNAMED_PAPER
+    whole = config.title or results.manifest.study
     named: dict[str, list[Exhibit]] = {}
     for exhibit in (*config.tables, *config.figures):
         if exhibit.name:

@@ -33,7 +33,8 @@ _TEXTS_A_METHOD = 5
 def study_page(findings: Findings, looks: dict[str, Look]) -> list[Block]:
     """The page's blocks. Its figures are drawn on the way."""
     results = findings.results
-    config, manifest = results.config, results.manifest
+    config = results.config
+    manifest = results.manifest
     return [
         Heading(config.title or manifest.study, 1, anchor=results.folder.name),
         Bullets(findings.sentences() or [f"{count(len(results.fits), 'fit')} finished."]),
@@ -108,7 +109,8 @@ def _timing(results: Results) -> Iterator[Block]:
 
 
 def _paired(findings: Findings) -> Iterator[Block]:
-    results, metric = findings.results, findings.main_metric
+    results = findings.results
+    metric = findings.main_metric
     if metric is None or results.config.benchmark:
         return
     ran = set(
@@ -163,7 +165,8 @@ def _tally(rows: pd.DataFrame, column: str, heading: str, file: str) -> Iterator
 
 
 def _failures(findings: Findings) -> Iterator[Block]:
-    results, failures = findings.results, findings.failures
+    results = findings.results
+    failures = findings.failures
     yield Heading("Failures")
     if not len(failures):
         yield Paragraph("No fit failed.")

@@ -117,7 +117,8 @@ def pivot(
     entries = {(_key(cell, rows), _key(cell, columns)): entry(cell) for cell in records}
     row_keys = results.in_order(rows, {key for key, _ in entries}, metrics)
     column_keys = results.in_order(columns, {key for _, key in entries}, metrics)
-    body, above = [], (None,) * len(rows)
+    body = []
+    above = (None,) * len(rows)
     for key in row_keys:
         fresh = [key[: i + 1] != above[: i + 1] for i in range(len(rows))]
         labels = [_label(results, a, v) if new else "" for a, v, new in zip(rows, key, fresh)]

@@ -25,7 +25,8 @@ def write_reports(folder: Path, format: str = "markdown") -> tuple[Path, list[Fi
     looks = assign_looks(list(findings.results.config.methods) for findings in studies)
     pages: list[Block] = []
     for findings in studies:
-        results, page = findings.results, study_page(findings, looks)
+        results = findings.results
+        page = study_page(findings, looks)
         path = results.folder / f"report{writer.SUFFIX}"
         write_text(path, writer.render(page, results.folder))
         results.write_summary()

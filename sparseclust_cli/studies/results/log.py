@@ -82,7 +82,8 @@ class FitLog:
 
     def _read(self) -> bool:
         """False if a running study merged its parts meanwhile."""
-        self._parts, self.damaged = {}, []
+        self._parts = {}
+        self.damaged = []
         for path in sorted(self.folder.glob("[0-9]" * 8 + "-*.parquet")):
             self._next = int(path.name[:8]) + 1
             try:

@@ -16,7 +16,9 @@ from sparseclust_cli.studies.results.log import FitLog
 from sparseclust_cli.studies.results.manifest import FILE_NAME, Manifest
 from sparseclust_cli.studies.results.parquet import Damaged, read_parquet, write_parquet
 
-REPLICATES, CURVES, SUMMARY = "replicates.parquet", "curves.parquet", "summary.parquet"
+REPLICATES = "replicates.parquet"
+CURVES = "curves.parquet"
+SUMMARY = "summary.parquet"
 REMARKS = "remarks.parquet"
 _REMARK_COLUMNS = ["replicate", "method", "status", "reason"]
 
@@ -112,7 +114,8 @@ def assemble(folder: Path, manifest: Manifest, log: FitLog) -> Stored:
     table = table.filter(pc.less(table["replicate"], manifest.config.replicates))
     rows = table.drop_columns(["x", "y"]).to_pandas()
     rows["undefined"] = pc.invert(pc.is_finite(table["value"])).fill_null(False).to_numpy()
-    rows["row"], rows["is_curve"] = np.arange(len(rows)), pc.is_valid(table["x"]).to_numpy()
+    rows["row"] = np.arange(len(rows))
+    rows["is_curve"] = pc.is_valid(table["x"]).to_numpy()
     units = unit_frame(manifest).rename_axis("_unit").reset_index()
     factors = list(manifest.factors)
     # Factors join last, since one may be called `name` or `row`.
@@ -125,7 +128,8 @@ def assemble(folder: Path, manifest: Manifest, log: FitLog) -> Stored:
         return pd.concat([levels, frame.reset_index(drop=True)], axis=1)
 
     curves = _curves(rows[rows["is_curve"]], table)
-    numbers, remarks = labelled(_numbers(rows, manifest)), labelled(_remarks(rows))
+    numbers = labelled(_numbers(rows, manifest))
+    remarks = labelled(_remarks(rows))
     return Stored(folder, manifest, numbers, labelled(curves), remarks=remarks)
 
 

@@ -159,7 +159,8 @@ def _absent(stored: Stored) -> pd.DataFrame:
 def _compare(stored: Stored, cells: pd.DataFrame) -> pd.DataFrame:
     by_axes: dict[tuple[str, ...], dict[tuple[str, ...], dict[str, Any]]] = {}
     for index, record in enumerate(stored.manifest.published):
-        axes, levels = tuple(record["levels"]), tuple(map(spelling, record["levels"].values()))
+        axes = tuple(record["levels"])
+        levels = tuple(map(spelling, record["levels"].values()))
         by_axes.setdefault(axes, {})[levels] = record | {"index": index}
     compared = []
     for cell in cells.to_dict("records"):
@@ -184,7 +185,8 @@ def _comparison(
     row["_record"] = record["index"]
     row["_calibration"], row["role"] = calibration_of(stored.config, cell)
     if record.get("diagnostic"):
-        row["_calibration"], row["role"] = None, "diagnostic"
+        row["_calibration"] = None
+        row["role"] = "diagnostic"
     if not cell["n"]:
         return {"verdict": "failed"} | row
     better = stored.manifest.metrics[cell["metric"]].better

@@ -38,7 +38,8 @@ def judge(
     if published["se"] is None:
         z = math.nan
         excess = max(excess - published["tolerance"], 0.0)
-        departs, evidence = excess > 0, surprise(excess, sd / math.sqrt(n), n, exact)
+        departs = excess > 0
+        evidence = surprise(excess, sd / math.sqrt(n), n, exact)
     else:
         own_sd = max(sd, published["sd"]) if n < _FEW else sd
         error = math.hypot(own_sd / math.sqrt(n), published["se"])

@@ -58,7 +58,8 @@ class _Queue:
     """Fits still to run, drawn lazily so that a million of them take no memory."""
 
     def __init__(self, fits: Iterator[Fit], n_fits: int) -> None:
-        self._fresh, self._n_waiting = fits, n_fits
+        self._fresh = fits
+        self._n_waiting = n_fits
         self._returned: deque[Fit] = deque()
         self._suspects: deque[Fit] = deque()
         self._size = 1
@@ -102,6 +103,7 @@ def completed(
             return
         finished = []
         for future in wait(running, _TICK_SECONDS, FIRST_COMPLETED).done:
-            batch, outcome = running.pop(future), future.result()
+            batch = running.pop(future)
+            outcome = future.result()
             queue.settle(batch, outcome)
             finished += zip(batch, outcome.records)

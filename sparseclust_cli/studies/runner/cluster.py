@@ -35,12 +35,16 @@ class ClusterBackend:
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"no Dask scheduler answers at {address}: {describe(error)}") from None
-        self._address, self._wait, self._run = address, wait, uuid.uuid4().hex
-        self._threads, self._counted = 0, 0.0
+        self._address = address
+        self._wait = wait
+        self._run = uuid.uuid4().hex
+        self._threads = 0
+        self._counted = 0.0
 
     def capacity(self) -> int:
         if time.monotonic() - self._counted > 2:
-            self._threads, self._counted = self._count_threads(), time.monotonic()
+            self._threads = self._count_threads()
+            self._counted = time.monotonic()
         return 2 * self._threads
 
     def submit(self, batch: Batch) -> Future[Outcome]:

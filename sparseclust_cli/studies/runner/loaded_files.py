@@ -28,7 +28,8 @@ class Executed:
 
     def __init__(self) -> None:
         self._digests: dict[Path, str | None] = {}
-        self._plugins, self._scratch = Plugins(), Path(os.devnull)
+        self._plugins = Plugins()
+        self._scratch = Path(os.devnull)
 
     def serve(self, plugins: Plugins, scratch: Path) -> None:
         """Begin a batch. A worker that outlives a run must not take edited modules into the next."""
@@ -40,7 +41,8 @@ class Executed:
                 if name in plugins.files or (file and Path(file).absolute() in self._digests):
                     del sys.modules[name]
             self._digests.clear()
-        self._plugins, self._scratch = plugins, scratch
+        self._plugins = plugins
+        self._scratch = scratch
 
     def files(self) -> tuple[Loaded, ...]:
         """Temporary files that are gone again are left out."""

@@ -75,7 +75,8 @@ class Run:
 
     def outdated(self, log: FitLog) -> dict[str, list[str]]:
         """The keys whose stored fits loaded files that have since been edited, and those files."""
-        loaded, folder = loaded_files(log.table()), self.study.plugins.folder
+        loaded = loaded_files(log.table())
+        folder = self.study.plugins.folder
         keys = {unit.key for unit in self.study.units} & set(loaded)
         return {key: files for key in keys if (files := edited(loaded[key], folder))}
 
@@ -93,7 +94,8 @@ class Plan:
     @classmethod
     def of(cls, run: Run, log: FitLog, kept: Mapping[str, np.ndarray] | None = None) -> "Plan":
         """`kept` marks the replicates that will be taken over from other code, by key."""
-        units, replicates = run.distinct_units(), run.study.config.replicates
+        units = run.distinct_units()
+        replicates = run.study.config.replicates
         redo = run.keys_to_redo().union(run.outdated(log))
         done = np.zeros((len(units), replicates), dtype=bool)
         for row, (key, finished) in enumerate(log.finished(units, replicates).items()):
@@ -188,7 +190,8 @@ def _compute(
         return Batch(fits, run.study.plugins, run.timeout)
 
     unsaved: list[FitRecord] = []
-    n_failed, started = 0, time.monotonic()
+    n_failed = 0
+    started = time.monotonic()
     saved_at = started
     try:
         for arrived in completed(backend, plan.fits(), plan.to_run, pack):
@@ -202,7 +205,8 @@ def _compute(
             watcher.advanced(len(arrived))
             if time.monotonic() - saved_at > _SAVE_SECONDS:
                 log.append(unsaved)
-                unsaved, saved_at = [], time.monotonic()
+                unsaved = []
+                saved_at = time.monotonic()
     finally:
         log.append(unsaved)
         manifest.wall_seconds += time.monotonic() - started

@@ -96,7 +96,8 @@ def _problems(shares: list[_Share], target: Path) -> Iterator[str]:
 
 
 def _differences(first: _Share, other: _Share) -> list[str]:
-    one, two = first.manifest, other.manifest
+    one = first.manifest
+    two = other.manifest
     names = [[(unit.levels, unit.method) for unit in manifest.units] for manifest in (one, two)]
     if names[0] != names[1]:
         return ["grid or methods"]

@@ -41,7 +41,8 @@ class OldFits:
     """The missing fits of a run for which other code left a result."""
 
     def __init__(self, manifest: Manifest, log: FitLog, except_keys: Collection[str]) -> None:
-        self._log, self._origin = log, manifest.origin
+        self._log = log
+        self._origin = manifest.origin
         #: For each present key, which of its replicates can be taken over.
         self.replicates: dict[str, np.ndarray] = {}
         self._taken: list[tuple[str, int, str, str]] = []

@@ -111,7 +111,9 @@ class Worker:
     def _stop(self) -> int | None:
         """End the worker. Returns its exit code, if that is known."""
         with self._lock:
-            pool, worker, pending = self._pool, self._worker, self._pending
+            pool = self._pool
+            worker = self._worker
+            pending = self._pending
             self._pool = self._worker = self._pending = None
         # loky prints a traceback if it is shut down with a task that it has not yet sent on.
         deadline = time.monotonic() + _PARTING_SECONDS

@@ -42,7 +42,8 @@ class _Packer:
     """Samples, palettes and the names of markers are each listed once, and referred to by place."""
 
     def __init__(self, analysis: Findings, gallery: Gallery) -> None:
-        self.analysis, self.gallery = analysis, gallery
+        self.analysis = analysis
+        self.gallery = gallery
         self.on_maps = gallery.maps.samples if gallery.maps else np.empty(0, np.intp)
         others = np.concatenate([view.samples for view in gallery.heatmaps.values()])
         self.samples = np.r_[self.on_maps, np.setdiff1d(others, self.on_maps)]
@@ -52,7 +53,9 @@ class _Packer:
         self.names: dict[tuple[str, str], int] = {}
 
     def data(self) -> dict[str, Any]:
-        analysis, gallery, n_points = self.analysis, self.gallery, max(len(self.on_maps), 1)
+        analysis = self.analysis
+        gallery = self.gallery
+        n_points = max(len(self.on_maps), 1)
         rows = self._leading_rows()[: _FEATURE_BYTES // n_points] if gallery.maps else []
         annotations = gallery.annotations[: _ANNOTATION_BYTES // n_points]
         packed = {
@@ -90,7 +93,8 @@ class _Packer:
         ]
 
     def _level(self, count: int, rows: list[Row]) -> dict[str, Any]:
-        level, view = self.analysis.at_level(count), self.gallery.heatmaps[count]
+        level = self.analysis.at_level(count)
+        view = self.gallery.heatmaps[count]
         places = {row: place for place, row in enumerate(rows)}
         return {
             "count": count,

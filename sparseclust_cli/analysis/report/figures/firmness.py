@@ -22,7 +22,8 @@ _SAMPLES = 400
 
 
 def consensus(analysis: Findings, path: Path) -> Drawn | None:
-    found, stability = analysis.found, analysis.stability
+    found = analysis.found
+    stability = analysis.stability
     if stability is None:
         return None
     rows = found.some_rows(_SAMPLES)
@@ -59,7 +60,8 @@ def nesting(analysis: Findings, path: Path) -> Drawn | None:
     if len(levels) < 2:
         return None
     labellings = list(levels.values())
-    places, n_samples = _places(labellings), len(labellings[0])
+    places = _places(labellings)
+    n_samples = len(labellings[0])
     with drawing(
         path, np.clip(2.5 + 0.55 * max(levels), 6, 12), 0.4 + 1.05 * len(levels)
     ) as figure:
@@ -107,7 +109,8 @@ def nesting(analysis: Findings, path: Path) -> Drawn | None:
 
 def _places(labellings: list[Ints]) -> list[Floats]:
     """Each level's clusters (K,) between 0 and 1, ordered so as to lie under their parents."""
-    places, positions = [], labellings[0].astype(float)
+    places = []
+    positions = labellings[0].astype(float)
     for labels in labellings:
         count = int(labels.max()) + 1
         parents = cluster_means(positions[:, None], labels, count)[:, 0]

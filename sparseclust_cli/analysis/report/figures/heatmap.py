@@ -40,7 +40,8 @@ def heatmap(view: Heatmap, sample_names: list[str], path: Path) -> Drawn:
         True,
     )
     keys = _stacked([scale, *view.bars], height := max(height, 2.4 if view.bars else 0))
-    left, right = -margin - 0.2, _WIDTH + 0.2 + _KEY * (1 + keys[-1][0])
+    left = -margin - 0.2
+    right = _WIDTH + 0.2 + _KEY * (1 + keys[-1][0])
     with drawing(path, right - left, height + 0.1) as figure:
         figure.set_layout_engine(None)
         ax = figure.add_axes((0, 0, 1, 1))
@@ -97,11 +98,14 @@ def _rule(ax: Axes, view: Heatmap, top: float, bottom: float) -> None:
 
 def _stacked(colourings: list[Colouring], height: float) -> list[tuple[int, float, Colouring]]:
     """Each key's column and top."""
-    placed, column, y = [], 0, 0.0
+    placed = []
+    column = 0
+    y = 0.0
     for each in colourings:
         needed = _ROW * (3 if each.is_scale else 1 + len(each.keys))
         if y and y + needed > height:
-            column, y = column + 1, 0.0
+            column = column + 1
+            y = 0.0
         placed.append((column, y, each))
         y += needed + 0.1
     return placed

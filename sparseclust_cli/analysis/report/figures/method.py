@@ -42,7 +42,8 @@ def tuning(found: Clustering, names: list[str], path: Path) -> str | None:
 def scores(found: Clustering, names: list[str], path: Path) -> str | None:
     if found.tuning is not None or len(names) < 2 or not (n_kept := int(found.support.sum())):
         return None
-    ranks, titles = np.arange(1.0, len(names) + 1), ("features, by rank", "score")
+    ranks = np.arange(1.0, len(names) + 1)
+    titles = ("features, by rank", "score")
     _curve(path, ranks, found.scores[found.ranking], n_kept, titles, len(names) > 300)
     return (
         f"The scores in features.csv, from the highest down. The {n_kept:,} left of the line are "

@@ -12,14 +12,18 @@ from sparseclust_cli.numerics.arrays import Floats, Ints, Mask
 from sparseclust_cli.rendering.document import Spot, one_line
 from sparseclust_cli.rendering.style import drawing, look, settle
 
-_NAMED, _NAMED_OUTLIERS = 12, 8
+_NAMED = 12
+_NAMED_OUTLIERS = 8
 #: Beyond so many points, none can be picked out with a pointer, and an editor would crawl under them.
 _CROWD = 3000
 
 
 def projection(analysis: Findings, view: Maps, path: Path) -> Drawn:
-    found, names, rows = analysis.found, analysis.table.samples, view.samples
-    labels, far = found.labels[rows], found.outliers[rows]
+    found = analysis.found
+    names = analysis.table.samples
+    rows = view.samples
+    labels = found.labels[rows]
+    far = found.outliers[rows]
     size = 34 if len(rows) < 200 else 14 if len(rows) < 1000 else 6 if len(rows) < 5000 else 2
     named = np.arange(len(rows)) if len(rows) <= _NAMED else np.flatnonzero(far)[:_NAMED_OUTLIERS]
     with drawing(path, *((8, 5.4) if len(view.maps) == 1 else (11, 4.8))) as figure:
@@ -29,7 +33,8 @@ def projection(analysis: Findings, view: Maps, path: Path) -> Drawn:
             ax.set(xlabel=axes[0], ylabel=axes[1])
         for ax in panels[1:]:
             ax.set(xticks=[], yticks=[])
-        first, scores = panels[0], view.maps[0].points
+        first = panels[0]
+        scores = view.maps[0].points
         _write_names(first, short_names(names, rows[named], 20), scores[named])
         first.margins(0.12 if len(named) else 0.05)
         if found.n_clusters > 1 or far.any():
@@ -51,7 +56,8 @@ def projection(analysis: Findings, view: Maps, path: Path) -> Drawn:
 
 def _scatter(ax: Axes, points: Floats, labels: Ints, far: Mask, size: float) -> None:
     for k in range(labels.max() + 1):
-        (x, y), (colour, marker) = points[(labels == k) & ~far].T, look(k)
+        x, y = points[(labels == k) & ~far].T
+        colour, marker = look(k)
         dots = ax.scatter(x, y, size, colour, marker=marker, linewidths=0, label=f"cluster {k + 1}")
         dots.set_rasterized(len(points) > _CROWD)
     if far.any():

@@ -15,10 +15,12 @@ _POINTS = 2000
 
 
 def quality(analysis: Findings, path: Path) -> Drawn | None:
-    measures, labels = analysis.quality, analysis.found.labels
+    measures = analysis.quality
+    labels = analysis.found.labels
     if not measures:
         return None
-    rows, clusters = evenly_spread(np.arange(len(labels)), _POINTS), np.arange(labels.max() + 1)
+    rows = evenly_spread(np.arange(len(labels)), _POINTS)
+    clusters = np.arange(labels.max() + 1)
     # Steps of the golden ratio spread the points evenly across their cluster's strip.
     across = labels[rows] + 0.6 * (np.arange(len(rows)) * 0.618034 % 1 - 0.5)
     width = float(np.clip(1.6 + 0.35 * len(clusters), 2.8, 10))
@@ -26,7 +28,8 @@ def quality(analysis: Findings, path: Path) -> Drawn | None:
     n_rows = -(-len(measures) // n_columns)
     with drawing(path, width * n_columns, 2.9 * n_rows) as figure:
         for place, measure in enumerate(measures, 1):
-            ax, size = figure.add_subplot(n_rows, n_columns, place), 16 if len(rows) < 300 else 4
+            ax = figure.add_subplot(n_rows, n_columns, place)
+            size = 16 if len(rows) < 300 else 4
             ax.scatter(across, measure.values[rows], size, cluster_colours(labels)[rows], lw=0)
             ax.hlines(measure.medians(labels), clusters - 0.4, clusters + 0.4, color="black")
             ax.set_xticks(clusters, [str(k + 1) for k in clusters])

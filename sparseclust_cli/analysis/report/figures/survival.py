@@ -17,14 +17,17 @@ _TICKS = 300
 
 
 def survival(outcomes: Outcomes, columns: list[str], path: Path) -> Drawn:
-    n_clusters, last = outcomes.n_clusters, outcomes.times.max(initial=0) or 1
+    n_clusters = outcomes.n_clusters
+    last = outcomes.times.max(initial=0) or 1
     moments = np.array(MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(0, last))
-    moments, below = moments[(moments >= 0) & (moments <= last)], 0.19 * n_clusters + 0.05
+    moments = moments[(moments >= 0) & (moments <= last)]
+    below = 0.19 * n_clusters + 0.05
     names = [f"cluster {k + 1}" for k in range(n_clusters)] if n_clusters > 1 else ["all"]
     with drawing(path, 8, 4.3 + below) as figure:
         ax, table = figure.subplots(2, height_ratios=[3.4, below])
         for k, at_risk in enumerate(outcomes.at_risk(moments)):
-            (times, shares), colour = outcomes.curve(k), look(k).colour
+            times, shares = outcomes.curve(k)
+            colour = look(k).colour
             dashes = ("-", "--", ":")[k // len(COLOURS) % 3]
             ax.step(times, shares, where="post", color=colour, linestyle=dashes, label=names[k])
             censored = np.unique(outcomes.times[(outcomes.clusters == k) & ~outcomes.events])

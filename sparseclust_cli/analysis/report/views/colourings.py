@@ -46,7 +46,8 @@ def by_scale(name: str, values: Floats, palette: Sequence[str]) -> Colouring:
     known = np.sort(values[~np.isnan(values)]) if not np.isnan(values).all() else np.zeros(1)
     low, high = known[np.rint(np.multiply(_ENDS, len(known) - 1)).astype(int)]
     if low == high:  # A rare feature is all in its extremes.
-        low, high = known.min(), known.max()
+        low = known.min()
+        high = known.max()
     keys = [
         _number(low) + " or less" * bool(low > known.min()),
         _number(high) + " or more" * bool(high < known.max()),
@@ -63,7 +64,9 @@ def by_feature(name: str, values: Floats, is_level: bool) -> Colouring:
 
 def by_annotations(annotations: list[Annotation], rows: Ints) -> list[Colouring]:
     """Each takes up the palette where the last left off, so that neighbours share few colours."""
-    colourings, n_colours, n_scales = [], 0, 0
+    colourings = []
+    n_colours = 0
+    n_scales = 0
     for each in annotations:
         if each.is_numeric:
             hue = shades(_HUES[n_scales % len(_HUES)], 0.2)

@@ -13,7 +13,9 @@ from sparseclust_cli.numerics.arrays import Floats, Ints
 from sparseclust_cli.numerics.linalg import principal_scores
 from sparseclust_cli.rendering.style import LEVEL_COLOURS
 
-_FEATURES, _SAMPLES, _BARS = 48, 600, 5
+_FEATURES = 48
+_SAMPLES = 600
+_BARS = 5
 #: The colours span so many standard deviations each way.
 LIMIT = 3
 
@@ -51,27 +53,33 @@ class Heatmap:
     @classmethod
     def of(cls, analysis: Findings, annotations: list[Colouring]) -> "Heatmap":
         """`annotations` colour every sample, in the order of the analysis's own."""
-        found, groups = analysis.found, _own_markers(analysis)
-        rows, n_samples = [row for group in groups for row in group], len(found.labels)
+        found = analysis.found
+        groups = _own_markers(analysis)
+        rows = [row for group in groups for row in group]
+        n_samples = len(found.labels)
         samples = np.arange(n_samples) if n_samples <= _SAMPLES else found.some_rows(_SAMPLES)
         values = _standardised(analysis, samples, rows)
         along: Floats = np.zeros(len(samples))
         if found.n_clusters == 1:
             along = principal_scores(np.nan_to_num(values), 1)[:, 0]
         order = np.lexsort((along, found.outliers[samples], found.labels[samples]))
-        samples, names = samples[order], [row.name(analysis) for row in rows]
+        samples = samples[order]
+        names = [row.name(analysis) for row in rows]
         bars = [replace(bar, codes=bar.codes[samples]) for bar in _bars(analysis, annotations)]
         caption = _caption(analysis, samples, rows, values)
         return cls(samples, found.labels[samples], groups, names, values[order].T, bars, caption)
 
 
 def _standardised(analysis: Findings, samples: Ints, rows: list[Row]) -> Floats:
-    profiles, values = analysis.found.profiles, values_of(analysis, samples, rows)
+    profiles = analysis.found.profiles
+    values = values_of(analysis, samples, rows)
     features = [row.feature for row in rows]
-    centres, variances = profiles.centre[features], profiles.total_variances[features]
+    centres = profiles.centre[features]
+    variances = profiles.total_variances[features]
     for j, row in enumerate(rows):
         if row.level is not None and len(known := values[~np.isnan(values[:, j]), j]):
-            centres[j], variances[j] = known.mean(), known.var()
+            centres[j] = known.mean()
+            variances[j] = known.var()
     return ((values - centres) / np.sqrt(np.where(variances > 0, variances, 1))).clip(-LIMIT, LIMIT)
 
 

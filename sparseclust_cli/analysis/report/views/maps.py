@@ -37,7 +37,8 @@ class Maps:
 
     @classmethod
     def of(cls, analysis: Findings) -> "Maps | None":
-        found, n_samples = analysis.found, len(analysis.found.labels)
+        found = analysis.found
+        n_samples = len(analysis.found.labels)
         if found.X.shape[1] < 2:
             return None
         whole = n_samples <= _POINTS
@@ -90,8 +91,10 @@ def _components(found: Clustering, samples: Ints, features: Ints, scales: Floats
     X -= (centre := X.mean(axis=0))
     X = (X / (np.abs(X).max() or 1)).astype(np.float32)  # Faster, and must not overflow.
     values, vectors = left_singular_pairs(X.T, 2)
-    axes, shares = np.zeros((len(features), 2)), np.zeros(2)
-    axes[:, : len(values)], shares[: len(values)] = vectors, values**2 / (np.square(X).sum() or 1)
+    axes = np.zeros((len(features), 2))
+    shares = np.zeros(2)
+    axes[:, : len(values)] = vectors
+    shares[: len(values)] = values**2 / (np.square(X).sum() or 1)
     parts = (
         block(found.X, samples[part], features) for part in batches(len(samples), 8 * len(axes))
     )

@@ -140,7 +140,8 @@ def _read_summarized_experiment(found: RObject, options: ReadOptions) -> Matrix:
     _, about = (ranges if ranges else found)["elementMetadata"].frame()
     samples = found["colData"].frame()
     # The object's own names overrule any that its matrices kept.
-    matrix.samples, matrix.features = samples[0] or matrix.samples, names.names() or matrix.features
+    matrix.samples = samples[0] or matrix.samples
+    matrix.features = names.names() or matrix.features
     reductions = (found["int_colData"]["reducedDims"] or found["reducedDims"]).elements
     matrix.embeddings = coordinates(
         {name: held.matrix()[0] for name, held in reductions.items() if held.is_matrix}
@@ -166,7 +167,8 @@ def _read_seurat(found: RObject, options: ReadOptions) -> Matrix:
     matrix = Matrix(values.T, "Seurat", cells, features, notes=found.notes)
     names, about_cells = found["meta.data"].frame()
     if names and cells and len(names) < len(cells):  # Version 2 keeps the counts of filtered cells.
-        matrix.values, matrix.samples = matrix.values[pd.Index(cells).get_indexer(names)], names
+        matrix.values = matrix.values[pd.Index(cells).get_indexer(names)]
+        matrix.samples = names
     if (identities := (found["active.ident"] or found["ident"]).vector()) is not None:
         about_cells.setdefault("ident", identities)
     for name, reduction in (found["reductions"] or found["dr"]).elements.items():

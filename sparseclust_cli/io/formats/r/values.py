@@ -29,7 +29,8 @@ class RObject:
     def __init__(self, node: Any = None, name: str = "object") -> None:
         while node is not None and node.referenced_object is not None:
             node = node.referenced_object
-        self._node, self.name = node, name
+        self._node = node
+        self.name = name
         self.kind = "NILVALUE" if node is None else node.info.type.name
         #: What choosing this object among the file's called for.
         self.notes: list[str] = []
@@ -57,7 +58,8 @@ class RObject:
     def elements(self) -> dict[str, "RObject"]:
         """Of a list, an environment or one of Bioconductor's lists. Unnamed ones go by position."""
         if self.kind == "ENV":
-            frame, table = RObject(self._node.value.frame), RObject(self._node.value.hash_table)
+            frame = RObject(self._node.value.frame)
+            table = RObject(self._node.value.hash_table)
             chains = [frame, *table.elements.values()]
             return {name: value for chain in chains for name, value in chain._pairs().items()}
         if self.kind == "VEC":
@@ -153,10 +155,13 @@ class RObject:
         return compressed(x, i, p, (n_columns, n_rows)).T
 
     def _pairs(self) -> dict[str, "RObject"]:
-        pairs, rest = {}, self
+        pairs = {}
+        rest = self
         while rest.kind == "LIST":
-            name, (first, others) = RObject(rest._node.tag)._text() or "", rest._node.value
-            pairs[name], rest = RObject(first, name), RObject(others)
+            name = RObject(rest._node.tag)._text() or ""
+            first, others = rest._node.value
+            pairs[name] = RObject(first, name)
+            rest = RObject(others)
         return pairs
 
     def _text(self) -> str | None:

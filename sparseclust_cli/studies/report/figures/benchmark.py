@@ -21,7 +21,8 @@ def draw_differences(
         axes = canvas.subplots()
         axes.axvline(0, color="0.55", linewidth=1, zorder=0)
         for row, method in enumerate(methods):
-            gaps, style = differences[method], looks[method]
+            gaps = differences[method]
+            style = looks[method]
             axes.scatter(gaps, row + spread, 11, color=style.colour, alpha=0.4, linewidths=0)
             axes.errorbar(
                 gaps.mean(), row, xerr=margins[method], color="black", marker="o", capsize=3

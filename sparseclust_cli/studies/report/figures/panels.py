@@ -55,7 +55,8 @@ class Panel:
 
 def line(panel: Panel) -> None:
     """Means against a factor, with error bars; hollow markers are the published values."""
-    x, levels = str(panel.spec.x), panel.x_levels
+    x = str(panel.spec.x)
+    levels = panel.x_levels
     numeric = not any(isinstance(level, str | bool) for level in levels)
     for index, (level, style, rows) in enumerate(panel.groups()):
         # When the colours are the levels of x, each tick has one marker, which belongs on it.
@@ -108,7 +109,8 @@ def curve(panel: Panel) -> None:
     for place, (_, style, rows) in enumerate(panel.groups()):
         for index, (_, series) in enumerate(rows.groupby("series", sort=False)):
             centre = _centres(series.assign(value=series["y"]), "x", panel.spec.spread)
-            middle, x = centre["middle"], centre.index
+            middle = centre["middle"]
+            x = centre.index
             marker = style.marker if len(x) <= 30 else ""
             pattern = dashes(place + index * len(panel.looks))
             [drawn] = panel.axes.plot(
@@ -189,7 +191,8 @@ def _centres(rows: pd.DataFrame, x: str, spread: str) -> pd.DataFrame:
     values = rows.groupby(x)["value"]
     if spread == "quartiles":
         middle = values.median()
-        below, above = middle - values.quantile(0.25), values.quantile(0.75) - middle
+        below = middle - values.quantile(0.25)
+        above = values.quantile(0.75) - middle
     else:
         middle = values.mean()
         below = above = 2 * values.sem().fillna(0)

@@ -83,12 +83,15 @@ def _claims(entries: Sequence[Entry]) -> _Chart:
 
 
 def _draw(part: SubFigure, chart: _Chart) -> None:
-    below, bars = _LEGEND / chart.height, _ROW * len(chart.bars) / chart.height
+    below = _LEGEND / chart.height
+    bars = _ROW * len(chart.bars) / chart.height
     axes = part.add_axes((_NAMES, below, 0.93 - _NAMES, bars))
     for row, (_, outcomes) in enumerate(chart.bars):
-        total, left = sum(outcomes[key] for key in chart.order), 0.0
+        total = sum(outcomes[key] for key in chart.order)
+        left = 0.0
         for key in (key for key in chart.order if outcomes[key]):
-            share, colour = outcomes[key] / total, chart.legend[key][1]
+            share = outcomes[key] / total
+            colour = chart.legend[key][1]
             axes.barh(row, share, 0.8, left=left, color=colour, edgecolor="white", linewidth=0.5)
             if share > _ROOM * len(str(outcomes[key])):
                 ink = "white" if colour in _DARK else "black"

@@ -172,7 +172,8 @@ def _legend(
 ) -> None:
     if len(looks) < 2 and not published:
         return
-    handles, names = [], []
+    handles = []
+    names = []
     for index, (level, style) in enumerate(looks.items()):
         marker = "" if spec.kind == "density" else style.marker
         pattern: Any = dashes(index) if joined else "none" if marker else "-"
