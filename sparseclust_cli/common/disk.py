@@ -15,6 +15,7 @@ from typing import BinaryIO
 from filelock import FileLock, Timeout
 
 from sparseclust_cli.common.errors import InputError
+from sparseclust_cli.common.spelling import option
 
 _UNFINISHED = ".unfinished-"
 
@@ -69,7 +70,7 @@ def locked(folder: Path, notify: Callable[[str], None] = lambda text: None) -> I
         lock.acquire(blocking=False)
     except Timeout:
         raise InputError(
-            f"{folder} is in use by another run; wait, or pass another --out"
+            f"{folder} is in use by another run; wait, or pass another {option('out')}"
         ) from None
     try:
         for part in (folder, folder / "fits", folder / "figures"):

@@ -11,6 +11,7 @@ import pandas as pd
 import pyarrow as pa
 
 from sparseclust_cli.common.errors import InputError, count, listing, unknown
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io import storage
 from sparseclust_cli.io.gaps import FillRule, Gaps, settle_gaps
 from sparseclust_cli.io.matrix import Matrix, Values, require_real
@@ -20,11 +21,6 @@ from sparseclust_cli.io.options import ReadOptions, as_list
 from sparseclust_cli.io.sheets.features import add_feature_sheet, symbols_of
 from sparseclust_cli.io.sheets.labels import add_sheet, annotation_frame, find_labels
 from sparseclust_cli.numerics.arrays import Floats, Mask
-
-_ADVICE = {
-    "an identifier": "; --keep uses one as a feature",
-    "classes": "; --truth compares with one, --keep uses one as a feature",
-}
 
 
 @dataclass(frozen=True)
@@ -196,18 +192,18 @@ def _ignore(matrix: Matrix, samples: list[str], features: list[str], ignored: li
             matrix.aside |= dict.fromkeys(columns, "ignored")
         elif name in (matrix.samples or ()):
             rows &= np.array(samples) != name
-            matrix.notes.append(f"Left out sample '{name}', as --ignore asks.")
+            matrix.notes.append(f"Left out sample '{name}', as {option('ignore')} asks.")
         elif name.isdecimal() and 1 <= int(name) <= len(features):
             matrix.aside[int(name) - 1] = "ignored"
         elif name not in matrix.annotations:
-            raise InputError(f"--ignore: {unknown('name', name, [*features, *samples])}")
+            raise InputError(f"{option('ignore')}: {unknown('name', name, [*features, *samples])}")
     return rows
 
 
 def _check_samples(matrix: Matrix, samples: list[str], batch: np.ndarray | None) -> None:
     if batch is not None and (absent := list(compress(samples, batch == ""))):
         raise InputError(
-            f"--batch: there is no batch for {count(len(absent), 'sample')}: {listing(absent)}"
+            f"{option('batch')}: there is no batch for {count(len(absent), 'sample')}: {listing(absent)}"
         )
     if repeated := [name for name, times in Counter(samples).items() if times > 1]:
         matrix.notes.append(
@@ -223,11 +219,22 @@ def _report_set_aside(matrix: Matrix, features: list[str]) -> list[tuple[str, st
         noun = "column" if position < len(matrix.left_out) else matrix.feature_noun
         by_reason.setdefault((noun, reason), []).append(name)
     sentences = [
-        f"Set aside {count(len(names), noun)} ({reason}): {listing(names)}{_ADVICE.get(reason, '')}."
+        f"Set aside {count(len(names), noun)} ({reason}): {listing(names)}{_advice(reason)}."
         for (noun, reason), names in by_reason.items()
     ]
     if not matrix.in_use.any():
-        remedy = "See --delimiter and --header; to cluster on text, pass --categories use."
+        remedy = (
+            f"See {option('delimiter')} and {option('header')}; "
+            f"to cluster on text, pass {option('categories', 'use')}."
+        )
         raise InputError(f"no column is left to cluster. {' '.join([*sentences, remedy])}")
     matrix.notes += sentences
     return set_aside
+
+
+def _advice(reason: str) -> str:
+    """How to make use of a column that was set aside for this reason."""
+    keep = f"{option('keep')} uses one as a feature"
+    if reason == "classes":
+        return f"; {option('truth')} compares with one, {keep}"
+    return f"; {keep}" if reason == "an identifier" else ""

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sparseclust_cli.common.errors import InputError, count, listing, shorten
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io import mixed, storage
 from sparseclust_cli.io.matrix import Matrix
 from sparseclust_cli.io.options import ReadOptions
@@ -225,19 +226,19 @@ def _refusal(
     if (storage.take(matrix.values, rows, columns) == -np.inf).any():
         advice = (
             "Minus infinity is the logarithm of zero, so it stands for the lowest values. "
-            "Give the values before the logarithm, or pass --missing lowest"
+            f"Give the values before the logarithm, or pass {option('missing', 'lowest')}"
         )
     elif matrix.zeros_are_missing:
-        advice = "Mend the file, or pass --missing lowest"
+        advice = f"Mend the file, or pass {option('missing', 'lowest')}"
     elif _fall_in_low_features(matrix, columns):
         advice = (
             "The gaps fall mostly in features whose values are low, so they probably stand for "
-            "too little to measure. Pass --missing lowest"
+            f"too little to measure. Pass {option('missing', 'lowest')}"
         )
     else:
-        advice = "Mend the file, or pass --missing impute"
+        advice = f"Mend the file, or pass {option('missing', 'impute')}"
     return (
-        f"{examples}{more}. {advice}, --missing drop-rows "
-        f"(loses {count(len(np.unique(rows)), 'sample')}) or --missing drop-columns "
+        f"{examples}{more}. {advice}, {option('missing', 'drop-rows')} "
+        f"(loses {count(len(np.unique(rows)), 'sample')}) or {option('missing', 'drop-columns')} "
         f"(loses {count(len(np.unique(columns)), 'feature')})"
     )

@@ -10,6 +10,7 @@ import pandas as pd
 
 from sparseclust_cli.common.errors import InputError
 from sparseclust_cli.common.memory import require_memory
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.numerics.arrays import Floats, Mask
 
 #: A numpy array, or a `scipy.sparse.csr_array`.
@@ -87,8 +88,8 @@ class Matrix:
 
 
 def against_the_format(format: str, transpose: bool) -> str:
-    flag = "--transpose" if transpose else "--no-transpose"
-    return f"Because of {flag}, what the {format} format calls features are clustered as samples."
+    given = option("transpose", transpose)
+    return f"Because of {given}, what the {format} format calls features are clustered as samples."
 
 
 def require_room(shape: Sequence[int], n_stored: int | None = None, item_bytes: int = 8) -> None:

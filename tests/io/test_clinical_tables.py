@@ -22,7 +22,7 @@ def test_text_columns_among_mixed_units_are_features():
     assert table.levels == {"sex": ["f", "m"], "pain": ["mild", "none", "severe"]}
     assert table.X[:4, 4:].tolist() == [[0, 1], [1, 0], [0, 2], [1, 0]]
     assert (table.is_mixed, table.annotations) == (True, None)
-    assert "--categories annotate" in " ".join(table.notes)
+    assert "categories='annotate'" in " ".join(table.notes)
 
 
 @pytest.mark.parametrize(

@@ -64,7 +64,7 @@ def test_long_tables_with_absent_and_repeated_pairs():
     with pytest.raises(InputError, match="is missing"):
         table_from(LONG.iloc[:-1])
     again = pd.concat([LONG, LONG.iloc[[1]].assign(count=5)], ignore_index=True)
-    with pytest.raises(InputError, match="--repeats"):
+    with pytest.raises(InputError, match="repeats='sum'"):
         table_from(again)
     assert table_from(again, repeats="sum").X[0, 1] == COUNTS[0, 1] + 5
 
@@ -123,7 +123,7 @@ def test_maxquant(tmp_path):
     halves = np.where(kept > 0, kept, np.inf).min(axis=0) / 2
     np.testing.assert_array_equal(table.X, np.where(kept > 0, kept, halves))
     np.testing.assert_array_equal(read_table(path, layer="ibaq").X, 2 * table.X)
-    with pytest.raises(InputError, match=r"is missing.*--missing lowest"):
+    with pytest.raises(InputError, match=r"is missing.*missing='lowest'"):
         read_table(path, missing="refuse")
 
 
@@ -278,7 +278,7 @@ def test_an_array_has_no_column_of_names(tmp_path):
 @pytest.mark.parametrize("storage", [np.array, sparse.csr_array])
 def test_minus_infinity_is_the_lowest_value(storage):
     logged = storage([[-np.inf, 1], [8, -np.inf], [9, 3], [10, 5]])
-    with pytest.raises(InputError, match="--missing lowest") as refusal:
+    with pytest.raises(InputError, match="missing='lowest'") as refusal:
         table_from(logged, sparse=True)
     assert "impute" not in str(refusal.value)
     for rule in ("lowest", "impute"):
@@ -427,7 +427,7 @@ def test_the_filtered_matrix_comes_before_the_raw_one(tmp_path, filtered):
 def test_a_long_table_with_replicates_is_still_long():
     twice = pd.concat([LONG, LONG.assign(count=LONG["count"] + 2)], ignore_index=True)
     twice = twice.rename(columns={"cell": "cell_type"})
-    with pytest.raises(InputError, match="--repeats"):
+    with pytest.raises(InputError, match="repeats='sum'"):
         table_from(twice)
     np.testing.assert_array_equal(table_from(twice, long=True, repeats="mean").X, COUNTS + 1)
 

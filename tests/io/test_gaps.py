@@ -82,6 +82,6 @@ def test_gaps_in_low_features_call_for_the_lowest_value():
         (values < 21, "lowest", "impute"),
         (rng.random(values.shape) < 0.1, "impute", "lowest"),
     ):
-        with pytest.raises(InputError, match=f"--missing {advice}") as refusal:
+        with pytest.raises(InputError, match=f"missing='{advice}'") as refusal:
             table_from(np.where(gaps, np.nan, values))
         assert other not in str(refusal.value)

@@ -95,13 +95,13 @@ def test_a_turned_table_keeps_its_row_of_classes_and_drops_its_lengths(tmp_path)
 def test_shape_alone_earns_a_caution_unless_the_columns_are_measurements():
     tall = np.random.default_rng(0).normal(8, 2, (600, 12))
     [warning] = table_from(tall).warnings
-    assert "pass --transpose" in warning
+    assert "pass `transpose=True" in warning
     assert not table_from(load_breast_cancer(as_frame=True).data).warnings
 
 
 def test_a_needless_transpose_earns_a_caution():
     [warning] = table_from(frame(top="ENSG0000{}"), transpose=True).warnings
-    assert "drop --transpose" in warning
+    assert "drop `transpose=True" in warning
 
 
 def test_the_names_may_stand_last():

@@ -112,7 +112,7 @@ def test_several_sheets_need_a_choice(tmp_path):
     with pd.ExcelWriter(path := tmp_path / "a.xlsx") as book:
         (2 * FRAME).to_excel(book, sheet_name="old")
         FRAME.to_excel(book, sheet_name="new")
-    with pytest.raises(InputError, match=r"old, new.*--sheet"):
+    with pytest.raises(InputError, match=r"old, new.*`sheet"):
         read_table(path)
     assert_clean(read_table(path, sheet="new"))
 
@@ -146,8 +146,8 @@ def test_one_column(read, content, expected):
 
 def test_transposed_file_with_annotations(read):
     genes = FRAME.T.rename_axis("gene")
-    assert any("--transpose" in note for note in read(genes.to_csv()).notes)
-    assert not any("--transpose" in note for note in read(CSV).notes)
+    assert any("transpose=True" in note for note in read(genes.to_csv()).notes)
+    assert not any("transpose=True" in note for note in read(CSV).notes)
     annotated = pd.concat([pd.DataFrame([["a", "b"] * 6], ["kind"], SAMPLES), genes])
     annotated.insert(0, "description", ["", "a kinase", "a kinase", "unknown", "a channel"])
     table = read(annotated.to_csv(), transpose=True, truth="kind")
@@ -180,7 +180,7 @@ def test_numeric_identifiers_become_names(read, name, ids, position):
 
 def test_doubtful_first_column_is_refused_until_settled(read):
     content = FRAME.set_axis(pd.Index(SHUFFLED, name="income")).to_csv()
-    with pytest.raises(InputError, match=r"'income'.*--id-column 1.*--id-column none"):
+    with pytest.raises(InputError, match=r"'income'.*id_column=1.*id_column=.none"):
         read(content)
     assert read(content, id_column=1).features == list(FRAME.columns)
     assert read(content, id_column="none").features[0] == "income"
@@ -196,7 +196,7 @@ def test_counts_are_not_taken_for_identifiers(read):
 def test_numbers_above_counts_are_not_taken_for_a_sample(read):
     counts = np.random.default_rng(1).poisson(20, size=(12, 5))
     np.testing.assert_array_equal(read(pd.DataFrame(counts).to_csv(index=False)).X, counts)
-    with pytest.raises(InputError, match="--header"):
+    with pytest.raises(InputError, match="header=True"):
         read(pd.DataFrame(counts, columns=[7157, 672, 1956, 25, 4609]).to_csv(index=False))
 
 
@@ -227,7 +227,7 @@ def with_cell(text):
 )
 def test_bad_cells_are_refused_by_row_and_column(read, cell, problem):
     with pytest.raises(
-        InputError, match=rf"line 5 \('Zoë_3'\), column 3 \('Größe'\) is {problem}.*--missing"
+        InputError, match=rf"line 5 \('Zoë_3'\), column 3 \('Größe'\) is {problem}.*missing="
     ):
         read(with_cell(cell))
 
@@ -246,15 +246,15 @@ def test_bad_cells_can_be_dropped_or_filled(read):
 @pytest.mark.parametrize(
     ("content", "message", "option", "first_value"),
     [
-        ("a\tb\n1,234\t5\n2,500\t7\n12\t3\n", "--decimal", {"decimal": "."}, 1234),
-        ("a;b\n1.234;5\n2.500;7\n12;3\n", "--decimal", {"decimal": ","}, 1234),
+        ("a\tb\n1,234\t5\n2,500\t7\n12\t3\n", "`decimal", {"decimal": "."}, 1234),
+        ("a;b\n1.234;5\n2.500;7\n12;3\n", "`decimal", {"decimal": ","}, 1234),
         (
             "образец,вес\nпервый,1.5\nвторой,2.5\n".encode("cp1251"),
-            "--encoding",
+            "`encoding",
             {"encoding": "cp1251"},
             1.5,
         ),
-        ("x,2.5,3.5\n1.5,2.5,4.5\n2.5,1.5,0.5\n", "--no-header", {"header": True}, 1.5),
+        ("x,2.5,3.5\n1.5,2.5,4.5\n2.5,1.5,0.5\n", "header=False", {"header": True}, 1.5),
     ],
 )
 def test_ambiguity_names_the_flag_that_settles_it(read, content, message, option, first_value):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sparseclust_cli.common.errors import InputError, count, shorten
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io.decoding import decode
 from sparseclust_cli.io.formats.base import Format
 from sparseclust_cli.io.matrix import Matrix, require_room
@@ -36,7 +37,7 @@ class _Attribute:
 
 def _read(file: File, options: ReadOptions) -> Matrix:
     raw = file.raw
-    text, _ = decode(raw, options.encoding, "name its encoding with --encoding")
+    text, _ = decode(raw, options.encoding, f"name its encoding with {option('encoding')}")
     lines = [(number, line.strip()) for number, line in enumerate(text.split("\n"), 1)]
     lines = [(number, line) for number, line in lines if line and line[0] != "%"]
     start = next(

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from sparseclust_cli.common.errors import InputError, describe, listing, unknown
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io.options import Column, ReadOptions
 
 
@@ -60,10 +61,12 @@ def import_extra(module: str, extra: str) -> Any:
 
 
 def choose(items: Collection[str], tables: list[str], wanted: Column | None, kind: str) -> str:
-    """The item that `--sheet` names, or else the only one of them that is a table."""
+    """The item that the option `sheet` names, or else the only one of them that is a table."""
     if wanted is None and len(tables) != 1:
         found = (
-            f"several tables ({listing(tables)}); choose one with --sheet" if tables else "no table"
+            f"several tables ({listing(tables)}); choose one with {option('sheet')}"
+            if tables
+            else "no table"
         )
         raise InputError(f"it holds {found}")
     by_position = {str(position): name for position, name in enumerate(items, 1)}
@@ -74,12 +77,14 @@ def choose(items: Collection[str], tables: list[str], wanted: Column | None, kin
 
 
 def choose_layer(layers: list[str], wanted: str | None, notes: list[str]) -> str:
-    """The layer that `--layer` names, or else the first."""
+    """The layer that the option `layer` names, or else the first."""
     if not layers:
         raise InputError("it holds no matrix")
     if wanted is not None and wanted not in layers:
-        raise InputError(f"--layer: {unknown('layer', wanted, layers)}")
+        raise InputError(f"{option('layer')}: {unknown('layer', wanted, layers)}")
     chosen = layers[0] if wanted is None else wanted
     if others := listing((name for name in layers if name != chosen), 10):
-        notes.append(f"The values are those of '{chosen}'; --layer chooses another: {others}.")
+        notes.append(
+            f"The values are those of '{chosen}'; {option('layer')} chooses another: {others}."
+        )
     return chosen

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from sparseclust_cli.common.errors import InputError, count, listing
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io.formats import one_sample, read_counts
 from sparseclust_cli.io.formats.base import Folder, Format, always
 from sparseclust_cli.io.matrix import Matrix
@@ -183,7 +184,7 @@ def _join(found: dict[Path, _Counts], paths: list[str], options: ReadOptions) ->
             np.nansum(stack, axis=(0, 1)), options.layer, matrix.notes
         )
     elif options.layer is not None and options.layer not in first.kind:
-        raise InputError(f"--layer: the files have no column '{options.layer}'")
+        raise InputError(f"{option('layer')}: the files have no column '{options.layer}'")
     matrix.values = stack[:, :, column]
     matrix.notes.append(f"Each file is a sample: '{paths[0]}' is '{short_names(paths)[0]}'.")
     if totals := [name for name in first.features if name in read_counts.SUMMARIES]:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sparseclust_cli.common.errors import InputError, count, listing
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io.decoding import decode
 from sparseclust_cli.io.formats.base import Format
 from sparseclust_cli.io.matrix import Matrix
@@ -98,7 +99,9 @@ def _named(labels: list[str], names: list[str]) -> list[str]:
 
 
 def _refuse(file: File, options: ReadOptions) -> None:
-    raise InputError("it is a CLS file of classes; give the GCT file, and this one as --truth")
+    raise InputError(
+        f"it is a CLS file of classes; give the GCT file, and this one as {option('truth')}"
+    )
 
 
 CLS = Format(File, lambda file, _: recognises(file.head), _refuse)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sparseclust_cli.common.errors import InputError, listing
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io.formats.base import Format, InMemory, choose_layer, damage_reported
 from sparseclust_cli.io.formats.hdf5 import Hdf5, array, sparse, strings, text
 from sparseclust_cli.io.formats.tenx import choose_type
@@ -64,7 +65,7 @@ def _from_object(held: InMemory, options: ReadOptions) -> Matrix:
 
 def _choose(layers: list[str], wanted: str | None) -> tuple[str, list[str]]:
     if wanted is None and "X" not in layers and len(layers) > 1:
-        raise InputError(f"it has no matrix X; --layer chooses among {listing(layers)}")
+        raise InputError(f"it has no matrix X; {option('layer')} chooses among {listing(layers)}")
     notes: list[str] = []
     return choose_layer(layers, wanted, notes), notes
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sparseclust_cli.common.errors import InputError, count, listing, shorten
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io.formats.base import Format
 from sparseclust_cli.io.matrix import Matrix, require_room
 from sparseclust_cli.io.options import ReadOptions, as_list
@@ -46,7 +47,9 @@ def _read(sheet: Sheet, options: ReadOptions) -> Matrix:
     keys = _keys(sheet, codes, bool(options.long))
     value = keys and _value_column(sheet, codes, keys, options)
     if keys is None or value is None:
-        raise InputError("--long needs a column of samples, one of features and one of numbers")
+        raise InputError(
+            f"{option('long', True)} needs a column of samples, one of features and one of numbers"
+        )
     names = {j: list(levels[j][1]) for j in keys}
     (sample, feature), advice = _roles(sheet, keys, names, options)
     for key in keys:
@@ -56,7 +59,8 @@ def _read(sheet: Sheet, options: ReadOptions) -> Matrix:
     matrix = Matrix(None, "long table", names[sample], names[feature], notes=sheet.notes)
     for warning in sheet.warnings:
         matrix.warn(warning)
-    say = matrix.warn if "--transpose" in advice else matrix.notes.append  # The roles are a guess.
+    roles_are_guessed = option("transpose", True) in advice
+    say = matrix.warn if roles_are_guessed else matrix.notes.append
     say(
         f"Read as a long table, with samples in {_heading(sheet, sample)}, features in "
         f"{_heading(sheet, feature)} and values in {_heading(sheet, value)}; {advice}."
@@ -129,7 +133,7 @@ def _value_column(
     sheet: Sheet, codes: list[Ints], keys: tuple[int, int], options: ReadOptions
 ) -> int | None:
     if options.layer is not None:
-        return sheet.find(options.layer, "--layer")
+        return sheet.find(options.layer, option("layer"))
     numeric = [j for j in np.flatnonzero(sheet.numbers.numeric_columns).tolist() if j not in keys]
     if sheet.header and not sheet.header[0]:  # R's row numbers
         numeric = [j for j in numeric if j]
@@ -142,7 +146,7 @@ def _value_column(
         headings = listing(sheet.columns[j] for j in numeric)
         raise InputError(
             f"it looks like a long table with several columns of values ({headings}); "
-            "choose one with --layer, or pass --no-long if each row is a sample"
+            f"choose one with {option('layer')}, or pass {option('long', False)} if each row is a sample"
         )
     return None
 
@@ -155,12 +159,12 @@ def _roles(
     features = _titled(sheet, _FEATURE)
     a, b = keys
     if lean := (a in samples) + (b in features) - (b in samples) - (a in features):
-        return keys if lean > 0 else (b, a), "--no-long reads each row as a sample"
+        return keys if lean > 0 else (b, a), f"{option('long', False)} reads each row as a sample"
     backwards = weigh("", names[a], names[b]).weight > 0
     swapped = backwards != bool(options.transpose)
     return (
         (b, a) if swapped else keys,
-        "--transpose swaps the first two, and --no-long reads each row as a sample",
+        f"{option('transpose', True)} swaps the first two, and {option('long', False)} reads each row as a sample",
     )
 
 
@@ -186,7 +190,8 @@ def _spread(
                 sheet.row_places[row] for row in np.flatnonzero(cells == cells[differing[0]])
             )
             raise InputError(
-                f"one sample and feature have different values ({places}); pass --repeats sum or --repeats mean"
+                f"one sample and feature have different values ({places}); "
+                f"pass {option('repeats', 'sum')} or {option('repeats', 'mean')}"
             )
         rule = "they agree, and count once" if repeats == "refuse" else f"their {repeats} is used"
         matrix.notes.append(

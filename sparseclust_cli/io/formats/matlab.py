@@ -11,6 +11,7 @@ import numpy as np
 
 from sparseclust_cli.common.errors import InputError, listing, shorten, unknown
 from sparseclust_cli.common.memory import available_memory
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io.formats.base import Format, damage_reported
 from sparseclust_cli.io.formats.hdf5 import array, open_hdf5, sparse, text
 from sparseclust_cli.io.matrix import Matrix, as_text, require_room
@@ -53,7 +54,8 @@ def _read(file: File, options: ReadOptions) -> Matrix:
     used = {key for key, vector in vectors.items() if _attach(matrix, key, vector)}
     if matrix.annotations:
         notes.append(
-            f"These variables describe the samples, and --truth can name one: {listing(matrix.annotations)}."
+            f"These variables describe the samples, and {option('truth')} can name one: "
+            f"{listing(matrix.annotations)}."
         )
     if others := [key for key in variables if key not in used]:
         notes.append(f"These variables are not used: {listing(others)}.")
@@ -89,14 +91,14 @@ def _choose(variables: dict[str, Any], wanted: str | int | None) -> str:
     numeric = [name for name, held in variables.items() if held.dtype.kind != "U"]
     if wanted is not None:
         if wanted not in numeric:
-            raise InputError(f"--layer: {unknown('variable', wanted, numeric)}")
+            raise InputError(f"{option('layer')}: {unknown('variable', wanted, numeric)}")
         return str(wanted)
     tables = [name for name in numeric if min(variables[name].shape) > 1] or numeric
     usual = [name for name in tables if name.lower().rpartition(".")[2] in _USUAL]
     if len(tables) == 1 or len(usual) == 1:
         return (usual or tables)[0]
     raise InputError(
-        f"it holds several matrices ({listing(tables)}); choose one with --layer"
+        f"it holds several matrices ({listing(tables)}); choose one with {option('layer')}"
         if tables
         else "it holds no matrix of numbers; in MATLAB, save a table with writetable"
     )

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from sparseclust_cli.common.errors import InputError, count, listing, shorten
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io.decoding import decode
 from sparseclust_cli.io.formats.base import Folder, Format, damage_reported
 from sparseclust_cli.io.formats.tenx import check_empty, choose_type
@@ -111,7 +112,7 @@ def _read(file: File, options: ReadOptions) -> Matrix:
     if not (cells or genes) and options.transpose is None:
         matrix.notes.append(
             "No lists of barcodes and features lie beside the matrix. Its rows are taken for "
-            "features, as 10x writes them; if they are samples, pass --no-transpose."
+            f"features, as 10x writes them; if they are samples, pass {option('transpose', False)}."
         )
     elif not (cells and genes) and (cells or genes):
         matrix.notes.append(

@@ -13,6 +13,7 @@ import numpy as np
 
 from sparseclust_cli.common.errors import InputError, listing, unknown
 from sparseclust_cli.common.memory import require_memory
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io.formats.base import Format, damage_reported
 from sparseclust_cli.io.formats.hdf5 import Hdf5, array, sparse, strings, text
 from sparseclust_cli.io.matrix import Matrix
@@ -159,7 +160,7 @@ def _read_metaphlan(sheet: Sheet, options: ReadOptions) -> Matrix:
     sheet.has_features_in_rows("MetaPhlAn", _names_column(sheet), sheet.headed(*_DESCRIPTIONS))
     if others := listing((name for name in rows if name != rank), 8):
         sheet.notes.append(
-            f"The features are the clades of rank {rank}; --layer chooses among {others}."
+            f"The features are the clades of rank {rank}; {option('layer')} chooses among {others}."
         )
     matrix = to_matrix(sheet, options)
     if options.transpose is not False:
@@ -176,7 +177,7 @@ def _choose(ranks: list[str], wanted: str | None) -> str:
     if wanted is None:
         return "species" if "species" in ranks else ranks[-1]
     if wanted.lower() not in ranks:
-        raise InputError(f"--layer: {unknown('rank', wanted, ranks)}")
+        raise InputError(f"{option('layer')}: {unknown('rank', wanted, ranks)}")
     return wanted.lower()
 
 

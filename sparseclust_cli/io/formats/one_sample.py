@@ -1,6 +1,7 @@
 """The file that kallisto, Salmon or RSEM writes for one sample."""
 
 from sparseclust_cli.common.errors import InputError
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io.formats.base import Format
 from sparseclust_cli.io.matrix import Matrix
 from sparseclust_cli.io.options import ReadOptions
@@ -27,7 +28,7 @@ def _read(sheet: Sheet, options: ReadOptions) -> Matrix:
             "a folder, for each sample"
         )
     column = (
-        sheet.find(options.layer, "--layer")
+        sheet.find(options.layer, option("layer"))
         if options.layer
         else sheet.headed(*PROGRAMS[program])[0]
     )

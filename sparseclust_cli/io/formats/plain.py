@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io.formats.base import Format, always
 from sparseclust_cli.io.frames import Frame
 from sparseclust_cli.io.matrix import Matrix
@@ -45,7 +46,7 @@ def _read(sheet: Sheet, options: ReadOptions) -> Matrix:
     if options.transpose is None and evidence.is_decisive and not _labels_its_rows(sheet, options):
         sheet.notes.append(
             f"Features are in rows, since {' and '.join(evidence.reasons)}. The table was read as "
-            "with --transpose; --no-transpose overrules that."
+            f"with {option('transpose', True)}; {option('transpose', False)} overrules that."
         )
         options = replace(options, transpose=True)
     if options.transpose and evidence.is_decisive:

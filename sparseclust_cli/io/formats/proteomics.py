@@ -10,6 +10,7 @@ FragPipe's combined tables of proteins or peptides, and its tables of TMT abunda
 import re
 
 from sparseclust_cli.common.errors import InputError, listing, unknown
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io.formats.base import Format
 from sparseclust_cli.io.formats.read_counts import shorten_samples
 from sparseclust_cli.io.matrix import Matrix
@@ -39,7 +40,7 @@ def take_family(sheet: Sheet, families: dict[str, dict[int, str]], wanted: str |
     else:
         exact = [name for name in families if name.lower() == wanted.lower()]
         if not (found := exact or [n for n in families if n.lower().startswith(wanted.lower())]):
-            raise InputError(f"--layer: {unknown('family of columns', wanted, families)}")
+            raise InputError(f"{option('layer')}: {unknown('family of columns', wanted, families)}")
         family = found[0]
     samples = families[family]
     others = [
@@ -51,7 +52,7 @@ def take_family(sheet: Sheet, families: dict[str, dict[int, str]], wanted: str |
     choices = listing(name for name in families if name != family)
     sheet.notes.append(
         f"The samples are the '{family}' columns"
-        + (f"; --layer chooses among {choices}." if choices else ".")
+        + (f"; {option('layer')} chooses among {choices}." if choices else ".")
     )
     return family
 

@@ -8,6 +8,7 @@ The merged tables of nf-core/rnaseq, of genes or of transcripts.
 import numpy as np
 
 from sparseclust_cli.common.errors import InputError, unknown
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io.formats.base import Format
 from sparseclust_cli.io.matrix import Matrix
 from sparseclust_cli.io.names import short_names
@@ -91,7 +92,7 @@ def _read_htseq(sheet: Sheet, options: ReadOptions) -> Matrix:
         column = strands[choose_strand(totals, options.layer, sheet.notes)]
         sheet.set_aside([j for j in range(1, len(sheet.columns)) if j != column], "other counts")
     elif options.layer is not None:
-        raise InputError("--layer: this table holds only one kind of counts")
+        raise InputError(f"{option('layer')}: this table holds only one kind of counts")
     shorten_samples(sheet)
     return to_matrix(sheet, options)
 
@@ -109,14 +110,14 @@ def choose_strand(totals: np.ndarray, wanted: str | None, notes: list[str]) -> i
     names = list(STRANDS)
     if wanted is not None:
         if wanted not in names:
-            raise InputError(f"--layer: {unknown('count', wanted, names)}")
+            raise InputError(f"{option('layer')}: {unknown('count', wanted, names)}")
         notes.append(f"Used STAR's {wanted} counts.")
         return names.index(wanted)
     forward = totals[1] / max(totals[1] + totals[2], 1)
     chosen = 1 if forward > 0.8 else 2 if forward < 0.2 else 0
     notes.append(
         f"Used STAR's {names[chosen]} counts, since {forward:.0%} of the stranded reads are "
-        "forward; --layer chooses unstranded, forward or reverse."
+        f"forward; {option('layer')} chooses unstranded, forward or reverse."
     )
     return chosen
 

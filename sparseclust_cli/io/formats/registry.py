@@ -4,6 +4,7 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from sparseclust_cli.common.errors import InputError
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io.formats import (
     arff,
     arrays,
@@ -97,8 +98,8 @@ FORMATS: tuple[Format, ...] = (
     plain.FORMAT,
 )
 _NOT_HEEDED = {
-    "layer": "--layer: this format ({}) holds only one kind of values",
-    "feature_type": "--feature-type: this format ({}) has no types of feature",
+    "layer": "this format ({}) holds only one kind of values",
+    "feature_type": "this format ({}) has no types of feature",
 }
 
 
@@ -115,7 +116,7 @@ def read_as(found: Any, options: ReadOptions, *goals: type) -> Any:
             found = format.read(found, options)
         heeded.update(format.options)
     name = found.format if isinstance(found, Matrix) else ""
-    for option, complaint in _NOT_HEEDED.items():
-        if getattr(options, option) is not None and option not in heeded:
-            raise InputError(complaint.format(name))
+    for field, complaint in _NOT_HEEDED.items():
+        if getattr(options, field) is not None and field not in heeded:
+            raise InputError(f"{option(field)}: {complaint.format(name)}")
     return found

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from sparseclust_cli.common.errors import InputError, count, listing, unknown
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io.formats.base import Format, choose, damage_reported
 from sparseclust_cli.io.formats.hdf5 import Hdf5, sparse, strings
 from sparseclust_cli.io.matrix import Matrix
@@ -51,12 +52,12 @@ def choose_type(matrix: Matrix, types: list[str] | None, options: ReadOptions) -
         return
     chosen = [kind for kind in tally if kind.lower().startswith(wanted.lower())]
     if len(chosen) != 1:
-        raise InputError(f"--feature-type: {unknown('type', wanted, [*tally, 'all'])}")
+        raise InputError(f"{option('feature_type')}: {unknown('type', wanted, [*tally, 'all'])}")
     matrix.aside |= {j: kind for j, kind in enumerate(types or ()) if kind != chosen[0]}
     if len(tally) > 1:
         others = listing(f"'{kind}'" for kind in tally if kind != chosen[0])
         matrix.notes.append(
-            f"Used the '{chosen[0]}' features; --feature-type chooses {others} or all."
+            f"Used the '{chosen[0]}' features; {option('feature_type')} chooses {others} or all."
         )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sparseclust_cli.common.errors import InputError, count, listing, shorten
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io.matrix import Matrix, as_text
 from sparseclust_cli.io.sheets.labels import blaming, find_file
 from sparseclust_cli.io.sheets.samples import Columns, read_sheet
@@ -37,7 +38,7 @@ def add_feature_sheet(
     source = given if isinstance(given, pd.DataFrame) else find_file(given, folder) or Path(given)
     name = source.name if isinstance(source, Path) else "the feature sheet"
     spellings = [matrix.features or features, features, *matrix.identifiers]
-    with blaming(f"--features {given}" if isinstance(source, Path) else "features"):
+    with blaming(f"{option('features')} {given}" if isinstance(source, Path) else "features"):
         sheet = read_sheet(source, spellings[0], matrix.warn)
         key, rows = _best_key(sheet, spellings)
     matrix.notes.append(
@@ -60,7 +61,7 @@ def _best_key(sheet: Columns, spellings: list[list[str]]) -> tuple[str, Ints]:
         raise InputError(
             f"none of its names matches a feature. It starts with "
             f"{listing(next(iter(sheet.values()), ['nothing']), 3)}, and the features are "
-            f"{listing(spellings[0], 3)}. Mend the names, or see --transpose and --id-column"
+            f"{listing(spellings[0], 3)}. Mend the names, or see {option('transpose')} and {option('id_column')}"
         )
     return key, found[key]
 

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from sparseclust_cli.common.errors import InputError, count, listing, unknown
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io import names as hints
 from sparseclust_cli.io.decoding import decode
 from sparseclust_cli.io.formats import genepattern
@@ -28,7 +29,7 @@ def add_sheet(matrix: Matrix, given: str | Path | pd.DataFrame, folder: Path) ->
     """The sheet's columns take their names from any of the file's own."""
     source = given if isinstance(given, pd.DataFrame) else find_file(given, folder) or Path(given)
     name = source.name if isinstance(source, Path) else "the sample sheet"
-    with blaming(f"--samples {given}" if isinstance(source, Path) else "samples"):
+    with blaming(f"{option('samples')} {given}" if isinstance(source, Path) else "samples"):
         columns = align(read_sheet(source, matrix.samples, matrix.warn), matrix, name)
     for heading, cells in columns.items():
         if heading in matrix.annotations and as_text(matrix.annotations[heading]) != cells:
@@ -41,7 +42,7 @@ def find_labels(matrix: Matrix, role: str, given: Labels | None, folder: Path) -
     """The truth or the batch (n,) as text; empty where unknown."""
     if given is None:
         return None
-    with blaming(f"--{role}"):
+    with blaming(option(role)):
         cells = _cells(matrix, role, given, folder)
     spelled = {
         cell: "" if cell.lower() in _ABSENT else unicodedata.normalize("NFKC", cell)
@@ -130,7 +131,7 @@ def _only_column(columns: Columns, role: str, notes: list[str] | None = None) ->
     if len(headings) != 1:
         raise InputError(
             f"it is not clear which column holds the {role} ({listing(columns, 10) or 'there is none'}); "
-            f"pass the sheet as --samples, and the column as --{role}"
+            f"pass the sheet as {option('samples')}, and the column as {option(role)}"
         )
     if notes is not None and len(columns) > 1:
         notes.append(f"The {role} is the sheet's column '{headings[0]}'.")

@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from sparseclust_cli.common.errors import InputError, count, listing, shorten
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io import names as hints
 from sparseclust_cli.io.formats import genepattern
 from sparseclust_cli.io.formats.registry import read_as
@@ -43,7 +44,9 @@ def read_sheet(
         try:
             found = read_as(file, ReadOptions(), Records, Frame)
         except InputError as error:  # The flags that the reader advises apply only to the data.
-            advice = "name its encoding with --encoding|choose one with --sheet"
+            advice = (
+                f"name its encoding with {option('encoding')}|choose one with {option('sheet')}"
+            )
             raise InputError(re.sub(advice, "save the sheet as CSV in UTF-8", str(error))) from None
         if isinstance(found, Records):
             sheet = _of_records(found, set(samples or ()))
@@ -235,7 +238,7 @@ def _by_position(sheet: Columns, matrix: Matrix, source: str) -> Columns:
         raise InputError(
             f"none of its names matches a sample. Its column '{shorten(naming[0])}' has "
             f"{listing(sheet[naming[0]], 3)}, and the samples are {listing(matrix.samples, 3)}. "
-            "Mend the names, or see --transpose and --id-column"
+            f"Mend the names, or see {option('transpose')} and {option('id_column')}"
         )
     if n_rows != n_samples:
         raise InputError(

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sparseclust_cli.common.errors import count, listing
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io import mixed
 from sparseclust_cli.io.options import ReadOptions
 from sparseclust_cli.io.text.sheet import Sheet
@@ -36,12 +37,12 @@ def used_as_features(sheet: Sheet, texts: Mask, options: ReadOptions) -> Mask:
     if choice is None and not _is_clinical(sheet, used, sheet.in_use & ~texts):
         sheet.notes.append(
             f"Text with few levels is taken to describe the samples ({names}); "
-            "--categories use clusters on it too."
+            f"{option('categories', 'use')} clusters on it too."
         )
         return np.zeros_like(texts)
     sheet.notes.append(
         f"Used {count(int(used.sum()), 'text column')} as categorical features: {names}"
-        + ("." if options.categories else "; --categories annotate leaves them out.")
+        + ("." if options.categories else f"; {option('categories', 'annotate')} leaves them out.")
     )
     return used
 

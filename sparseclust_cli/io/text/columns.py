@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from sparseclust_cli.common.errors import InputError, shorten, unknown
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io import names as hints
 from sparseclust_cli.io.matrix import Matrix, against_the_format
 from sparseclust_cli.io.options import Column, ReadOptions, as_list
@@ -82,13 +83,13 @@ def _choose_samples(sheet: Sheet, options: ReadOptions, matrix: Matrix) -> None:
     _check_named(sheet, options)
     empty = np.all(sheet.numbers.missing, axis=0)
     sheet.set_aside(empty & ~_could_be_samples(sheet, options), "empty")
-    kept = _marked(sheet, options.keep, "--keep", strict=False)
+    kept = _marked(sheet, options.keep, option("keep"), strict=False)
     describing = np.array([hints.describes_features(name) for name in sheet.columns])
     sheet.set_aside(describing & ~kept, "about the features")
     texts = _set_aside_non_features(sheet, options, strict=False)
     sheet.set_aside(texts & (not options.categorical), "text")
     if not sheet.in_use.any():
-        raise InputError("no column of numbers is left to be a sample; see --delimiter")
+        raise InputError(f"no column of numbers is left to be a sample; see {option('delimiter')}")
     aside = [(j, why) for j, why in sorted(sheet.aside.items()) if why != "names"]
     matrix.left_out = [(sheet.columns[j], why) for j, why in aside]
     if len(set(sheet.rows)) < len(sheet.rows):
@@ -180,7 +181,7 @@ def _marked(sheet: Sheet, columns: Column | Sequence[Column], flag: str, strict:
 def _check_named(sheet: Sheet, options: ReadOptions) -> None:
     """In a transposed file a name may be a row's or a column's, but it must be one of them."""
     known = [*sheet.columns, *sheet.rows, *(sheet.header or [])]
-    for flag, given in (("--ignore", options.ignore), ("--keep", options.keep)):
+    for flag, given in ((option("ignore"), options.ignore), (option("keep"), options.keep)):
         for name in as_list(given):
             if str(name) not in known:
                 raise InputError(f"{flag}: {unknown('name', name, known)}")
@@ -188,13 +189,15 @@ def _check_named(sheet: Sheet, options: ReadOptions) -> None:
 
 def _take_roles(sheet: Sheet, options: ReadOptions, matrix: Matrix) -> None:
     """Set aside the ignored columns, and any that holds the truth or the batch."""
-    sheet.set_aside(_marked(sheet, options.ignore, "--ignore", not options.transpose), "ignored")
+    sheet.set_aside(
+        _marked(sheet, options.ignore, option("ignore"), not options.transpose), "ignored"
+    )
     for role, given in (("truth", options.truth), ("batch", options.batch)):
         if not isinstance(given, Column):
             continue
         by_position = str(given).isdecimal() and options.samples is None
         if str(given) in sheet.columns or by_position:
-            column = sheet.find(given, f"--{role}")
+            column = sheet.find(given, option(role))
             sheet.set_aside([column], f"the {role}")
             matrix.roles[role] = sheet.columns[column]
             matrix.annotations[sheet.columns[column]] = sheet.text(column)
@@ -210,11 +213,11 @@ def _take_names(sheet: Sheet, options: ReadOptions) -> str | None:
         ignored = set(map(str, as_list(options.ignore)))
         both = zip(sheet.columns, sheet.header or sheet.columns)
         sheet.set_aside(np.array([not ignored.isdisjoint(names) for names in both]), "ignored")
-    kept = _marked(sheet, options.keep, "--keep", strict=not options.transpose)
+    kept = _marked(sheet, options.keep, option("keep"), strict=not options.transpose)
     none = str(options.id_column).lower() == "none" and options.id_column is not None
     chosen = sheet.feature_column
     if options.id_column is not None:
-        chosen = None if none else sheet.find(options.id_column, "--id-column")
+        chosen = None if none else sheet.find(options.id_column, option("id_column"))
     if chosen is not None:
         sheet.aside[chosen] = "names"
     column = chosen
@@ -241,7 +244,7 @@ def _take_names(sheet: Sheet, options: ReadOptions) -> str | None:
     sheet.notes.append(
         f"{'Feature' if options.transpose else 'Sample'} names come from column {column + 1}"
         + (f" ('{heading}')" if heading else "")
-        + ("; if it is a feature, pass --id-column none." if numeric else ".")
+        + (f"; if it is a feature, pass {option('id_column', 'none')}." if numeric else ".")
     )
     return heading
 
@@ -249,7 +252,7 @@ def _take_names(sheet: Sheet, options: ReadOptions) -> str | None:
 def _set_aside_non_features(sheet: Sheet, options: ReadOptions, strict: bool) -> Mask:
     """Set aside identifiers and classes, and return the text columns (p,) that remain."""
     numbers = sheet.numbers
-    kept = _marked(sheet, options.keep, "--keep", strict)
+    kept = _marked(sheet, options.keep, option("keep"), strict)
     for column, name in enumerate(sheet.columns):
         if options.transpose and hints.says_id(name) and not kept[column]:
             sheet.set_aside([column] * bool(numbers.whole_columns[column]), "an identifier")

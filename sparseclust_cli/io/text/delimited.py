@@ -18,6 +18,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sparseclust_cli.common.errors import InputError, shorten
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io.decoding import GUESSED, as_utf8
 from sparseclust_cli.io.options import ReadOptions
 from sparseclust_cli.io.text.cells import Block, Records, blocks_of, require_room_for_cells
@@ -31,7 +32,7 @@ _OPENING_PARTS, _OPENING_LINES = 2, 20_000
 
 
 def read_text(raw: bytes, options: ReadOptions) -> Records:
-    utf8, encoding = as_utf8(raw, options.encoding, "name its encoding with --encoding")
+    utf8, encoding = as_utf8(raw, options.encoding, f"name its encoding with {option('encoding')}")
     parts = lines_of(utf8, options.skip_rows)
     if not (first := list(islice(parts, _OPENING_PARTS))):
         raise InputError("it is empty")
@@ -49,7 +50,9 @@ def read_text(raw: bytes, options: ReadOptions) -> Records:
     records.warnings = warnings[:3]
     records.ends_abruptly = ends_abruptly(utf8)
     if encoding == GUESSED and not options.encoding:
-        records.notes.append("The file is not UTF-8, and was read as Windows-1252; see --encoding.")
+        records.notes.append(
+            f"The file is not UTF-8, and was read as Windows-1252; see {option('encoding')}."
+        )
     return records
 
 
@@ -119,7 +122,7 @@ def named_delimiter(name: str) -> str:
     delimiter = _NAMES.get(name.lower(), name)
     if len(delimiter) != 1 or delimiter in '"\n\r':
         raise InputError(
-            f"--delimiter takes one character, tab, space or none, not '{shorten(name)}'"
+            f"{option('delimiter')} takes one character, tab, space or none, not '{shorten(name)}'"
         )
     return delimiter
 

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from sparseclust_cli.common.errors import InputError, listing, shorten
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io.names import is_identifier, says_id
 from sparseclust_cli.io.text.sheet import Sheet
 from sparseclust_cli.numerics.arrays import Floats, Mask
@@ -50,7 +51,8 @@ def find_names(sheet: Sheet, kept: Mask, decided: bool, by_values: bool) -> int 
     if 0 < suspects.sum() <= 3 and not (decided and (suspects == first).all()):
         names = listing(f"'{sheet.columns[column]}'" for column in np.flatnonzero(suspects))
         sheet.notes.append(
-            f"Used as a feature, but distinct whole numbers like an identifier: {names}; see --ignore."
+            f"Used as a feature, but distinct whole numbers like an identifier: {names}; "
+            f"see {option('ignore')}."
         )
     return int(options[0]) if options else None
 
@@ -90,5 +92,6 @@ def _settle_first(sheet: Sheet, column: int) -> int:
         return column
     raise InputError(
         f"column {column + 1} ('{shorten(sheet.columns[column])}') holds distinct whole numbers, unlike "
-        f"the others: pass --id-column {column + 1} if they are names, or --id-column none if a feature"
+        f"the others: pass {option('id_column', column + 1)} if they are names, "
+        f"or {option('id_column', 'none')} if a feature"
     )

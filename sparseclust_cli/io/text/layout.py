@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sparseclust_cli.common.errors import InputError, count, listing, shorten
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io.names import is_identifier
 from sparseclust_cli.io.options import ReadOptions
 from sparseclust_cli.io.text.cells import Cells, Records
@@ -16,7 +17,9 @@ from sparseclust_cli.io.text.numbers import Numbers
 from sparseclust_cli.io.text.survey import Survey
 from sparseclust_cli.numerics.arrays import Floats, Ints
 
-_FLAGS = "say which with --header or --no-header"
+
+def _header_advice() -> str:
+    return f"say which with {option('header', True)} or {option('header', False)}"
 
 
 @np.errstate(invalid="ignore", over="ignore")  # Cells may still be missing or infinite.
@@ -53,7 +56,7 @@ def _heads_numbers(row: list[str], own: Numbers, below: Numbers, line: int) -> b
         column = int(stray.argmax())
         raise InputError(
             f"line {line} is mostly numbers, but has '{shorten(row[column])}' in column {column + 1}: "
-            f"it is a header, or data with a stray cell; {_FLAGS}"
+            f"it is a header, or data with a stray cell; {_header_advice()}"
         )
     return _numbers_are_names(own.values[0, numeric], below.values[:, numeric], line)
 
@@ -81,7 +84,9 @@ def _numbers_are_names(first: Floats, rest: Floats, line: int) -> bool:
         len(rest) >= 8 and far.mean() > 0.5 and whole
     )
     if odd:
-        raise InputError(f"line {line} holds numbers unlike the rest, which may be names; {_FLAGS}")
+        raise InputError(
+            f"line {line} holds numbers unlike the rest, which may be names; {_header_advice()}"
+        )
     return False
 
 
@@ -178,7 +183,7 @@ def _bounds(survey: Survey, transposed: bool) -> tuple[int, int]:
     if n_titles > _MOST_NOTES:
         raise InputError(
             f"its first {first:,} rows are unlike the usual one, which has "
-            f"{count(survey.length, 'cell')}; see --delimiter and --skip-rows"
+            f"{count(survey.length, 'cell')}; see {option('delimiter')} and {option('skip_rows')}"
         )
     while last > max(first, len(survey.records) - _MOST_NOTES) and survey.is_footnote(last):
         last -= 1
@@ -191,7 +196,7 @@ def _names(survey: Survey, row: int) -> list[str]:
         raise InputError(
             f"the header on line {survey.records.lines[row]} has {len(names)} names for rows of "
             f"{count(survey.length, 'cell')}; quote any name that holds the delimiter, "
-            "or pass over the line with --skip-rows"
+            f"or pass over the line with {option('skip_rows')}"
         )
     if len(names) == survey.width - 1 and names[0]:
         # A spreadsheet pads R's short header, which then sits one column to the left.
@@ -229,7 +234,8 @@ def _check_lengths(survey: Survey, rows: Ints, width: int) -> None:
     if len(wrong := rows[(records.lengths[rows] < width) | (records.extents[rows] > width)]):
         raise InputError(
             f"line {records.lines[wrong[0]]} has {count(records.lengths[wrong[0]], 'cell')} where "
-            f"most rows have {survey.length}; mend that row, or see --delimiter and --skip-rows"
+            f"most rows have {survey.length}; mend that row, "
+            f"or see {option('delimiter')} and {option('skip_rows')}"
         )
 
 

@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sparseclust_cli.common.errors import InputError
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io.text.cells import Cells
 from sparseclust_cli.numerics.arrays import Floats, Mask, batches
 
@@ -136,7 +137,7 @@ def decimal_mark(cells: Cells, delimiter: str) -> str:
         return "."
     raise InputError(
         f"a value such as {doubtful[0]} could have decimals or thousands; "
-        "name the decimal mark with --decimal . or --decimal ,"
+        f"name the decimal mark with {option('decimal', '.')} or {option('decimal', ',')}"
     )
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sparseclust_cli.common.errors import count, shorten
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io import mixed
 from sparseclust_cli.io.matrix import Matrix
 from sparseclust_cli.io.names import mostly, names_samples
@@ -121,7 +122,7 @@ def warn_if_sideways(matrix: Matrix, evidence: Evidence, transpose: bool) -> Non
         matrix.warn(
             f"It looks as if features, such as genes, are in {place}: the table was read as "
             f"{count(len(matrix.values), 'sample')} of {count(int(matrix.in_use.sum()), 'feature')}. "
-            f"If so, {remedy} --transpose."
+            f"If so, {remedy} {option('transpose', True)}."
         )
 
 

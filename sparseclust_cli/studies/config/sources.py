@@ -9,6 +9,7 @@ import numpy as np
 from sparseclust_cli.common.components import Components, without_defaults
 from sparseclust_cli.common.errors import InputError, shorten, unknown
 from sparseclust_cli.common.parameters import Count, ParameterError, check_arguments
+from sparseclust_cli.common.spelling import as_key, spelled
 from sparseclust_cli.io.table import read_table
 from sparseclust_cli.studies.config.keys import as_released
 from sparseclust_cli.studies.config.units import Source, digest
@@ -56,7 +57,11 @@ class Sources:
         # A file's name is no part of its identity: moving it must not change the seeds.
         identity = digest([kind, name if kind == "dataset" else None, scaled])
         try:
-            table = self._named(name, settings) if kind == "dataset" else self._file(name, settings)
+            if kind == "dataset":
+                table = self._named(name, settings)
+            else:
+                with spelled(as_key):
+                    table = self._file(name, settings)
         except MissingData as error:
             return Source(identity, absent=str(error))
         except ParameterError:
@@ -77,13 +82,13 @@ class Sources:
                 ) from None
             raise
         # A method among a generator's arguments keeps its old spelling, since seeds derive from it.
-        spelled = replace(call, arguments=as_released(call.arguments))
+        released = replace(call, arguments=as_released(call.arguments))
         label = call.name or call.path
         return Source(
-            digest([label, without_defaults(spelled).arguments, scaled]),
+            digest([label, without_defaults(released).arguments, scaled]),
             scaled,
             generator=call,
-            exact_identity=digest([label, spelled.keyed_arguments(), scaled]),
+            exact_identity=digest([label, released.keyed_arguments(), scaled]),
         )
 
     def _named(self, name: str, settings: dict[str, Any]) -> Dataset:

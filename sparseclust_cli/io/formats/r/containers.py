@@ -18,6 +18,7 @@ from typing import Any
 import pandas as pd
 
 from sparseclust_cli.common.errors import InputError, describe, listing, unknown
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io.formats.base import Format, choose_layer
 from sparseclust_cli.io.formats.r.values import Described, RObject
 from sparseclust_cli.io.matrix import Matrix, Values, as_text, coordinates
@@ -57,8 +58,8 @@ def r_class(
         try:
             return read(found, chosen)
         except (InputError, ValueError, TypeError, LookupError) as error:
-            if isinstance(error, InputError) and str(error).startswith("--"):
-                raise
+            if isinstance(error, InputError) and str(error).startswith(tuple(map(option, options))):
+                raise  # The fault is in an option, and not in the object.
             cause = str(error) if isinstance(error, InputError) else describe(error)
             raise unreadable((found.classes or [found.kind.lower()])[0], cause) from None
 
@@ -188,12 +189,14 @@ def _choose_assay(found: RObject, wanted: str | None) -> RObject:
     if not (assays := found["assays"].elements):
         return found
     if wanted is not None and wanted not in assays:
-        raise InputError(f"--feature-type: {unknown('assay', wanted, assays)}")
+        raise InputError(f"{option('feature_type')}: {unknown('assay', wanted, assays)}")
     name = wanted or next(
         n for n in ("RNA", *(found["active.assay"].names() or ()), *assays) if n in assays
     )
     if others := listing(other for other in assays if other != name):
-        found.notes.append(f"Used the assay '{name}'; --feature-type chooses another: {others}.")
+        found.notes.append(
+            f"Used the assay '{name}'; {option('feature_type')} chooses another: {others}."
+        )
     return assays[name]
 
 

@@ -9,6 +9,7 @@ import warnings
 import pandas as pd
 
 from sparseclust_cli.common.errors import InputError, describe, listing
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io.formats.base import Format, choose, damage_reported
 from sparseclust_cli.io.formats.r.containers import r_class, unreadable
 from sparseclust_cli.io.formats.r.values import RObject
@@ -102,9 +103,9 @@ def _read_sparse(found: RObject, options: ReadOptions) -> Matrix:
         found.notes.append(
             "The rows of this sparse matrix are taken for "
             + (
-                "features, as is usual in R; if they are samples, pass --no-transpose."
+                f"features, as is usual in R; if they are samples, pass {option('transpose', False)}."
                 if transpose
-                else "samples, as their names suggest; --transpose overrules that."
+                else f"samples, as their names suggest; {option('transpose', True)} overrules that."
             )
         )
     sides = (values.T, "R data", columns, rows) if transpose else (values, "R data", rows, columns)
