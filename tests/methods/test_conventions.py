@@ -1,6 +1,9 @@
 """What every registered method promises."""
 
+import ast
+import inspect
 import pickle
+import re
 
 import numpy as np
 import pandas as pd
@@ -17,6 +20,7 @@ from sparseclust_cli.methods.registry import method_paths
 #: Smaller searches, so that some fifty fits of each method stay quick.
 SMALL = {"n_permutations": 2, "n_null": 1000, "n_references": 3, "n_starts": 3}
 SMALL |= {"n_lambdas": 3, "n_resamples": 1}
+ESTIMATORS = sorted(path.partition(":")[2] for path in method_paths().values())
 every_method = pytest.mark.parametrize("name", sorted(method_paths()))
 
 
@@ -30,6 +34,22 @@ def table_for(model, rng):
     X = rng.normal(size=(60, 1 if getattr(model, "univariate", False) else 6))
     X[:, :3] += 6 * rng.integers(2, size=(60, 1))
     return X
+
+
+def documented_default(text):
+    """A long run of integers is written as (1, 2, ..., 15)."""
+    if run := re.fullmatch(r"\(1, 2, \.\.\., (\d+)\)", text):
+        return tuple(range(1, int(run[1]) + 1))
+    return ast.literal_eval(text)
+
+
+@pytest.mark.parametrize("name", [*ESTIMATORS, "LogConcaveDensity"])
+def test_documented_defaults_are_those_of_the_signature(name):
+    estimator = getattr(sparseclust_cli, name)
+    entries = re.findall(r"^(\w+) : .*, default=(.+)$", inspect.getdoc(estimator), re.M)
+    documented = {parameter: documented_default(text) for parameter, text in entries}
+    parameters = inspect.signature(estimator).parameters.values()
+    assert documented == {parameter.name: parameter.default for parameter in parameters}
 
 
 @every_method

@@ -18,7 +18,50 @@ class KMeans(NearestCentre):
 
     Parameters
     ----------
-    n_starts : Starts on the data. Each of the gap's `n_references` uniform sets gets one.
+    n_clusters : int or sequence of int, default=2
+        The number of clusters, or several to choose from.
+    n_starts : int, default=10
+        The number of starts on the data. Each of the gap's reference sets gets one.
+    criterion : {"gap", "silhouette"}, default="gap"
+        How to choose among several numbers of clusters.
+    n_references : int, default=100
+        The number of uniform reference sets in the gap statistic.
+    random_state : int, Generator, RandomState or None, default=None
+        The seed of all random draws. An int makes the fit repeatable.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample, numbered from 0.
+    n_clusters_ : int
+        The number of clusters found.
+    cluster_centers_ : ndarray of shape (n_clusters_, n_features)
+        The mean of each cluster.
+    tuning_ : Tuning or None
+        The criterion at each number of clusters, or None if there was no choice.
+
+    References
+    ----------
+    Hartigan, J. A. and Wong, M. A. (1979). Algorithm AS 136: a k-means clustering algorithm.
+    Applied Statistics 28(1), 100-108.
+
+    Tibshirani, R., Walther, G. and Hastie, T. (2001). Estimating the number of clusters in a data
+    set via the gap statistic. Journal of the Royal Statistical Society B 63(2), 411-423.
+
+    Rousseeuw, P. J. (1987). Silhouettes: a graphical aid to the interpretation and validation of
+    cluster analysis. Journal of Computational and Applied Mathematics 20, 53-65.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import KMeans
+    >>> X = np.random.default_rng(0).normal(size=(60, 5))
+    >>> X[:20, :3] += 8
+    >>> model = KMeans([1, 2, 3, 4], random_state=0).fit(X)
+    >>> model.n_clusters_
+    2
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [20, 40]
     """
 
     def __init__(
@@ -59,8 +102,39 @@ class KMeansPlusPlus(NearestCentre):
 
     Parameters
     ----------
-    greedy : Take the best of several candidates for each seed, as scikit-learn does by default.
-        The original method takes one.
+    n_clusters : int, default=2
+        The number of clusters.
+    n_starts : int, default=10
+        The number of k-means starts, of which the best is kept.
+    greedy : bool, default=True
+        Take the best of several candidates for each seed, as scikit-learn does by default. The
+        original method takes one.
+    random_state : int, Generator, RandomState or None, default=None
+        The seed of all random draws. An int makes the fit repeatable.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample, numbered from 0.
+    n_clusters_ : int
+        The number of clusters found.
+    cluster_centers_ : ndarray of shape (n_clusters_, n_features)
+        The mean of each cluster.
+
+    References
+    ----------
+    Arthur, D. and Vassilvitskii, S. (2007). k-means++: the advantages of careful seeding. ACM-SIAM
+    Symposium on Discrete Algorithms, 1027-1035.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import KMeansPlusPlus
+    >>> X = np.random.default_rng(0).normal(size=(60, 5))
+    >>> X[:20, :3] += 8
+    >>> model = KMeansPlusPlus(2, random_state=0).fit(X)
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [20, 40]
     """
 
     def __init__(

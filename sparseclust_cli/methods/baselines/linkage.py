@@ -12,7 +12,53 @@ from sparseclust_cli.numerics.arrays import Floats, Ints, canonical_labels
 
 
 class Linkage(Clusterer):
-    """Ward, complete, average or single linkage; given several K, the silhouette or the gap chooses."""
+    """Ward, complete, average or single linkage; given several K, the silhouette or the gap chooses.
+
+    Parameters
+    ----------
+    n_clusters : int or sequence of int, default=2
+        The number of clusters, or several to choose from.
+    linkage : {"ward", "complete", "average", "single"}, default="ward"
+        How the distance between two clusters follows from the Euclidean distances between samples.
+    criterion : {"silhouette", "gap"}, default="silhouette"
+        How to choose among several numbers of clusters.
+    n_references : int, default=20
+        The number of uniform reference sets in the gap statistic.
+    random_state : int, Generator, RandomState or None, default=None
+        Seeds the breaking of ties and the criterion's random draws.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample, numbered from 0.
+    n_clusters_ : int
+        The number of clusters found.
+    tuning_ : Tuning or None
+        The criterion at each number of clusters, or None if there was no choice.
+
+    References
+    ----------
+    Ward, J. H. (1963). Hierarchical grouping to optimize an objective function. Journal of the
+    American Statistical Association 58(301), 236-244.
+
+    Rousseeuw, P. J. (1987). Silhouettes: a graphical aid to the interpretation and validation of
+    cluster analysis. Journal of Computational and Applied Mathematics 20, 53-65.
+
+    Tibshirani, R., Walther, G. and Hastie, T. (2001). Estimating the number of clusters in a data
+    set via the gap statistic. Journal of the Royal Statistical Society B 63(2), 411-423.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import Linkage
+    >>> X = np.random.default_rng(0).normal(size=(60, 5))
+    >>> X[:20, :3] += 8
+    >>> model = Linkage([2, 3, 4], linkage="average", random_state=0).fit(X)
+    >>> model.n_clusters_
+    2
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [20, 40]
+    """
 
     def __init__(
         self,

@@ -13,12 +13,40 @@ class Lloyd(NearestCentre):
 
     Parameters
     ----------
-    max_iter : Most times that the centres move. Each sample then goes to the nearest centre.
+    n_clusters : int, default=2
+        The number of clusters.
+    max_iter : int, default=300
+        The most times that the centres move. Each sample then goes to the nearest centre.
+    random_state : int, Generator, RandomState or None, default=None
+        The seed of all random draws. An int makes the fit repeatable.
 
     Attributes
     ----------
-    cluster_centers_ : (K, p) Where the centres stood at the end, which before convergence is not
-        at the means of their clusters.
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample, numbered from 0.
+    n_clusters_ : int
+        The number of clusters found.
+    cluster_centers_ : ndarray of shape (n_clusters_, n_features)
+        Where the centres stood at the end, which before convergence is not at the means of their
+        clusters.
+    n_iter_ : int
+        The number of iterations.
+
+    References
+    ----------
+    This is Lloyd's algorithm as `sklearn.cluster.KMeans` implements it. It is illustrated in:
+
+    Sebbar. Unfinished draft of a thesis. Figure 1.1.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import Lloyd
+    >>> X = np.random.default_rng(0).normal(size=(60, 5))
+    >>> X[:20, :3] += 8
+    >>> model = Lloyd(2, max_iter=10, random_state=0).fit(X)
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [20, 40]
     """
 
     def __init__(

@@ -19,7 +19,41 @@ class Spectral(Clusterer):
 
     Parameters
     ----------
-    n_neighbours : Each sample's links in the graph.
+    n_clusters : int or sequence of int, default=2
+        The number of clusters, or several to choose from.
+    n_neighbours : int, default=10
+        The number of nearest neighbours to which each sample is linked.
+    criterion : {"eigengap", "silhouette"}, default="eigengap"
+        How to choose among several numbers of clusters. "eigengap" takes the K after which the
+        eigenvalues of the normalised Laplacian rise most.
+    random_state : int, Generator, RandomState or None, default=None
+        The seed of all random draws. An int makes the fit repeatable.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample, numbered from 0.
+    n_clusters_ : int
+        The number of clusters found.
+    tuning_ : Tuning or None
+        The criterion at each number of clusters, or None if there was no choice.
+
+    References
+    ----------
+    This is the classical method, in this project's own implementation. For the silhouette:
+
+    Rousseeuw, P. J. (1987). Silhouettes: a graphical aid to the interpretation and validation of
+    cluster analysis. Journal of Computational and Applied Mathematics 20, 53-65.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import Spectral
+    >>> X = np.random.default_rng(0).normal(size=(60, 5))
+    >>> X[:20, :3] += 8
+    >>> model = Spectral(2, random_state=0).fit(X)
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [20, 40]
     """
 
     def __init__(

@@ -21,10 +21,61 @@ class EMBIC(CountFinder):
 
     Parameters
     ----------
-    n_clusters : The most clusters. Of a range only the top counts.
-    ridge : Added to each covariance's diagonal, after any standardising.
-    exhaustive : Run every candidate to the end. By default one that cannot catch the best so far is
+    n_clusters : int or sequence of int, default=(1, 2, ..., 15)
+        The most clusters. Of a sequence only the largest counts.
+    n_starts : int, default=3
+        The number of k-means++ starts for each number of components.
+    ridge : float, default=0.001
+        Added to the diagonal of each covariance matrix, after any standardising.
+    standardize : bool, default=True
+        Scale the features to unit variance first. They are always centred.
+    exhaustive : bool, default=False
+        Run every candidate to the end. By default one that cannot catch the best so far is
         abandoned, and `search_` and `tuning_` give the score that it had reached.
+    random_state : int, Generator, RandomState or None, default=None
+        The seed of all random draws. An int makes the fit repeatable.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample, numbered from 0.
+    n_clusters_ : int
+        The number of clusters found.
+    weights_ : ndarray of shape (n_clusters_,)
+        The mixing proportions.
+    means_ : ndarray of shape (n_clusters_, n_features)
+        The mean of each component, in the data's units.
+    log_likelihood_ : float
+        The log-likelihood of the data under the fitted mixture.
+    bic_ : float
+        The BIC of the chosen fit; smaller is better.
+    search_ : list of Candidate
+        Every start that was tried, with its BIC after a refit by plain EM.
+    tuning_ : Tuning
+        The best BIC at each number of starting components.
+    n_iter_ : int
+        The number of EM iterations in the refit that was chosen.
+    converged_ : bool
+        Whether that refit converged.
+
+    References
+    ----------
+    Dempster, A. P., Laird, N. M. and Rubin, D. B. (1977). Maximum likelihood from incomplete data
+    via the EM algorithm. Journal of the Royal Statistical Society B, 1-38.
+
+    Schwarz, G. (1978). Estimating the dimension of a model. The Annals of Statistics 6(2), 461-464.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import EMBIC
+    >>> X = np.random.default_rng(0).normal(size=(200, 2))
+    >>> X[:80] += 8
+    >>> model = EMBIC(4, random_state=0).fit(X)
+    >>> model.n_clusters_
+    2
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [80, 120]
     """
 
     _setting = "components at the start"

@@ -27,11 +27,58 @@ class SparseWeights(CountFinder):
 
     Parameters
     ----------
-    n_clusters : The components at the start; make it some ten above your guess. Of a range only the
-        top counts.
-    penalties : Multiples of sqrt(2 log M / n), walked from small to large.
-    ridge : Added to each covariance's diagonal, after any standardising. With much less than the
-        default, small spurious components survive.
+    n_clusters : int or sequence of int, default=(1, 2, ..., 15)
+        The number of components at the start; make it some ten above your guess. Of a sequence only
+        the largest counts.
+    penalties : sequence of float, default=(0.1, 0.5, 1, 2, 3, 5, 10)
+        Multiples of sqrt(2 log(M) / n), for M components at the start and n samples. They are
+        walked from small to large.
+    ridge : float, default=0.001
+        Added to the diagonal of each covariance matrix, after any standardising. With much less
+        than the default, small spurious components survive.
+    standardize : bool, default=True
+        Scale the features to unit variance first. They are always centred.
+    random_state : int, Generator, RandomState or None, default=None
+        The seed of all random draws. An int makes the fit repeatable.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample, numbered from 0.
+    n_clusters_ : int
+        The number of clusters found.
+    weights_ : ndarray of shape (n_clusters_,)
+        The mixing proportions.
+    means_ : ndarray of shape (n_clusters_, n_features)
+        The mean of each component, in the data's units.
+    log_likelihood_ : float
+        The log-likelihood of the data under the fitted mixture.
+    bic_ : float
+        The BIC of the chosen fit; smaller is better.
+    search_ : list of Candidate
+        Every penalty that was tried, with its BIC after a refit by plain EM.
+    tuning_ : Tuning
+        The best BIC at each penalty.
+    n_iter_ : int
+        The number of EM iterations in the refit that was chosen.
+    converged_ : bool
+        Whether that refit converged.
+
+    References
+    ----------
+    Sebbar. Unfinished draft of a thesis. Section 1.4.3.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import SparseWeights
+    >>> X = np.random.default_rng(0).normal(size=(200, 2))
+    >>> X[:80] += 8
+    >>> model = SparseWeights(6, random_state=0).fit(X)
+    >>> model.n_clusters_
+    2
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [80, 120]
     """
 
     def __init__(

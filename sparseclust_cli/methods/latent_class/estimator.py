@@ -39,19 +39,63 @@ class LatentClass(Selector):
 
     Parameters
     ----------
-    n_clusters : One number, or several to choose from by a penalised likelihood.
-    discrete : The positions, from 0, of the columns whose values are levels. By default, those with
-        at most ten different values.
-    n_starts : The starts for each number of clusters.
-    max_iter : The most steps of EM from the best start.
+    n_clusters : int or sequence of int, default=(1, 2, 3, 4, 5, 6)
+        The number of clusters, or several from which a penalised likelihood chooses.
+    discrete : sequence of int or None, default=None
+        The positions, from 0, of the columns whose values are levels. By default, those with at
+        most ten different values.
+    n_starts : int, default=8
+        The number of starts for each number of clusters.
+    max_iter : int, default=200
+        The most EM iterations from the best start.
+    random_state : int, Generator, RandomState or None, default=None
+        The seed of all random draws. An int makes the fit repeatable.
 
     Attributes
     ----------
-    probabilities_ : (n, K) Membership probabilities, free of each sample's own pull on the model.
-    inclusion_, feature_scores_ : (p,) The probability that a column differs between the clusters.
-        Those above one half are selected.
-    discrete_ : (p,) The columns that were taken as levels.
-    score_ : The penalised log-likelihood by which the number of clusters is chosen.
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample, numbered from 0.
+    n_clusters_ : int
+        The number of clusters found.
+    probabilities_ : ndarray of shape (n_samples, n_clusters_)
+        Membership probabilities, free of each sample's own pull on the model.
+    support_ : ndarray of shape (n_features,)
+        True for the columns whose `inclusion_` is above one half.
+    inclusion_ : ndarray of shape (n_features,)
+        The probability that each column differs between the clusters.
+    feature_scores_ : ndarray of shape (n_features,)
+        The same as `inclusion_`.
+    discrete_ : ndarray of shape (n_features,)
+        True for the columns that were taken as levels.
+    score_ : float
+        The penalised log-likelihood by which the number of clusters is chosen.
+    tuning_ : Tuning or None
+        The criterion at each number of clusters, or None if there was no choice.
+    n_iter_ : int
+        The number of EM iterations.
+    converged_ : bool
+        Whether the fit met its stopping rule within `max_iter`.
+
+    References
+    ----------
+    The method is this project's own, and is described in docs/methods/latent-class.md. It penalises
+    the loadings of its factors as Akaike's criterion does, and the clusters as in:
+
+    Schwarz, G. (1978). Estimating the dimension of a model. The Annals of Statistics 6(2), 461-464.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import LatentClass
+    >>> rng = np.random.default_rng(0)
+    >>> group = np.repeat([0, 1], [20, 40])
+    >>> grade = 2 * group + rng.integers(2, size=60)
+    >>> X = np.column_stack([rng.normal(8 * group), group, grade, rng.normal(size=60)])
+    >>> model = LatentClass(2, random_state=0).fit(X)
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [20, 40]
+    >>> model.discrete_
+    array([False,  True,  True, False])
     """
 
     tuning_: Tuning | None

@@ -21,12 +21,36 @@ class LogConcaveDensity(DensityMixin, BaseEstimator):
 
     Parameters
     ----------
-    monotone : Fit a density that starts at 0 and never rises (Pu 2017, section 5.1).
-    warm_start : Begin from the last fit. It saves time on similar data, and gives the same answer.
+    monotone : bool, default=False
+        Fit a density that starts at 0 and never rises (Pu 2017, section 5.1).
+    warm_start : bool, default=False
+        Begin from the last fit. It saves time on similar data, and gives the same answer.
 
     Attributes
     ----------
-    knots_, log_density_ : (m,) The log density joins these points, and is -inf outside them.
+    knots_ : ndarray of shape (n_knots,)
+        The points, rising, between which the log density is linear. Outside them it is -inf.
+    log_density_ : ndarray of shape (n_knots,)
+        The log density at each knot.
+
+    References
+    ----------
+    Dümbgen, L. and Rufibach, K. (2009). Maximum likelihood estimation of a log-concave density and
+    its distribution function: basic properties and uniform consistency. Bernoulli 15(1), 40-68.
+
+    Pu, X. (2017). Topics in Clustering: Feature Selection and Semiparametric Modeling. Thesis, UC
+    San Diego. Section 5.1.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import LogConcaveDensity
+    >>> x = np.random.default_rng(0).normal(5, 1, size=500)
+    >>> density = LogConcaveDensity().fit(x)
+    >>> round(float(density.quantile(0.5)))
+    5
+    >>> density.pdf([-100, 100])
+    array([0., 0.])
     """
 
     def __init__(self, *, monotone: bool = False, warm_start: bool = False) -> None:

@@ -46,14 +46,60 @@ class GMM(UnivariateMixture):
 
     Parameters
     ----------
-    start : "quantile" begins from equal bins of the sorted sample, "kmeans" from a k-means
-        partition, and "auto" keeps the likelier of those two fits. "random" perturbs the bins as R's
-        mixtools does. A fit that collapses on to one value is begun again at random.
-    tol : Stop when the log-likelihood gains less than this.
+    n_clusters : int, default=2
+        The number of clusters.
+    start : {"auto", "quantile", "kmeans", "random"}, default="auto"
+        "quantile" begins from equal bins of the sorted sample, "kmeans" from a k-means partition,
+        and "auto" keeps the likelier of those two fits. "random" perturbs the bins as R's mixtools
+        does. A fit that collapses on to one value is begun again at random.
+    tol : float, default=1e-8
+        Stop when the log-likelihood gains less than this.
+    max_iter : int, default=1000
+        The most EM iterations.
+    random_state : int, Generator, RandomState or None, default=None
+        The seed of all random draws. An int makes the fit repeatable.
 
     Attributes
     ----------
-    sds_ : (K,) Standard deviations.
+    labels_ : ndarray of shape (n_samples,)
+        The likeliest component of each sample. Components are numbered by rising location, except
+        that one which is the likeliest for no sample comes last.
+    n_clusters_ : int
+        The number of clusters found.
+    weights_ : ndarray of shape (n_clusters,)
+        The mixing proportions.
+    locations_ : ndarray of shape (n_clusters,)
+        The mean of each component.
+    sds_ : ndarray of shape (n_clusters,)
+        The standard deviation of each component.
+    components_ : list of length n_clusters
+        The density of each component, with `logpdf` and `support`.
+    log_likelihood_ : float
+        The log-likelihood of the data under the fitted mixture.
+    n_iter_ : int
+        The number of EM iterations.
+    converged_ : bool
+        Whether the fit met its stopping rule within `max_iter`.
+
+    References
+    ----------
+    Dempster, A. P., Laird, N. M. and Rubin, D. B. (1977). Maximum likelihood from incomplete data
+    via the EM algorithm. Journal of the Royal Statistical Society B, 1-38.
+
+    Pu, X. (2017). Topics in Clustering: Feature Selection and Semiparametric Modeling. Thesis, UC
+    San Diego. Chapter 5, where it is the baseline.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import GMM
+    >>> X = np.random.default_rng(0).normal(size=(200, 1))
+    >>> X[:80] += 10
+    >>> model = GMM(2, random_state=0).fit(X)
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [80, 120]
+    >>> sorted(round(location) for location in model.locations_)
+    [0, 10]
     """
 
     def __init__(

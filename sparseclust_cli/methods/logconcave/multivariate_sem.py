@@ -34,14 +34,58 @@ class MultivariateSEM(Mixture):
 
     Parameters
     ----------
-    shapes : With "shared", the clusters differ only in their centres. With "separate", each has its
-        own margins and correlations. "auto" fits both, and chooses by BIC.
-    tol : EM stops when the log-likelihood moves by less than this for each sample.
+    n_clusters : int, default=2
+        The number of clusters.
+    shapes : {"auto", "shared", "separate"}, default="auto"
+        With "shared", the clusters differ only in their centres. With "separate", each has its own
+        margins and correlations. "auto" fits both, and chooses by BIC.
+    tol : float, default=0.0001
+        EM stops when the log-likelihood moves by less than this for each sample.
+    max_iter : int, default=100
+        The most EM iterations.
+    random_state : int, Generator, RandomState or None, default=None
+        The seed of all random draws. An int makes the fit repeatable.
 
     Attributes
     ----------
-    shapes_ : "shared" or "separate".
-    means_ : (K, p)
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample, numbered from 0.
+    n_clusters_ : int
+        The number of clusters found.
+    shapes_ : {"shared", "separate"}
+        The kind of mixture that was fitted.
+    weights_ : ndarray of shape (n_clusters_,)
+        The mixing proportions.
+    means_ : ndarray of shape (n_clusters_, n_features)
+        The mean of each component, in the data's units.
+    log_likelihood_ : float
+        The log-likelihood of the data under the fitted mixture.
+    n_iter_ : int
+        The number of EM iterations.
+    converged_ : bool
+        Whether the fit met its stopping rule within `max_iter`.
+
+    References
+    ----------
+    The method is this project's own answer to a problem that Pu leaves open.
+
+    Pu, X. (2017). Topics in Clustering: Feature Selection and Semiparametric Modeling. Thesis, UC
+    San Diego. Section 5.4.
+
+    Chang, G. T. and Walther, G. (2007). Clustering with mixtures of log-concave distributions.
+    Computational Statistics & Data Analysis 51(12), 6242-6251.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import MultivariateSEM
+    >>> X = np.random.default_rng(0).normal(size=(200, 2))
+    >>> X[:80] += 8
+    >>> model = MultivariateSEM(2, random_state=0).fit(X)
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [80, 120]
+    >>> model.shapes_
+    'shared'
     """
 
     standardize = True

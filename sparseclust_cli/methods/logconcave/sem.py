@@ -25,14 +25,63 @@ class SEM(UnivariateMixture):
 
     Parameters
     ----------
-    start : How the Gaussian mixture that supplies the first posteriors is begun; see `GMM`.
-    tol, rtol : Stop when the log-likelihood gains less than `tol` plus `rtol` times its size. That
-        size depends on the unit of measurement, so `rtol` is off by default.
+    n_clusters : int, default=2
+        The number of clusters.
+    start : {"auto", "quantile", "kmeans", "random"}, default="auto"
+        How the Gaussian mixture that supplies the first posteriors is begun; see `GMM`.
+    tol : float, default=1e-6
+        Stop when the log-likelihood gains less than `tol` plus `rtol` times its size.
+    rtol : float, default=0.0
+        The relative part of that tolerance. The size of a log-likelihood depends on the unit of
+        measurement, so it is off by default.
+    max_iter : int, default=200
+        The most EM iterations.
+    random_state : int, Generator, RandomState or None, default=None
+        The seed of all random draws. An int makes the fit repeatable.
 
     Attributes
     ----------
-    path_, log_likelihoods_ : The mixture and its log-likelihood, at the start and after each
-        iteration. The log-likelihood never falls.
+    labels_ : ndarray of shape (n_samples,)
+        The likeliest component of each sample. Components are numbered by rising location, except
+        that one which is the likeliest for no sample comes last.
+    n_clusters_ : int
+        The number of clusters found.
+    weights_ : ndarray of shape (n_clusters,)
+        The mixing proportions.
+    locations_ : ndarray of shape (n_clusters,)
+        The mean of each component.
+    components_ : list of length n_clusters
+        The density of each component, with `logpdf` and `support`.
+    log_likelihood_ : float
+        The log-likelihood of the data under the fitted mixture.
+    path_ : list of length n_iter_ + 1
+        The mixture at the start and after each iteration.
+    log_likelihoods_ : ndarray of shape (n_iter_ + 1,)
+        The log-likelihood of each mixture in `path_`. It never falls.
+    n_iter_ : int
+        The number of EM iterations.
+    converged_ : bool
+        Whether the fit met its stopping rule within `max_iter`.
+
+    References
+    ----------
+    Pu, X. (2017). Topics in Clustering: Feature Selection and Semiparametric Modeling. Thesis, UC
+    San Diego. Section 5.2.
+
+    Pu, X. and Arias-Castro, E. (2017). Semiparametric estimation of symmetric mixture models with
+    monotone and log-concave densities. arXiv:1702.08897.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import SEM
+    >>> X = np.random.default_rng(0).normal(size=(200, 1))
+    >>> X[:80] += 10
+    >>> model = SEM(2, random_state=0).fit(X)
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [80, 120]
+    >>> sorted(round(location) for location in model.locations_)
+    [0, 10]
     """
 
     def __init__(

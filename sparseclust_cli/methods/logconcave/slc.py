@@ -21,13 +21,57 @@ from sparseclust_cli.numerics.log_concave import log_concave_mle
 class SLC(UnivariateMixture):
     """Takes two weights and locations from `SP`, then fits their shared log-concave shape by EM.
 
+    It takes one column.
+
     Parameters
     ----------
-    tol : Stop when the log-likelihood gains less than this.
+    n_clusters : {2}, default=2
+        The number of clusters, which can only be 2.
+    tol : float, default=0.001
+        Stop when the log-likelihood gains less than this.
+    max_iter : int, default=50
+        The most EM iterations.
 
     Attributes
     ----------
-    path_, log_likelihoods_ : As for `SEM`.
+    labels_ : ndarray of shape (n_samples,)
+        The likeliest component of each sample. Components are numbered by rising location, except
+        that one which is the likeliest for no sample comes last.
+    n_clusters_ : int
+        The number of clusters found.
+    weights_ : ndarray of shape (n_clusters,)
+        The mixing proportions.
+    locations_ : ndarray of shape (n_clusters,)
+        The mean of each component.
+    components_ : list of length n_clusters
+        The density of each component, with `logpdf` and `support`.
+    log_likelihood_ : float
+        The log-likelihood of the data under the fitted mixture.
+    path_ : list of length n_iter_ + 1
+        The mixture at the start and after each iteration.
+    log_likelihoods_ : ndarray of shape (n_iter_ + 1,)
+        The log-likelihood of each mixture in `path_`.
+    n_iter_ : int
+        The number of EM iterations.
+    converged_ : bool
+        Whether the fit met its stopping rule within `max_iter`.
+
+    References
+    ----------
+    Balabdaoui, F. and Doss, C. R. (2014). Inference for a mixture of symmetric distributions under
+    log-concavity. arXiv:1411.4708.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import SLC
+    >>> X = np.random.default_rng(0).normal(size=(200, 1))
+    >>> X[:80] += 10
+    >>> model = SLC().fit(X)
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [80, 120]
+    >>> sorted(round(location) for location in model.locations_)
+    [0, 10]
     """
 
     sklearn_exceptions = SP.sklearn_exceptions

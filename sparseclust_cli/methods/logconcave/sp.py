@@ -26,6 +26,46 @@ class SP(UnivariateMixture):
 
     The estimator gives no density. To label samples, we complete it with normal components that
     hold the variance left over.
+
+    It takes one column.
+
+    Parameters
+    ----------
+    n_clusters : {2}, default=2
+        The number of clusters, which can only be 2.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        The likeliest component of each sample. Components are numbered by rising location, except
+        that one which is the likeliest for no sample comes last.
+    n_clusters_ : int
+        The number of clusters found.
+    weights_ : ndarray of shape (n_clusters,)
+        The mixing proportions.
+    locations_ : ndarray of shape (n_clusters,)
+        The mean of each component.
+    components_ : list of length n_clusters
+        The density of each component, with `logpdf` and `support`.
+    log_likelihood_ : float
+        The log-likelihood of the data under the fitted mixture.
+
+    References
+    ----------
+    Hunter, D. R., Wang, S. and Hettmansperger, T. P. (2007). Inference for mixtures of symmetric
+    distributions. The Annals of Statistics, 224-251.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import SP
+    >>> X = np.random.default_rng(0).normal(size=(200, 1))
+    >>> X[:80] += 10
+    >>> model = SP().fit(X)
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [80, 120]
+    >>> sorted(round(location) for location in model.locations_)
+    [0, 10]
     """
 
     sklearn_exceptions: ClassVar[dict[str, str]] = UnivariateMixture.sklearn_exceptions | {

@@ -31,14 +31,60 @@ class SPEM(UnivariateMixture):
 
     Parameters
     ----------
-    bandwidth : The standard deviation of the Gaussian kernel, in the data's units. By default,
-        Silverman's rule on the residuals from the k-means partition that starts the fit.
-    tol : Stop when no weight, and no location as a share of the bandwidth, moves by this much.
+    n_clusters : int, default=2
+        The number of clusters.
+    bandwidth : float or None, default=None
+        The standard deviation of the Gaussian kernel, in the data's units. By default, Silverman's
+        rule on the residuals from the k-means partition that starts the fit.
+    tol : float, default=1e-8
+        Stop when no weight, and no location as a share of the bandwidth, moves by this much.
+    max_iter : int, default=100
+        The most iterations.
+    random_state : int, Generator, RandomState or None, default=None
+        The seed of all random draws. An int makes the fit repeatable.
 
     Attributes
     ----------
-    bandwidth_ : The bandwidth used.
-    path_, log_likelihoods_ : As for `SEM`.
+    labels_ : ndarray of shape (n_samples,)
+        The likeliest component of each sample. Components are numbered by rising location, except
+        that one which is the likeliest for no sample comes last.
+    n_clusters_ : int
+        The number of clusters found.
+    weights_ : ndarray of shape (n_clusters,)
+        The mixing proportions.
+    locations_ : ndarray of shape (n_clusters,)
+        The mean of each component.
+    components_ : list of length n_clusters
+        The density of each component, with `logpdf` and `support`.
+    log_likelihood_ : float
+        The log-likelihood of the data under the fitted mixture.
+    bandwidth_ : float
+        The bandwidth that was used.
+    path_ : list of length n_iter_ + 1
+        The mixture at the start and after each iteration.
+    log_likelihoods_ : ndarray of shape (n_iter_ + 1,)
+        The log-likelihood of each mixture in `path_`.
+    n_iter_ : int
+        The number of iterations.
+    converged_ : bool
+        Whether the fit met its stopping rule within `max_iter`.
+
+    References
+    ----------
+    Bordes, L., Chauveau, D. and Vandekerkhove, P. (2007). A stochastic EM algorithm for a
+    semiparametric mixture model. Computational Statistics & Data Analysis 51(11), 5429-5443.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import SPEM
+    >>> X = np.random.default_rng(0).normal(size=(200, 1))
+    >>> X[:80] += 10
+    >>> model = SPEM(2, random_state=0).fit(X)
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [80, 120]
+    >>> sorted(round(location) for location in model.locations_)
+    [0, 10]
     """
 
     def __init__(

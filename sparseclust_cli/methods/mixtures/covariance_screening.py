@@ -50,17 +50,64 @@ class CovarianceScreening(Mixture, Selector):
 
     Parameters
     ----------
-    max_features : The most features to keep. It never keeps more than one for every five samples.
-    max_factors : If up to this many principal components stand out in a table of more than
-        `max_features` columns, it is also searched without them, and the better fit is kept.
-    tol : EM stops when the log-likelihood gains less than this for each sample.
+    n_clusters : int, default=2
+        The number of clusters.
+    max_features : int, default=50
+        The most features to keep. It never keeps more than one for every five samples.
+    max_factors : int, default=10
+        If up to this many principal components stand out in a table of more than `max_features`
+        columns, it is also searched without them, and the better fit is kept.
+    tol : float, default=1e-5
+        EM stops when the log-likelihood gains less than this for each sample.
+    max_iter : int, default=200
+        The most EM iterations.
+    random_state : int, Generator, RandomState or None, default=None
+        The seed of all random draws. An int makes the fit repeatable.
 
     Attributes
     ----------
-    log_likelihood_ : Less that of a single Gaussian.
-    n_factors_ : The principal components that were taken out.
-    feature_scores_ : (p,) The spread over the clusters of each standardised feature's coefficient in
-        the discriminant.
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample, numbered from 0.
+    n_clusters_ : int
+        The number of clusters found.
+    support_ : ndarray of shape (n_features,)
+        True for the selected features.
+    feature_scores_ : ndarray of shape (n_features,)
+        The spread over the clusters of each standardised feature's coefficient in the discriminant.
+    n_factors_ : int
+        The number of principal components that were taken out.
+    weights_ : ndarray of shape (n_clusters_,)
+        The mixing proportions.
+    log_likelihood_ : float
+        The log-likelihood of the mixture, less that of a single Gaussian.
+    n_iter_ : int
+        The number of EM iterations.
+    converged_ : bool
+        Whether the fit met its stopping rule within `max_iter`.
+
+    References
+    ----------
+    The method is this project's own answer to a problem that Cai and Zhang leave open. Its model is
+    that of Raftery and Dean, and it counts factors as Ahn and Horenstein (2013) do.
+
+    Cai, T. T. and Zhang, L. (2016). Discussion of "Influential feature PCA for high dimensional
+    clustering". Section 2.
+
+    Raftery, A. E. and Dean, N. (2006). Variable selection for model-based clustering. Journal of
+    the American Statistical Association 101(473), 168-178.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import CovarianceScreening
+    >>> X = np.random.default_rng(0).normal(size=(200, 6))
+    >>> X[:80, 0] += 10
+    >>> X[:, :2] += 3 * X[:, [1]]  # Feature 1 can cancel the noise in feature 0.
+    >>> model = CovarianceScreening(2, random_state=0).fit(X)
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [80, 120]
+    >>> model.get_support(indices=True)
+    array([0, 1])
     """
 
     standardize = True

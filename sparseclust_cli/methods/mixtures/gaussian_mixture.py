@@ -89,21 +89,73 @@ class GaussianMixture(Mixture):
 
     Parameters
     ----------
-    models : One of mclust's names, such as "EEE" or "VVI", or a list of them. By default all.
-    start : "hierarchy" agglomerates the scaled principal components, as mclust does by default, and
-        is free of the columns' units. "raw_hierarchy" agglomerates the columns as given (mclust's
+    n_clusters : int or sequence of int, default=2
+        The number of clusters, or several from which BIC chooses.
+    models : str, sequence of str or None, default=None
+        One of mclust's names for a covariance model, such as "EEE" or "VVI", or a list of them. By
+        default all 14. The three letters say whether the volume, the shape and the orientation are
+        Equal across components, Vary, or are the Identity.
+    start : {"hierarchy", "raw_hierarchy", "kmeans"}, default="hierarchy"
+        "hierarchy" agglomerates the scaled principal components, as mclust does by default, and is
+        free of the columns' units. "raw_hierarchy" agglomerates the columns as given (mclust's
         `hcUse = "VARS"`). "kmeans" is the best of ten runs on the columns as given.
-    tol : EM stops when the log-likelihood L moves by less than `tol * (1 + |L|)`.
-    exhaustive : Run every candidate to the end. By default one that cannot catch the best so far is
+    tol : float, default=1e-5
+        EM stops when the log-likelihood L moves by less than `tol * (1 + |L|)`.
+    max_iter : int, default=1000
+        The most EM iterations.
+    exhaustive : bool, default=False
+        Run every candidate to the end. By default one that cannot catch the best so far is
         abandoned, and `search_` and `tuning_` give the score that it had reached.
+    random_state : int, Generator, RandomState or None, default=None
+        The seed of all random draws. An int makes the fit repeatable.
 
     Attributes
     ----------
-    model_ : The chosen covariance model.
-    bic_ : Its BIC, as -2 L plus the price of the parameters. mclust prints the negative.
-    means_ : (K, p)
-    covariances_ : (K, p, p), or the variances (K, p) under a diagonal model.
-    search_ : Every model and K that was tried, with its BIC or why it could not be fitted.
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample, numbered from 0.
+    n_clusters_ : int
+        The number of clusters found.
+    model_ : str
+        The chosen covariance model.
+    weights_ : ndarray of shape (n_clusters_,)
+        The mixing proportions.
+    means_ : ndarray of shape (n_clusters_, n_features)
+        The mean of each component, in the data's units.
+    covariances_ : ndarray of shape (n_clusters_, n_features, n_features)
+        The covariance matrix of each component. Under a diagonal model, only the variances, of
+        shape (n_clusters_, n_features).
+    log_likelihood_ : float
+        The log-likelihood of the data under the fitted mixture.
+    bic_ : float
+        Its BIC, as -2 L plus the penalty for the parameters. mclust prints the negative.
+    search_ : list of Candidate
+        Every model and number of clusters that was tried, with its BIC or why it could not be
+        fitted.
+    tuning_ : Tuning or None
+        The criterion at each number of clusters, or None if there was no choice.
+    n_iter_ : int
+        The number of EM iterations.
+    converged_ : bool
+        Whether the fit met its stopping rule within `max_iter`.
+
+    References
+    ----------
+    Fraley, C. and Raftery, A. E. (2002). Model-based clustering, discriminant analysis, and density
+    estimation. Journal of the American Statistical Association 97(458), 611-631.
+
+    The covariance models are those of Celeux and Govaert (1995).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import GaussianMixture
+    >>> X = np.random.default_rng(0).normal(size=(200, 2))
+    >>> X[:80] += 8
+    >>> model = GaussianMixture([1, 2, 3], models=["EII", "VVV"], random_state=0).fit(X)
+    >>> model.n_clusters_, model.model_
+    (2, 'EII')
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [80, 120]
     """
 
     _remedy = "try fewer clusters or a simpler model, such as EII"

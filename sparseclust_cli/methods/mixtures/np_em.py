@@ -62,16 +62,55 @@ class NpEM(Mixture):
 
     Parameters
     ----------
-    blocks : Lists of column positions, from 0, that share a density in each cluster. The columns
-        that no list names form one more block. By default every column is a block of its own.
-    bandwidth : Of the Gaussian kernel: a number, or Silverman's rule for each "block", or that rule
+    n_clusters : int, default=2
+        The number of clusters.
+    blocks : sequence of sequence of int or None, default=None
+        Lists of column positions, from 0, that share a density in each cluster. The columns that no
+        list names form one more block. By default every column is a block of its own.
+    bandwidth : float or {"block", "pooled"}, default="block"
+        That of the Gaussian kernel: a number, or Silverman's rule for each "block", or that rule
         for all entries "pooled", which is the default of mixtools and needs columns on one scale.
-    n_starts : k-means starts, on the columns as given. EM runs once, from the best.
-    tol : EM stops when no weight moves by this much. mixtools goes on to 1e-8.
+    n_starts : int, default=10
+        The number of k-means starts, on the columns as given. EM runs once, from the best.
+    tol : float, default=1e-5
+        EM stops when no weight moves by this much. mixtools goes on to 1e-8.
+    max_iter : int, default=500
+        The most EM iterations.
+    random_state : int, Generator, RandomState or None, default=None
+        The seed of all random draws. An int makes the fit repeatable.
 
     Attributes
     ----------
-    bandwidths_ : One for each column that is not constant.
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample, numbered from 0.
+    n_clusters_ : int
+        The number of clusters found.
+    bandwidths_ : ndarray of shape (n_varying,)
+        The bandwidth of each column that is not constant.
+    weights_ : ndarray of shape (n_clusters_,)
+        The mixing proportions.
+    log_likelihood_ : float
+        The log-likelihood of the data under the fitted mixture.
+    n_iter_ : int
+        The number of EM iterations.
+    converged_ : bool
+        Whether the fit met its stopping rule within `max_iter`.
+
+    References
+    ----------
+    Benaglia, T., Chauveau, D. and Hunter, D. R. (2009). An EM-like algorithm for semi- and
+    nonparametric estimation in multivariate mixtures. Journal of Computational and Graphical
+    Statistics 18(2), 505-526.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import NpEM
+    >>> X = np.random.default_rng(0).normal(size=(60, 5))
+    >>> X[:20, :3] += 8
+    >>> model = NpEM(2, random_state=0).fit(X)
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [20, 40]
     """
 
     def __init__(

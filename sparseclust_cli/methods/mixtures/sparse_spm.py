@@ -55,16 +55,54 @@ class SparseSPM(Selector):
 
     Parameters
     ----------
-    level : A feature is kept if its normal scores differ between the clusters at this level, divided
-        by the number of features. It is no error rate, since the clusters come from the same data.
-    n_starts : k-means starts in each fit.
-    max_iter : The most fits from each start.
+    n_clusters : int, default=2
+        The number of clusters.
+    level : float, default=0.05
+        A feature is kept if its normal scores differ between the clusters at this significance
+        level, divided by the number of features. It is no error rate, since the clusters come from
+        the same data.
+    n_starts : int, default=10
+        The number of k-means starts in each fit.
+    max_iter : int, default=6
+        The most fits from each start.
+    random_state : int, Generator, RandomState or None, default=None
+        The seed of all random draws. An int makes the fit repeatable.
 
     Attributes
     ----------
-    feature_scores_ : (p,) The share of the variance of each feature's normal scores that lies
-        between the clusters.
-    start_ : "gaps" or "all features", whichever led to the result.
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample, numbered from 0.
+    n_clusters_ : int
+        The number of clusters found.
+    support_ : ndarray of shape (n_features,)
+        True for the selected features.
+    feature_scores_ : ndarray of shape (n_features,)
+        The share of the variance of each feature's normal scores that lies between the clusters.
+    start_ : {"gaps", "all features"}
+        The start that led to the result.
+    n_iter_ : int
+        The number of fits from that start.
+    converged_ : bool
+        Whether the kept features settled within `max_iter` fits.
+
+    References
+    ----------
+    The method is this project's own answer to a problem that Wang leaves open.
+
+    Wang, L. (2016). Some Topics on Model-Based Clustering. Dissertation, Colorado State University.
+    Sections 2.5 and 5.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import SparseSPM
+    >>> X = np.random.default_rng(0).normal(size=(100, 20))
+    >>> X[:40, :3] += 8
+    >>> model = SparseSPM(2, random_state=0).fit(X)
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [40, 60]
+    >>> model.get_support(indices=True)
+    array([0, 1, 2])
     """
 
     standardize = True

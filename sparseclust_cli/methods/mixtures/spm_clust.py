@@ -142,22 +142,74 @@ class SPMClust(Mixture):
 
     Parameters
     ----------
-    band : Covariances between features more than this many columns apart are zero. "full" keeps
-        them all. "auto" does too, unless there are under two samples a feature and no `threshold`,
-        when it keeps none.
-    truncation : Each cluster's empirical distribution is clipped to [truncation, 1 - truncation].
-        By default 1 / (4 n^(1/4) sqrt(pi log n)). "bic" chooses among five values around that.
-    correlation : "kendall" takes the correlations within clusters from Kendall's tau. Its time grows
-        with the square of n.
-    threshold : Correlations smaller in size than this are zero. "auto" is 2 sqrt(log(p) / n).
-    n_starts : k-means starts. They are compared by their sums of squares, and EM runs once.
+    n_clusters : int or sequence of int, default=2
+        The number of clusters, or several from which BIC chooses.
+    band : int or {"auto", "full"}, default="auto"
+        Covariances between features more than this many columns apart are zero. "full" keeps them
+        all. "auto" does too, unless there are under two samples a feature and no `threshold`, when
+        it keeps none.
+    truncation : float, {"bic"} or None, default=None
+        Each cluster's empirical distribution is clipped to [truncation, 1 - truncation]. By default
+        1 / (4 n^(1/4) sqrt(pi log n)) for n samples. "bic" chooses among five values around that.
+    correlation : {"pearson", "kendall"}, default="pearson"
+        "kendall" takes the correlations within clusters from Kendall's tau. Its time grows with the
+        square of n.
+    threshold : float or {"auto"}, default=0.0
+        Correlations smaller in size than this are zero. "auto" is 2 sqrt(log(p) / n) for p
+        features.
+    n_starts : int, default=10
+        The number of k-means starts. They are compared by their sums of squares, and EM runs once.
+    tol : float, default=0.0001
+        EM stops when the relative changes of the means and the covariance, and the change of the
+        weights, add up to less than this.
+    max_iter : int, default=50
+        The most EM iterations.
+    random_state : int, Generator, RandomState or None, default=None
+        The seed of all random draws. An int makes the fit repeatable.
 
     Attributes
     ----------
-    bic_ : That of the latent Gaussian mixture. It has no Jacobian, so it compares only values of K.
-    truncation_ : The truncation that was used.
-    n_repairs_ : The passes in which the covariance had to be made positive definite.
-    search_ : Every K and truncation that was tried, with its BIC or why it could not be fitted.
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample, numbered from 0.
+    n_clusters_ : int
+        The number of clusters found.
+    weights_ : ndarray of shape (n_clusters_,)
+        The mixing proportions.
+    truncation_ : float
+        The truncation that was used.
+    log_likelihood_ : float
+        The log-likelihood of the latent Gaussian mixture.
+    bic_ : float
+        The BIC of that mixture. It has no Jacobian, so it compares only numbers of clusters.
+    n_repairs_ : int
+        The number of passes in which the covariance had to be made positive definite.
+    search_ : list of Candidate
+        Every number of clusters and truncation that was tried, with its BIC or why it could not be
+        fitted.
+    tuning_ : Tuning or None
+        The BIC at each number of clusters or, if that was given, at each truncation. None if there
+        was no choice.
+    n_iter_ : int
+        The number of EM iterations.
+    converged_ : bool
+        Whether the fit met its stopping rule within `max_iter`.
+
+    References
+    ----------
+    Wang, L. (2016). Some Topics on Model-Based Clustering. Dissertation, Colorado State University.
+    Chapter 2.
+
+    The default truncation is that of Liu, Lafferty and Wasserman (2009).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import SPMClust
+    >>> X = np.random.default_rng(0).normal(size=(100, 5))
+    >>> X[:40] += 8
+    >>> model = SPMClust(2, random_state=0).fit(X)
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [40, 60]
     """
 
     def __init__(

@@ -32,26 +32,7 @@ _LATE_FUSIONS = 6
 class PenalisedMixture(Mixture, Selector):
     """Gaussian clusters with one diagonal covariance, and a penalty that makes means equal.
 
-    Parameters
-    ----------
-    lambdas : The strength of the penalty, or a list to choose from. By default `n_lambdas` values in
-        equal ratios, from one that chance differences survive to one that removes every feature.
-    criterion : Chooses K and lambda. A parameter costs log(log n) log p under "gic", log n under
-        "bic", and the larger of the two under "auto".
-    standardize : Scale the features to unit variance first. They are always centred.
-    n_starts : k-means starts for each K. Every lambda begins from the best.
-    exhaustive : Run every candidate to the end. By default one that cannot catch the best so far is
-        abandoned, and `search_` and `tuning_` give the score that it had reached.
-
-    Attributes
-    ----------
-    lambda_ : The chosen strength.
-    score_ : Its value of the criterion; smaller is better.
-    means_, variances_ : (K, p) and (p,), in the data's units.
-    cluster_pairs_ : The pairs (k, l) of labels with k < l.
-    pairwise_support_ : (pairs, p), whether the feature's means differ between that pair.
-    feature_scores_ : (p,) the variance of the fitted means over the variance within clusters.
-    search_ : Every K and lambda that was tried, with its score and whether it left a cluster empty.
+    Each subclass documents the parameters and attributes in full, so that editors show them.
     """
 
     _penalty: ClassVar[type[Penalty]]

@@ -17,11 +17,55 @@ class COSA(TableSelector):
 
     Parameters
     ----------
-    penalty : The weight of the entropy. A smaller one gathers the weight on fewer features.
+    n_clusters : int, default=2
+        The number of clusters.
+    penalty : float, default=0.2
+        The weight of the entropy. A smaller one gathers the weight on fewer features.
+    n_starts : int, default=20
+        The number of starts of the first k-means, in which all features count alike.
+    max_iter : int, default=50
+        The most updates of the weights.
+    random_state : int, Generator, RandomState or None, default=None
+        The seed of all random draws. An int makes the fit repeatable.
 
     Attributes
     ----------
-    weights_, feature_scores_ : (p,) They sum to 1. Those of at least 1/p count as selected.
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample, numbered from 0.
+    n_clusters_ : int
+        The number of clusters found.
+    cluster_centers_ : ndarray of shape (n_clusters_, n_features)
+        The mean of each cluster.
+    weights_ : ndarray of shape (n_features,)
+        The weight of each feature. They sum to 1.
+    feature_scores_ : ndarray of shape (n_features,)
+        The same as `weights_`.
+    support_ : ndarray of shape (n_features,)
+        True for the features with at least the mean weight of those that vary.
+    n_iter_ : int
+        The number of updates of the weights.
+    converged_ : bool
+        Whether the labels settled within `max_iter` updates.
+
+    References
+    ----------
+    Friedman, J. H. and Meulman, J. J. (2004). Clustering objects on subsets of attributes. Journal
+    of the Royal Statistical Society B 66(4), 815-849.
+
+    Pu, X. (2017). Topics in Clustering: Feature Selection and Semiparametric Modeling. Thesis, UC
+    San Diego. Equations (2.9) to (2.12).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import COSA
+    >>> X = np.random.default_rng(0).normal(size=(60, 20))
+    >>> X[:20, :3] += 8
+    >>> model = COSA(2, random_state=0).fit(X)
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [20, 40]
+    >>> model.get_support(indices=True)
+    array([0, 1, 2])
     """
 
     def __init__(

@@ -27,14 +27,67 @@ class RegularizedKMeans(Selector):
 
     Parameters
     ----------
-    penalty : As a share of the least penalty that would zero every feature. By default the one of
-        eight, from 0.01 to 0.7, under which fits to bootstrap samples agree best.
-    variant : "sun_wang" follows a description of the authors' own code. A feature's penalty is
-        n lambda over the sum of its absolute centres, and is renewed in each round. Of 20 lambdas
-        from 0.01 to 100 it takes the one under which fits to bootstrap samples agree best with the
-        fit to all rows. Lambda is in the data's squared units, so the result depends on them. That
-        code also has `n_resamples=10`, `n_starts=100` and `max_iter=5`.
-    n_resamples : Pairs of bootstrap samples, or under "sun_wang" single samples.
+    n_clusters : int, default=2
+        The number of clusters.
+    penalty : float or None, default=None
+        The strength of the group lasso, as a share of the least that would zero every feature. By
+        default the one of eight, from 0.01 to 0.7, under which fits to bootstrap samples agree
+        best.
+    variant : {"fixed_weights", "sun_wang"}, default="fixed_weights"
+        "sun_wang" follows a description of the authors' own code. A feature's penalty is n lambda
+        over the sum of its absolute centres, and is renewed in each round. Of 20 lambdas from 0.01
+        to 100 it takes the one under which fits to bootstrap samples agree best with the fit to all
+        rows. Lambda is in the data's squared units, so the result depends on them. That code also
+        has `n_resamples=10`, `n_starts=100` and `max_iter=5`.
+    n_resamples : int, default=5
+        The number of pairs of bootstrap samples, or under "sun_wang" of single samples.
+    n_starts : int, default=10
+        The number of starts of the plain k-means from which each fit begins.
+    max_iter : int, default=50
+        The most rounds of shrinking the centres and reassigning the samples.
+    random_state : int, Generator, RandomState or None, default=None
+        The seed of all random draws. An int makes the fit repeatable.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample, numbered from 0.
+    n_clusters_ : int
+        The number of clusters found.
+    cluster_centers_ : ndarray of shape (n_clusters_, n_features)
+        The shrunken centres.
+    support_ : ndarray of shape (n_features,)
+        True for the features whose centres were not all shrunk to the overall mean.
+    feature_scores_ : ndarray of shape (n_features,)
+        The Euclidean length of each feature's centres, measured from its overall mean.
+    penalty_ : float
+        The penalty that was used.
+    tuning_ : Tuning or None
+        The stability at each penalty, or None if the penalty was given.
+    n_iter_ : int
+        The number of rounds.
+    converged_ : bool
+        Whether the labels settled within `max_iter` rounds.
+
+    References
+    ----------
+    Sun, W., Wang, J. and Fang, Y. (2012). Regularized k-means clustering of high-dimensional data
+    and its asymptotic consistency. Electronic Journal of Statistics 6, 148-167.
+
+    Pu, X. (2017). Topics in Clustering: Feature Selection and Semiparametric Modeling. Thesis, UC
+    San Diego. Equation (2.14).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import RegularizedKMeans
+    >>> X = np.random.default_rng(0).normal(size=(60, 20))
+    >>> X[:20, :3] += 8
+    >>> model = RegularizedKMeans(2, penalty=0.1, random_state=0).fit(X)
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [20, 40]
+    >>> model.get_support(indices=True)
+    array([0, 1, 2])
     """
 
     def __init__(

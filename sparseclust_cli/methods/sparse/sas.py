@@ -120,29 +120,84 @@ class SAS(TableSelector):
 
     Parameters
     ----------
-    n_selected : The number of features s, or None to choose it.
-    search : Try a grid of s, or make a golden-section search over 1..p.
-    grid_step : The grid's spacing. By default it has about min(p/2, 100) steps.
-    n_permutations : Permuted copies in the gap.
-    exhaustive : Cluster every copy at every s, as the thesis does. By default the grid search
-        drops an s after 5 or 11 copies if its gap is clearly behind the best.
-    null : Cluster the copies on the features kept for the data, or rerun SAS on each, as the
-        thesis's text says, at several times the cost.
-    dissimilarity : "hamming" treats each distinct value of a feature as a level.
-    clusterer : "kmeans", "pam", or an estimator whose `fit_predict` takes n by n distances. By
-        default k-means for numeric data and PAM for categorical.
-    init : Start from the features that cluster best alone, or from a random set.
-    n_starts : k-means starts in each round.
-    max_iter, slack : Stop after this many rounds, or when at most `slack` features change.
-    last_fit : "from_complement" repeats a slip in the golden-section search that was released with
-        the thesis, and serves only to reproduce its tables. Once s is chosen, the data are fitted
-        again from the p - s features that cluster best alone, where s features were meant.
+    n_clusters : int, default=2
+        The number of clusters.
+    n_selected : int or None, default=None
+        The number of features s, or None to choose it.
+    search : {"grid", "golden"}, default="grid"
+        Try a grid of s, or make a golden-section search from 1 to the number of features p.
+    grid_step : int or None, default=None
+        The grid's spacing. By default it has about min(p/2, 100) steps.
+    n_permutations : int, default=25
+        The number of permuted copies in the gap statistic.
+    null : {"same_features", "rerun"}, default="same_features"
+        Cluster the copies on the features kept for the data, or rerun SAS on each, as the thesis's
+        text says, at several times the cost.
+    dissimilarity : {"euclidean", "hamming"}, default="euclidean"
+        "hamming" treats each distinct value of a feature as a level.
+    clusterer : {"kmeans", "pam"}, estimator or None, default=None
+        What clusters the samples on the kept features. An estimator's `fit_predict` must take n by
+        n distances. By default k-means for numeric data and PAM for categorical.
+    init : {"marginal", "random"}, default="marginal"
+        Start from the features that cluster best alone, or from a random set.
+    n_starts : int, default=2
+        The number of k-means starts in each round.
+    max_iter : int, default=20
+        The most rounds of clustering and choosing features.
+    slack : int, default=0
+        Stop when a round replaces at most this many features.
+    last_fit : {"from_search", "from_complement"}, default="from_search"
+        "from_complement" repeats a bug in the golden-section search that was released with the
+        thesis, and serves only to reproduce its tables. Once s is chosen, the data are fitted again
+        from the p - s features that cluster best alone, where s features were meant.
+    exhaustive : bool, default=False
+        Cluster every copy at every s, as the thesis does. By default the grid search drops an s
+        after 5 or 11 copies if its gap is clearly behind the best.
+    random_state : int, Generator, RandomState or None, default=None
+        The seed of all random draws. An int makes the fit repeatable.
 
     Attributes
     ----------
-    feature_scores_ : (p,) The share of each feature's sum of squares between the clusters.
-    n_selected_, tuning_ : The chosen s, and the gap curve (None if s was given).
-    path_ : The labels and support after each round, if s was given.
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample, numbered from 0.
+    n_clusters_ : int
+        The number of clusters found.
+    cluster_centers_ : ndarray of shape (n_clusters_, n_features)
+        The mean of each cluster.
+    support_ : ndarray of shape (n_features,)
+        True for the selected features.
+    feature_scores_ : ndarray of shape (n_features,)
+        The share of each feature's sum of squares that lies between the clusters.
+    n_selected_ : int
+        The number of features kept.
+    tuning_ : Tuning or None
+        The gap at each s that was tried, or None if s was given.
+    path_ : list of tuple of ndarray
+        The labels and the support after each round if s was given, and otherwise empty.
+    n_iter_ : int
+        The number of rounds.
+    converged_ : bool
+        Whether the kept features settled within `max_iter` rounds.
+
+    References
+    ----------
+    Arias-Castro, E. and Pu, X. (2017). A simple approach to sparse clustering. Computational
+    Statistics & Data Analysis 105, 217-228.
+
+    Pu, X. (2017). Topics in Clustering: Feature Selection and Semiparametric Modeling. Thesis, UC
+    San Diego. Chapter 4.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import SAS
+    >>> X = np.random.default_rng(0).normal(size=(60, 30))
+    >>> X[:20, :5] += 3
+    >>> model = SAS(2, n_selected=5, random_state=0).fit(X)
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [20, 40]
+    >>> model.get_support(indices=True)
+    array([0, 1, 2, 3, 4])
     """
 
     def __init__(

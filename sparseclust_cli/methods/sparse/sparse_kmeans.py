@@ -24,19 +24,64 @@ class SparseKMeans(TableSelector):
 
     Parameters
     ----------
-    bound : The L1 bound on the unit-length weights, above 1; or a list from which the gap statistic
-        chooses. By default 10 bounds, log-spaced from 1.2 to 0.9 sqrt(p).
-    n_permutations : Permuted copies in the gap. The whole method is rerun on each.
-    exhaustive : Use every copy, as sparcl does. By default a bound is dropped after 5 or 11
+    n_clusters : int, default=2
+        The number of clusters.
+    bound : float, sequence of float or None, default=None
+        The L1 bound on the unit-length weights, above 1; or a list from which the gap statistic
+        chooses. By default 10 bounds, log-spaced from 1.2 to 0.9 sqrt(n_features).
+    n_permutations : int, default=25
+        The number of permuted copies in the gap statistic. The whole method is rerun on each.
+    n_starts : int, default=20
+        The number of starts of the first, unweighted k-means.
+    max_iter : int, default=6
+        The most updates of the weights at one bound.
+    exhaustive : bool, default=False
+        Use every copy, as the R package sparcl does. By default a bound is dropped after 5 or 11
         copies if its gap is clearly behind the best.
-    n_starts : Starts of the first, unweighted k-means.
-    max_iter : Most weight updates at one bound.
+    random_state : int, Generator, RandomState or None, default=None
+        The seed of all random draws. An int makes the fit repeatable.
 
     Attributes
     ----------
-    weights_, feature_scores_ : (p,) The weights. Selected features have a positive one.
-    bound_, tuning_ : The chosen bound, and the gap curve (None if the bound was given).
-    objective_ : The weighted between-cluster sum of squares.
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample, numbered from 0.
+    n_clusters_ : int
+        The number of clusters found.
+    cluster_centers_ : ndarray of shape (n_clusters_, n_features)
+        The mean of each cluster.
+    weights_ : ndarray of shape (n_features,)
+        The weight of each feature.
+    feature_scores_ : ndarray of shape (n_features,)
+        The same as `weights_`.
+    support_ : ndarray of shape (n_features,)
+        True for the features with a positive weight.
+    bound_ : float
+        The bound that was used.
+    objective_ : float
+        The weighted between-cluster sum of squares.
+    tuning_ : Tuning or None
+        The gap at each bound, or None if one bound was given.
+    n_iter_ : int
+        The number of updates of the weights.
+    converged_ : bool
+        Whether the weights or the labels settled within `max_iter` updates.
+
+    References
+    ----------
+    Witten, D. M. and Tibshirani, R. (2010). A framework for feature selection in clustering.
+    Journal of the American Statistical Association 105(490).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import SparseKMeans
+    >>> X = np.random.default_rng(0).normal(size=(60, 20))
+    >>> X[:20, :3] += 8
+    >>> model = SparseKMeans(2, bound=1.7, random_state=0).fit(X)
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [20, 40]
+    >>> model.get_support(indices=True)
+    array([0, 1, 2])
     """
 
     def __init__(

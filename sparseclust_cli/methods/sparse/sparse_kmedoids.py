@@ -16,14 +16,74 @@ from sparseclust_cli.numerics.arrays import Floats, Ints
 class SparseKMedoids(SparseKMeans):
     """Sparse k-means with PAM in the place of k-means, by default on categorical features.
 
-    Other parameters and the attributes are those of `SparseKMeans`. With `dissimilarity="hamming"`
-    each distinct value of a feature is a level.
-
     Parameters
     ----------
-    score_copies_on : "original" repeats a slip in the code released with the thesis, and serves only
-        to reproduce its Table 4.4. The clusters found in each permuted copy are then scored on the
-        unpermuted table, which spoils the choice of the bound.
+    n_clusters : int, default=2
+        The number of clusters.
+    bound : float, sequence of float or None, default=None
+        The L1 bound on the unit-length weights, above 1; or a list from which the gap statistic
+        chooses. By default 10 bounds, log-spaced from 1.2 to 0.9 sqrt(n_features).
+    dissimilarity : {"euclidean", "hamming"}, default="hamming"
+        "hamming" treats each distinct value of a feature as a level.
+    n_permutations : int, default=25
+        The number of permuted copies in the gap statistic. The whole method is rerun on each.
+    max_iter : int, default=6
+        The most updates of the weights at one bound.
+    score_copies_on : {"copy", "original"}, default="copy"
+        "original" repeats a bug in the code released with the thesis, and serves only to reproduce
+        its Table 4.4. The clusters found in each permuted copy are then scored on the unpermuted
+        table, which spoils the choice of the bound.
+    exhaustive : bool, default=False
+        Use every copy, as the R package sparcl does. By default a bound is dropped after 5 or 11
+        copies if its gap is clearly behind the best.
+    random_state : int, Generator, RandomState or None, default=None
+        The seed of all random draws. An int makes the fit repeatable.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample, numbered from 0.
+    n_clusters_ : int
+        The number of clusters found.
+    cluster_centers_ : ndarray of shape (n_clusters_, n_features)
+        The mean of each cluster. For categorical features it is a mean of codes.
+    weights_ : ndarray of shape (n_features,)
+        The weight of each feature.
+    feature_scores_ : ndarray of shape (n_features,)
+        The same as `weights_`.
+    support_ : ndarray of shape (n_features,)
+        True for the features with a positive weight.
+    bound_ : float
+        The bound that was used.
+    objective_ : float
+        The weighted between-cluster sum of squares.
+    tuning_ : Tuning or None
+        The gap at each bound, or None if one bound was given.
+    n_iter_ : int
+        The number of updates of the weights.
+    converged_ : bool
+        Whether the weights or the labels settled within `max_iter` updates.
+
+    References
+    ----------
+    Pu, X. (2017). Topics in Clustering: Feature Selection and Semiparametric Modeling. Thesis, UC
+    San Diego. Section 4.2.4.
+
+    Witten, D. M. and Tibshirani, R. (2010). A framework for feature selection in clustering.
+    Journal of the American Statistical Association 105(490).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import SparseKMedoids
+    >>> X = np.random.default_rng(0).integers(3, size=(60, 10))
+    >>> X[:20, :5] = 0
+    >>> X[20:, :5] = 1
+    >>> model = SparseKMedoids(2, bound=2.0, random_state=0).fit(X)
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [20, 40]
+    >>> model.get_support(indices=True)
+    array([0, 1, 2, 3, 4])
     """
 
     sklearn_exceptions: ClassVar[dict[str, str]] = {

@@ -16,9 +16,49 @@ _ENTRIES_A_BATCH = 200_000
 class Aggregation(SparseDirection):
     """Tries every set of s features: fits on half of the samples, and scores on the other half.
 
+    It keeps the s largest entries of the direction that it finds, and runs k-means on the
+    projection of the samples.
+
     Parameters
     ----------
-    max_subsets : It refuses when there are more sets than this.
+    n_clusters : int, default=2
+        The number of clusters.
+    n_selected : int or None, default=None
+        The number of features s to keep. By default the root of the number of features, rounded up.
+    max_subsets : int, default=2000000
+        The fit is refused when there are more sets of s features than this.
+    random_state : int, Generator, RandomState or None, default=None
+        The seed of all random draws. An int makes the fit repeatable.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample, numbered from 0.
+    n_clusters_ : int
+        The number of clusters found.
+    direction_ : ndarray of shape (n_features,)
+        The unit direction, zero outside the support.
+    support_ : ndarray of shape (n_features,)
+        True for the s features that were kept.
+    feature_scores_ : ndarray of shape (n_features,)
+        The size of each entry of the direction, before all but the largest were set to zero.
+
+    References
+    ----------
+    Pu, X. (2017). Topics in Clustering: Feature Selection and Semiparametric Modeling. Thesis, UC
+    San Diego. Chapter 3, Algorithm 1.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import Aggregation
+    >>> X = np.random.default_rng(0).normal(size=(60, 10))
+    >>> X[:20, :3] += 5
+    >>> model = Aggregation(2, n_selected=3, random_state=0).fit(X)
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [20, 40]
+    >>> model.get_support(indices=True)
+    array([0, 1, 2])
     """
 
     def __init__(

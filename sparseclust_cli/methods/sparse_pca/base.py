@@ -23,13 +23,7 @@ from sparseclust_cli.numerics.linalg import top_eigenpairs
 class SparseDirection(Selector):
     """Finds a direction, keeps its s largest entries, and runs k-means on the projection.
 
-    Parameters
-    ----------
-    n_selected : The number of features s. By default the root of p, rounded up.
-
-    Attributes
-    ----------
-    direction_ : (p,) The unit direction, zero outside the support.
+    Each subclass documents the parameters and attributes in full, so that editors show them.
     """
 
     _square_arrays: ClassVar[int] = 4  # How many p by p arrays are alive at once.

@@ -12,9 +12,50 @@ _MAX_LLOYD_STEPS = 100
 class Iterative2Means(SparseDirection):
     """Runs 2-means again and again, each time without the features whose two means differ least.
 
+    It keeps the s largest entries of the direction that it finds, and runs k-means on the
+    projection of the samples.
+
     Parameters
     ----------
-    step : Features dropped in a round. By default a fiftieth of them, the thesis's 10 at p = 500.
+    n_clusters : int, default=2
+        The number of clusters.
+    n_selected : int or None, default=None
+        The number of features s to keep. By default the root of the number of features, rounded up.
+    step : int or None, default=None
+        The number of features dropped in a round. By default a fiftieth of them, which is the
+        thesis's 10 of 500.
+    random_state : int, Generator, RandomState or None, default=None
+        The seed of all random draws. An int makes the fit repeatable.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample, numbered from 0.
+    n_clusters_ : int
+        The number of clusters found.
+    direction_ : ndarray of shape (n_features,)
+        The unit direction, zero outside the support.
+    support_ : ndarray of shape (n_features,)
+        True for the s features that were kept.
+    feature_scores_ : ndarray of shape (n_features,)
+        The size of each entry of the direction, before all but the largest were set to zero.
+
+    References
+    ----------
+    Pu, X. (2017). Topics in Clustering: Feature Selection and Semiparametric Modeling. Thesis, UC
+    San Diego. Chapter 3, Algorithm 5.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import Iterative2Means
+    >>> X = np.random.default_rng(0).normal(size=(60, 20))
+    >>> X[:20, :3] += 5
+    >>> model = Iterative2Means(2, n_selected=3, random_state=0).fit(X)
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [20, 40]
+    >>> model.get_support(indices=True)
+    array([0, 1, 2])
     """
 
     _square_arrays = 0

@@ -20,14 +20,44 @@ class IFPCA(Selector):
 
     Parameters
     ----------
-    n_null : Simulated normal samples behind the p-values. The table has a fixed seed, as a table of
-        a distribution should, and is built once for each sample size.
-    n_starts : k-means starts.
+    n_clusters : int, default=2
+        The number of clusters.
+    n_null : int, default=400000
+        The number of simulated normal samples behind the p-values. The table has a fixed seed, as a
+        table of a distribution should, and is built once for each sample size.
+    n_starts : int, default=30
+        The number of k-means starts, of which the best is kept.
+    random_state : int, Generator, RandomState or None, default=None
+        The seed of all random draws. An int makes the fit repeatable.
 
     Attributes
     ----------
-    feature_scores_ : (p,) Kolmogorov-Smirnov scores, rescaled to the null's mean and spread.
-    tuning_ : Higher criticism against the number of features kept.
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample, numbered from 0.
+    n_clusters_ : int
+        The number of clusters found.
+    support_ : ndarray of shape (n_features,)
+        True for the selected features.
+    feature_scores_ : ndarray of shape (n_features,)
+        Kolmogorov-Smirnov scores, rescaled to the null's mean and spread.
+    tuning_ : Tuning
+        Higher criticism against the number of features kept.
+
+    References
+    ----------
+    Jin, J. and Wang, W. (2016). Influential feature PCA for high dimensional clustering.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import IFPCA
+    >>> X = np.random.default_rng(0).normal(size=(100, 200))
+    >>> X[:40, :10] += 10
+    >>> model = IFPCA(2, n_null=10_000, random_state=0).fit(X)
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [40, 60]
+    >>> bool(model.support_[:10].all())
+    True
     """
 
     standardize = True

@@ -27,13 +27,58 @@ class SPCA(Selector):
 
     Parameters
     ----------
-    start : The features behind the first estimate. "variances" takes those of large variance. It
+    n_clusters : int, default=2
+        The number of clusters.
+    start : {"variances", "if_pca"}, default="variances"
+        The features behind the first estimate. "variances" takes those of large variance. It
         assumes that all share one noise level, so do not standardise them first. "if_pca" is the
         start of the paper's Theorem 2: it standardises the table, and takes what IF-PCA would keep.
-    alpha : How far a variance must stand out, in the start by variances.
-    n_null : As for `IFPCA`, in the start by IF-PCA.
-    beta, delta : The penalty on the number of features kept.
-    orthonormal_scores : Whiten the scores before k-means, as the paper's text does.
+    alpha : float, default=1.0
+        How far a variance must stand out, in the start by variances.
+    n_null : int, default=400000
+        The number of simulated normal samples behind the p-values, in the start by IF-PCA.
+    beta : float, default=1.0
+        The weight, in the penalty on the number of features kept, of the term that grows with the
+        log of the number of features.
+    delta : float, default=0.2
+        That whole penalty is multiplied by (1 + delta)^2.
+    orthonormal_scores : bool, default=False
+        Whiten the scores before k-means, as the paper's text does.
+    n_starts : int, default=30
+        The number of k-means starts, of which the best is kept.
+    random_state : int, Generator, RandomState or None, default=None
+        The seed of all random draws. An int makes the fit repeatable.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample, numbered from 0.
+    n_clusters_ : int
+        The number of clusters found.
+    support_ : ndarray of shape (n_features,)
+        True for the selected features.
+    feature_scores_ : ndarray of shape (n_features,)
+        The sum of each feature's squared coefficients in the regression.
+
+    References
+    ----------
+    Cai, T. T. and Zhang, L. (2016). Discussion of "Influential feature PCA for high dimensional
+    clustering". Algorithm 1.
+
+    Cai, T. T., Ma, Z. and Wu, Y. (2013). Sparse PCA: optimal rates and adaptive estimation. The
+    Annals of Statistics 41(6), 3074-3110.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import SPCA
+    >>> X = np.random.default_rng(0).normal(size=(60, 20))
+    >>> X[:20, :3] += 8
+    >>> model = SPCA(2, random_state=0).fit(X)
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [20, 40]
+    >>> model.get_support(indices=True)
+    array([0, 1, 2])
     """
 
     def __init__(

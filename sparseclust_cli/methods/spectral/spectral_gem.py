@@ -13,6 +13,39 @@ class SpectralGem(Clusterer):
     """k-means on the top K - 1 left singular vectors of the standardised table.
 
     This is the form in which Jin and Wang (2016) compare SpectralGem (Lee, Luca and Roeder 2010).
+
+    Parameters
+    ----------
+    n_clusters : int, default=2
+        The number of clusters.
+    n_starts : int, default=30
+        The number of k-means starts, of which the best is kept.
+    random_state : int, Generator, RandomState or None, default=None
+        The seed of all random draws. An int makes the fit repeatable.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample, numbered from 0.
+    n_clusters_ : int
+        The number of clusters found.
+
+    References
+    ----------
+    Lee, A. B., Luca, D. and Roeder, K. (2010). A spectral graph approach to discovering genetic
+    ancestry. The Annals of Applied Statistics 4(1), 179.
+
+    Jin, J. and Wang, W. (2016). Influential feature PCA for high dimensional clustering.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import SpectralGem
+    >>> X = np.random.default_rng(0).normal(size=(60, 5))
+    >>> X[:20, :3] += 8
+    >>> model = SpectralGem(2, random_state=0).fit(X)
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [20, 40]
     """
 
     standardize = True

@@ -36,23 +36,72 @@ class SpikeSlab(Selector):
 
     Parameters
     ----------
-    n_clusters : One number, or several to choose from. With 1 among them it can answer that there
-        are no clusters. Above a million cells, the search ends after three without a gain.
-    n_starts : The most starts. They are compared by their free energy. By default 20, or 6
-        above a million cells.
-    trim : Level the strongest principal components first, so that broad correlation does not pass
-        for clusters. It does nothing where features are independent given the cluster.
-    max_iter, tol : Stop when no membership probability would move by `tol`.
+    n_clusters : int or sequence of int, default=(1, 2, 3, 4, 5, 6, 7, 8)
+        The number of clusters, or several to choose from. With 1 among them it can answer that
+        there are no clusters. On a table of over a million values, the search ends after three
+        without a gain.
+    n_starts : int or None, default=None
+        The most starts. They are compared by their free energy. By default 20, or 6 on a table of
+        over a million values.
+    trim : bool, default=True
+        Cap the strongest principal components first, so that broad correlation does not pass for
+        clusters. It does nothing where features are independent given the cluster.
+    max_iter : int, default=200
+        The most iterations of message passing.
+    tol : float, default=0.002
+        Stop when no membership probability would move by this much.
+    random_state : int, Generator, RandomState or None, default=None
+        The seed of all random draws. An int makes the fit repeatable.
 
     Attributes
     ----------
-    probabilities_ : (n, K) Membership probabilities, free of each sample's own pull on the means.
-        `predict_proba` treats rows as new, and so is surer about the fitted ones.
-    inclusion_, feature_scores_ : (p,) The probability that a feature differs between the clusters.
-        Those above one half are selected.
-    feature_statistics_ : (p,) Explained sums of squares, which rank features that are all sure.
-    evidence_ : Penalised log evidence for the clusters against none. Below 0, doubt them.
-    n_factors_ : The principal components that stand clear of noise.
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample, numbered from 0.
+    n_clusters_ : int
+        The number of clusters found.
+    probabilities_ : ndarray of shape (n_samples, n_clusters_)
+        Membership probabilities, free of each sample's own pull on the means. `predict_proba`
+        treats rows as new, and so is surer about the fitted ones.
+    weights_ : ndarray of shape (n_clusters_,)
+        The mixing proportions.
+    support_ : ndarray of shape (n_features,)
+        True for the features whose `inclusion_` is above one half.
+    inclusion_ : ndarray of shape (n_features,)
+        The probability that each feature differs between the clusters.
+    feature_scores_ : ndarray of shape (n_features,)
+        The same as `inclusion_`.
+    feature_statistics_ : ndarray of shape (n_features,)
+        Explained sums of squares, which rank features that are all sure to differ.
+    evidence_ : float
+        The penalised log evidence for the clusters against none. Below 0, doubt them.
+    n_factors_ : int
+        The number of principal components that stand clear of noise.
+    tuning_ : Tuning or None
+        The evidence at each number of clusters, or None if there was no choice.
+    n_iter_ : int
+        The number of iterations of the chosen fit.
+    converged_ : bool
+        Whether the fit met its stopping rule within `max_iter`.
+
+    References
+    ----------
+    The method is this project's own, and is described in docs/methods/spike-slab.md. It counts
+    factors by the threshold of Gavish and Donoho (2014), and selects features by the two-groups
+    model of Efron (2004).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import SpikeSlab
+    >>> X = np.random.default_rng(0).normal(size=(100, 40))
+    >>> X[:40, :5] += 4
+    >>> model = SpikeSlab([1, 2, 3], random_state=0).fit(X)
+    >>> model.n_clusters_
+    2
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [40, 60]
+    >>> model.get_support(indices=True)
+    array([0, 1, 2, 3, 4])
     """
 
     tuning_: Tuning | None

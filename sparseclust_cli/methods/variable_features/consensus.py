@@ -25,6 +25,38 @@ class Consensus(OnVariableFeatures):
     consensus clustering of Monti et al. Unlike SC3 it keeps the most variable features in place of
     a filter on zeros, centres them, takes at least K eigenvectors, makes far fewer k-means starts,
     cannot estimate K, and clusters every sample however many there are.
+
+    Parameters
+    ----------
+    n_clusters : int, default=2
+        The number of clusters.
+    n_features : int, default=2000
+        How many of the most variable features to keep. They are centred, and not scaled.
+    n_starts : int, default=10
+        The number of starts of each k-means.
+    random_state : int, Generator, RandomState or None, default=None
+        The seed of all random draws. An int makes the fit repeatable.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample, numbered from 0.
+    n_clusters_ : int
+        The number of clusters found.
+
+    References
+    ----------
+    Kiselev et al. (2017), for SC3. This is the project's own code, and does not give SC3's results.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import Consensus
+    >>> X = np.random.default_rng(0).normal(size=(60, 50))
+    >>> X[:20, :5] += 8
+    >>> model = Consensus(2, n_features=10, random_state=0).fit(X)
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [20, 40]
     """
 
     def __init__(

@@ -15,6 +15,46 @@ class VariableKMeans(OnVariableFeatures):
     """k-means on the most variable features; given several K, the silhouette chooses.
 
     This reimplements a common recipe, and is not any package's code.
+
+    Parameters
+    ----------
+    n_clusters : int or sequence of int, default=2
+        The number of clusters, or several from which the mean silhouette chooses.
+    n_features : int, default=2000
+        How many of the most variable features to keep. They are centred, and not scaled.
+    n_starts : int, default=30
+        The number of k-means starts, of which the best is kept.
+    random_state : int, Generator, RandomState or None, default=None
+        The seed of all random draws. An int makes the fit repeatable.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample, numbered from 0.
+    n_clusters_ : int
+        The number of clusters found.
+    tuning_ : Tuning or None
+        The mean silhouette at each number of clusters, or None if there was no choice.
+
+    References
+    ----------
+    Hartigan, J. A. and Wong, M. A. (1979). Algorithm AS 136: a k-means clustering algorithm.
+    Applied Statistics 28(1), 100-108.
+
+    Rousseeuw, P. J. (1987). Silhouettes: a graphical aid to the interpretation and validation of
+    cluster analysis. Journal of Computational and Applied Mathematics 20, 53-65.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import VariableKMeans
+    >>> X = np.random.default_rng(0).normal(size=(60, 50))
+    >>> X[:20, :5] += 8
+    >>> model = VariableKMeans([2, 3, 4], n_features=10, random_state=0).fit(X)
+    >>> model.n_clusters_
+    2
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [20, 40]
     """
 
     def __init__(
@@ -44,6 +84,46 @@ class CorrelationKMeans(VariableKMeans):
 
     The most variable features are centred, and then each sample is centred and scaled to length 1.
     This reimplements a common recipe, and is not any package's code.
+
+    Parameters
+    ----------
+    n_clusters : int or sequence of int, default=2
+        The number of clusters, or several from which the mean silhouette chooses.
+    n_features : int, default=2000
+        How many of the most variable features to keep. They are centred, and not scaled.
+    n_starts : int, default=30
+        The number of k-means starts, of which the best is kept.
+    random_state : int, Generator, RandomState or None, default=None
+        The seed of all random draws. An int makes the fit repeatable.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample, numbered from 0.
+    n_clusters_ : int
+        The number of clusters found.
+    tuning_ : Tuning or None
+        The mean silhouette at each number of clusters, or None if there was no choice.
+
+    References
+    ----------
+    Hartigan, J. A. and Wong, M. A. (1979). Algorithm AS 136: a k-means clustering algorithm.
+    Applied Statistics 28(1), 100-108.
+
+    Rousseeuw, P. J. (1987). Silhouettes: a graphical aid to the interpretation and validation of
+    cluster analysis. Journal of Computational and Applied Mathematics 20, 53-65.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import CorrelationKMeans
+    >>> X = np.random.default_rng(0).normal(size=(60, 50))
+    >>> X[:20, :5] += 8
+    >>> model = CorrelationKMeans([2, 3, 4], n_features=20, random_state=0).fit(X)
+    >>> model.n_clusters_
+    2
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [20, 40]
     """
 
     def _labels(self, X: Floats, rng: np.random.Generator) -> Ints:
@@ -54,6 +134,44 @@ class VariableWard(OnVariableFeatures):
     """Ward's linkage on the most variable features; given several K, the silhouette chooses.
 
     This reimplements a common recipe, and is not any package's code.
+
+    Parameters
+    ----------
+    n_clusters : int or sequence of int, default=2
+        The number of clusters, or several from which the mean silhouette chooses.
+    n_features : int, default=2000
+        How many of the most variable features to keep. They are centred, and not scaled.
+    random_state : int, Generator, RandomState or None, default=None
+        Seeds the breaking of ties, and the subset of rows on which a large table is scored.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample, numbered from 0.
+    n_clusters_ : int
+        The number of clusters found.
+    tuning_ : Tuning or None
+        The mean silhouette at each number of clusters, or None if there was no choice.
+
+    References
+    ----------
+    Ward, J. H. (1963). Hierarchical grouping to optimize an objective function. Journal of the
+    American Statistical Association 58(301), 236-244.
+
+    Rousseeuw, P. J. (1987). Silhouettes: a graphical aid to the interpretation and validation of
+    cluster analysis. Journal of Computational and Applied Mathematics 20, 53-65.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import VariableWard
+    >>> X = np.random.default_rng(0).normal(size=(60, 50))
+    >>> X[:20, :5] += 8
+    >>> model = VariableWard([2, 3, 4], n_features=10, random_state=0).fit(X)
+    >>> model.n_clusters_
+    2
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [20, 40]
     """
 
     def __init__(

@@ -27,8 +27,43 @@ class NeighbourGraph(OnVariableFeatures):
 
     Parameters
     ----------
-    n_neighbours : The size of a neighbourhood, with the sample itself. It is cut to a quarter of
-        the samples, since the recipe was made for thousands of cells.
+    n_clusters : int or sequence of int, default=2
+        The number of clusters, or all the numbers that are allowed.
+    n_features : int, default=2000
+        How many of the most variable features to keep. They are centred, and not scaled.
+    n_components : int, default=30
+        The number of principal components in which neighbours are found.
+    n_neighbours : int, default=20
+        The size of a neighbourhood, with the sample itself. It is cut to a quarter of the samples,
+        since the recipe was made for thousands of cells.
+    resolution : float, default=0.8
+        The resolution of the modularity that is tried first. A larger one gives more clusters.
+    n_starts : int, default=5
+        The number of runs of the Louvain method at each resolution, of which the best is kept.
+    random_state : int, Generator, RandomState or None, default=None
+        The seed of all random draws. An int makes the fit repeatable.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample, numbered from 0.
+    n_clusters_ : int
+        The number of clusters found.
+
+    References
+    ----------
+    The recipe is that of the R package Seurat. This is the project's own code, and
+    docs/methods/practice.md lists the differences.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import NeighbourGraph
+    >>> X = np.random.default_rng(0).normal(size=(60, 50))
+    >>> X[:20, :5] += 8
+    >>> model = NeighbourGraph(2, n_features=10, random_state=0).fit(X)
+    >>> sorted(np.bincount(model.labels_).tolist())
+    [20, 40]
     """
 
     def __init__(
