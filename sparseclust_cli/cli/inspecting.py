@@ -47,6 +47,7 @@ def validate_all(configs: list[str], changes: dict[str, Any], data_dir: Path | N
 def generate_file(
     name: str,
     out: Path,
+    *,
     changes: dict[str, Any],
     only: Where,
     replicate: int,
@@ -95,7 +96,7 @@ def _write(data: Dataset, out: Path) -> None:
         write_frame(out, frame)
     else:
         write_text(out, csv_text(frame, "\t" if out.suffix == ".tsv" else ","))
-    truth = " The true clusters are in the column 'label'." * (data.labels is not None)
+    truth = "" if data.labels is None else " The true clusters are in the column 'label'."
     console.say(
         f"Wrote {count(n_samples, 'sample')} by {count(n_features, 'feature')} to {out}.{truth}"
     )

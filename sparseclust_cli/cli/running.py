@@ -23,9 +23,8 @@ from sparseclust_cli.studies.runner.shards import merge
 _MAX_ROWS_SHOWN = 60
 
 
-def run_all(
-    runs: list[Run], jobs: int | None, scheduler: str | None, wait: float, fail_fast: bool
-) -> int:
+def run_all(runs: list[Run], fail_fast: bool) -> int:
+    options = runs[0].options
     for name, n_uses in Counter(run.study.name for run in runs).items():
         if n_uses > 1:
             raise InputError(f"two configs would share the folder '{name}'; give one a `name`")
@@ -36,9 +35,11 @@ def run_all(
 
             @cache  # Workers start only if there is work, and then serve every study.
             def backend() -> Backend:
-                return stack.enter_context(closing(open_backend(jobs, scheduler, wait)))
+                return stack.enter_context(
+                    closing(open_backend(options.jobs, options.scheduler, options.wait))
+                )
 
-            if scheduler:
+            if options.scheduler:
                 backend()  # A wrong address is refused before any folder is touched.
             for run in runs:
                 results, failed = execute(run, backend, display)
@@ -53,7 +54,7 @@ def run_all(
             f"Shard {shard} is done. When all are, give their folders to: sparseclust merge"
         )
     else:
-        _suggest_report(runs[0].out)
+        _suggest_report(Path(options.out))
     if n_failed:
         console.complain(
             f"{count(n_failed, 'fit')} failed, and will be tried again on the next run."
@@ -79,15 +80,15 @@ def preview(runs: list[Run]) -> int:
 
 
 def replay_one(runs: list[Run], replicate: int) -> int:
-    chosen = [(run, unit) for run in runs for unit in run.units()]
+    chosen = [(run, unit) for run in runs for unit in run.units]
     if len(chosen) > 1:
         raise InputError(f"--replay redoes one fit, not {len(chosen)}; fix each factor with --only")
     [(run, unit)] = chosen
     if unit.source.absent:
         raise InputError(unit.source.absent)
     faulthandler.enable()  # A crash or a hang then shows where it happened, too.
-    if run.timeout:
-        faulthandler.dump_traceback_later(run.timeout, exit=True)
+    if run.options.timeout:
+        faulthandler.dump_traceback_later(run.options.timeout, exit=True)
     try:
         scores = replay(run.study, unit, replicate)
     except (Exception, SystemExit):

@@ -37,6 +37,7 @@ def register(app: typer.Typer) -> None:
 
 
 def run(
+    context: typer.Context,
     configs: Configs,
     out: Annotated[
         Path, Option(metavar="DIR", help="The folder in which each study gets a subfolder.")
@@ -50,7 +51,7 @@ def run(
         Option(min=1, metavar="N", help="Make N fits at a time. [default: one for each core]"),
     ] = None,
     only: Only = None,
-    changes: Changes = None,
+    settings: Changes = None,
     data_dir: DataDir = None,
     timeout: Annotated[
         float | None,
@@ -103,31 +104,20 @@ def run(
     A fit is one method applied to one data set. Fits that are already stored are not made again.
     """
     from sparseclust_cli.cli import options, running
-    from sparseclust_cli.studies.api import named_changes, prepare_run
+    from sparseclust_cli.studies.runner.options import RunOptions
+    from sparseclust_cli.studies.runner.run import Run
 
-    runs = [
-        prepare_run(
-            config,
-            out,
-            changes=options.assignments(changes, "--set") | named_changes(replicates, seed),
-            only=options.filters(only),
-            data_dir=data_dir,
-            timeout=timeout,
-            fresh=fresh,
-            quick=quick,
-            shard=shard,
-            redo=redo or (),
-            keep_old=keep_old,
-        )
-        for config in dict.fromkeys(configs)
-    ]
+    # Every flag but these is a field of `RunOptions`, by the same name.
+    own = ("configs", "fail_fast", "dry_run", "replay")
+    flags = {name: value for name, value in context.params.items() if name not in own}
+    flags["settings"] = options.assignments(settings, "--set")
+    flags["only"] = options.filters(only)
+    runs = [Run.of(RunOptions(config, **flags)) for config in dict.fromkeys(configs)]
     if replay is not None:
         raise typer.Exit(running.replay_one(runs, replay))
-    raise typer.Exit(
-        running.preview(runs)
-        if dry_run
-        else running.run_all(runs, jobs, scheduler, wait, fail_fast)
-    )
+    if dry_run:
+        raise typer.Exit(running.preview(runs))
+    raise typer.Exit(running.run_all(runs, fail_fast))
 
 
 def merge(
@@ -210,7 +200,14 @@ def generate(
 
     settings = {f"data.{k}": v for k, v in options.assignments(params, "--param").items()}
     settings |= options.assignments(changes, "--set") | ({} if seed is None else {"seed": seed})
-    generate_file(source, out, settings, options.filters(only), replicate, data_dir)
+    generate_file(
+        source,
+        out,
+        changes=settings,
+        only=options.filters(only),
+        replicate=replicate,
+        data_dir=data_dir,
+    )
 
 
 def fetch(

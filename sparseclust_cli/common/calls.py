@@ -1,6 +1,6 @@
 """A class or function with its arguments, as plain data that can travel to a worker.
 
-Build and fit any estimator, ours or a plug-in, in the same way.
+Any estimator, ours or a plug-in, is built from such a call and fitted in the same way.
 """
 
 import random
@@ -13,6 +13,9 @@ import numpy as np
 
 from sparseclust_cli.common.parameters import parameters_of
 from sparseclust_cli.common.shared import clock
+
+#: Names that can only mean the number of clusters. `k` often counts neighbours.
+_CERTAIN = ("n_clusters", "num_clusters", "nclusters", "n_cluster", "number_of_clusters")
 
 
 @dataclass(frozen=True)
@@ -80,19 +83,14 @@ def _exact(value: Any) -> Any:
     return {"float": repr(value)} if isinstance(value, float) and value.is_integer() else value
 
 
-#: Names that can only mean the number of clusters. `k` often counts neighbours.
-_CERTAIN = ("n_clusters", "num_clusters", "nclusters", "n_cluster", "number_of_clusters")
-
-
 def cluster_count_argument(target: Any) -> str | None:
     """The argument of a class that certainly takes the number of clusters, or None."""
     known = parameters_of(target)
     # In PCA and its kin, `n_components` counts dimensions.
     bases = getattr(target, "__mro__", ())
     is_mixture = any(base.__module__.startswith("sklearn.mixture") for base in bases)
-    return next(
-        (name for name in (*_CERTAIN, *["n_components"] * is_mixture) if name in known), None
-    )
+    candidates = (*_CERTAIN, "n_components") if is_mixture else _CERTAIN
+    return next((name for name in candidates if name in known), None)
 
 
 def build(call: Call, n_clusters: Any, seed: int) -> Any:

@@ -1,7 +1,4 @@
-"""The one way to disk: a file is either whole or absent, whenever the process dies.
-
-Keep a second process out of a folder that is being written.
-"""
+"""The one way to disk: a file is either whole or absent, and a folder has one writer at a time."""
 
 import os
 import shutil

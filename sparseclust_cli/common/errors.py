@@ -5,7 +5,17 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Bad input. The message names the place and the likely fix; it needs no traceback."""
+    """Bad input. The message names the place and the likely fix; it needs no traceback.
+
+    Examples
+    --------
+    >>> from sparseclust_cli import InputError, run_study
+    >>> try:
+    ...     run_study("sas_grid", only={"seperation": 0.6})
+    ... except InputError as error:
+    ...     print(error)
+    `only`, in sas_grid: unknown factor 'seperation'; did you mean 'separation'?
+    """
 
 
 class RunError(RuntimeError):

@@ -28,7 +28,8 @@ LEVEL_COLOURS = (
     *("#998800", "#7788FF", "#880000", "#AAEE99", "#BB6699", "#7755AA"),
 )
 MARKERS = "osD^vPX<>p*h"
-DIVERGING, UNMEASURED = "RdBu_r", "#8C8C8C"
+DIVERGING = "RdBu_r"
+UNMEASURED = "#8C8C8C"
 _SETTINGS: dict[Any, Any] = {
     "text.parse_math": False,  # A feature called $x$ is text.
     "text.usetex": False,

@@ -1,21 +1,23 @@
 """Run, load and report studies from Python."""
 
-import json
+import inspect
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
+from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import ParamSpec
 
-from sparseclust_cli.common.errors import InputError, listing
-from sparseclust_cli.studies.config.levels import only_options
-from sparseclust_cli.studies.config.study import load_study
+from sparseclust_cli.common.errors import InputError
 from sparseclust_cli.studies.results.stored import read_stored, study_folders
 from sparseclust_cli.studies.results.summary import Results
 from sparseclust_cli.studies.runner.backends import open_backend
 from sparseclust_cli.studies.runner.batch import Fit
+from sparseclust_cli.studies.runner.options import RunOptions
 from sparseclust_cli.studies.runner.run import Run, Watcher, execute
-from sparseclust_cli.studies.runner.shards import merge, parse_shard
+from sparseclust_cli.studies.runner.shards import merge
+
+Fields = ParamSpec("Fields")
 
 
 class _Logging(Watcher):
@@ -26,54 +28,149 @@ class _Logging(Watcher):
         self.notice(f"failed: {fit.describe()}: {error}")
 
 
-def run_study(
-    config: str | Path,
-    out: str | Path = "results",
-    *,
-    replicates: int | None = None,
-    seed: int | None = None,
-    jobs: int | None = None,
-    only: Mapping[str, Any] | None = None,
-    settings: Mapping[str, Any] | None = None,
-    data_dir: str | Path | None = None,
-    timeout: float | None = None,
-    scheduler: str | None = None,
-    fresh: bool = False,
-    quick: bool = False,
-    wait: float = 300,
-    shard: str | None = None,
-    redo: str | Sequence[str] = (),
-    keep_old: bool = False,
-) -> Results:
-    """What `sparseclust run` does. `settings` maps dotted paths to values, as `--set` does.
+def _called_with_fields_of(
+    options: Callable[Fields, RunOptions],
+) -> Callable[[Callable[[RunOptions], Results]], Callable[Fields, Results]]:
+    """Let callers, editors and `help` see the options' fields as a function's own parameters."""
 
-    Failed fits do not raise: they are rows of `Results.replicates` whose status is "failed".
-    Each is logged when it happens, as a warning of the logger "sparseclust".
+    def decorate(function: Callable[[RunOptions], Results]) -> Callable[Fields, Results]:
+        @wraps(function)
+        def with_fields(*positional: Fields.args, **named: Fields.kwargs) -> Results:
+            return function(options(*positional, **named))
+
+        signature = inspect.signature(options).replace(return_annotation=Results)
+        vars(with_fields)["__signature__"] = signature
+        return with_fields
+
+    return decorate
+
+
+@_called_with_fields_of(RunOptions)
+def run_study(options: RunOptions) -> Results:
+    """Make the fits of a study that are not yet stored, as `sparseclust run` does.
+
+    A fit that fails raises nothing. It is logged at once, as a warning of the logger "sparseclust",
+    and its rows in `Results.replicates` have the status "failed".
+
+    Parameters
+    ----------
+    config : str or Path
+        The study's YAML file, or the name of a bundled study.
+    out : str or Path, default="results"
+        The folder in which the study gets a subfolder.
+    replicates : int, optional
+        The number of replicates of each cell, in place of the config's.
+    seed : int, optional
+        The seed from which all others derive, in place of the config's.
+    jobs : int, optional
+        How many fits to make at a time; by default one for each core. It changes no value.
+    only : mapping, optional
+        For some factors, or "method", the level or the list of levels to run.
+    settings : mapping, optional
+        Changes to the config, by dotted path, as in ``{"data.n_features": 200}``.
+    data_dir : str or Path, optional
+        The folder of public data sets; by default the user's cache.
+    timeout : float, optional
+        The seconds after which a fit counts as failed.
+    scheduler : str, optional
+        The address of a Dask scheduler, on whose cluster the fits are then made.
+    fresh : bool, default=False
+        Whether to discard the study's stored fits first.
+    quick : bool, default=False
+        Whether to run only the small version that the config defines.
+    wait : float, default=300
+        The seconds to wait for a Dask worker.
+    shard : str, optional
+        "I/N" splits the fits into N parts and runs part I, counted from 1. See `merge_results`.
+    redo : str or sequence of str, default=()
+        Methods whose stored fits are discarded first.
+    keep_old : bool, default=False
+        Whether to keep stored fits although the code has changed since, as after an upgrade.
+
+    Returns
+    -------
+    Results
+        All the study's results, whether they were made now or stored before.
+
+    Raises
+    ------
+    InputError
+        If the config or an argument is wrong. Nothing has been fitted then.
+
+    References
+    ----------
+    Morris, White and Crowther (2019). Using simulation studies to evaluate statistical methods.
+    Statistics in Medicine 38, 2074-2102.
+
+    Examples
+    --------
+    >>> from sparseclust_cli import run_study
+    >>> cell = {"separation": 1.0, "n_features": 100, "method": "if_pca"}
+    >>> results = run_study("sas_grid", replicates=2, only=cell, jobs=1)
+    >>> results.summary[["method", "metric", "n"]].head(1)
+       method metric  n
+    0  if_pca   rand  2
     """
-    run = prepare_run(
-        config,
-        Path(out),
-        changes={**(settings or {}), **named_changes(replicates, seed)},
-        only={k: v if isinstance(v, list | tuple) else [v] for k, v in (only or {}).items()},
-        data_dir=Path(data_dir) if data_dir else None,
-        timeout=timeout,
-        fresh=fresh,
-        quick=quick,
-        shard=shard,
-        redo=[redo] if isinstance(redo, str) else redo,
-        keep_old=keep_old,
-    )
-    with closing(open_backend(jobs, scheduler, wait)) as backend:
-        return execute(run, lambda: backend, _Logging())[0]
+    run = Run.of(options)
+    with closing(open_backend(options.jobs, options.scheduler, options.wait)) as backend:
+        results, _ = execute(run, lambda: backend, _Logging())
+    return results
 
 
 def merge_results(folders: Sequence[str | Path], out: str | Path = "results") -> list[Results]:
-    """What `sparseclust merge` does. Returns the results of each study in the shards."""
-    return merge(list(map(Path, folders)), Path(out), _Logging().notice)
+    """Join the parts of studies that were split with `shard`, as `sparseclust merge` does.
+
+    Parameters
+    ----------
+    folders : sequence of str or Path
+        The `out` folder of each part.
+    out : str or Path, default="results"
+        The folder in which each joined study gets a subfolder.
+
+    Returns
+    -------
+    list of Results
+        One for each study in the parts.
+
+    Raises
+    ------
+    InputError
+        If a part is missing, unfinished or from other settings. Nothing has been written then.
+
+    Examples
+    --------
+    >>> from sparseclust_cli import merge_results, run_study
+    >>> cell = {"separation": 1.0, "n_features": 100, "method": "if_pca"}
+    >>> for part in (1, 2):
+    ...     _ = run_study("sas_grid", f"part{part}", replicates=4, only=cell, shard=f"{part}/2")
+    >>> [results] = merge_results(["part1", "part2"])
+    >>> len(results.fits)
+    4
+    """
+    return merge([Path(folder) for folder in folders], Path(out), _Logging().notice)
 
 
 def load_results(folder: str | Path) -> Results:
-    """One study's results, with DataFrames `replicates`, `summary` and `curves`."""
+    """Read a study's stored results, in any released format. None of the study's code is run.
+
+    Parameters
+    ----------
+    folder : str or Path
+        The study's own folder, or a results folder that holds only that study.
+
+    Returns
+    -------
+    Results
+        With the data frames `replicates`, `summary` and `curves`.
+
+    Examples
+    --------
+    >>> from sparseclust_cli import load_results, run_study
+    >>> cell = {"separation": 1.0, "n_features": 100, "method": "if_pca"}
+    >>> _ = run_study("sas_grid", replicates=2, only=cell, jobs=1)
+    >>> load_results("results/sas_grid").replicates["replicate"].unique().tolist()
+    [0, 1]
+    """
     found = study_folders(Path(folder))
     if len(found) > 1:
         raise InputError(f"{folder} holds {len(found)} studies; name one, such as {found[0]}")
@@ -81,55 +178,30 @@ def load_results(folder: str | Path) -> Results:
 
 
 def write_report(folder: str | Path, format: str = "markdown") -> Path:
-    """What `sparseclust report` does. Returns the page to open first."""
+    """Write a report on each study in a folder, and an index, as `sparseclust report` does.
+
+    Parameters
+    ----------
+    folder : str or Path
+        A results folder, or one study's folder in it.
+    format : {"markdown", "html", "latex"}, default="markdown"
+        The format of the pages.
+
+    Returns
+    -------
+    Path
+        The page to open first.
+
+    Examples
+    --------
+    >>> from sparseclust_cli import run_study, write_report
+    >>> cell = {"separation": 1.0, "n_features": 100, "method": "if_pca"}
+    >>> _ = run_study("sas_grid", replicates=2, only=cell, jobs=1)
+    >>> write_report("results/sas_grid", "html").name
+    'report.html'
+    """
+    # Only reports need matplotlib, which is slow to import.
     from sparseclust_cli.studies.report.write import write_reports
 
-    return write_reports(Path(folder), format)[0]
-
-
-def named_changes(replicates: int | None, seed: int | None) -> dict[str, int]:
-    pairs = ("replicates", replicates), ("seed", seed)
-    return {name: value for name, value in pairs if value is not None}
-
-
-def prepare_run(
-    config: str | Path,
-    out: Path,
-    *,
-    changes: Mapping[str, Any],
-    only: Mapping[str, Any],
-    data_dir: Path | None,
-    timeout: float | None,
-    fresh: bool,
-    quick: bool,
-    shard: str | None = None,
-    redo: Sequence[str] = (),
-    keep_old: bool = False,
-) -> Run:
-    """Load and check a study, and spell out the command that would run it."""
-    if timeout is not None and not 0 < timeout < 1e8:
-        raise InputError(f"--timeout must be a positive number of seconds, not {timeout:g}")
-    study = load_study(config, changes, data_dir, quick)
-    command = [
-        "sparseclust",
-        "run",
-        str(config),
-        *(["--data-dir", str(data_dir)] if data_dir else []),
-    ]
-    for path, value in changes.items():
-        text = json.dumps(value)
-        command += (
-            [f"--{path}", text] if path in ("replicates", "seed") else ["--set", f"{path}={text}"]
-        )
-    options = [*["--quick"] * quick, *only_options(only)]
-    options += ["--shard", shard] if shard else []
-    options += ["--out", str(out)] if out != Path("results") else []
-    chosen = {**study.config.quick.only, **only} if quick else only
-    share = None if shard is None else parse_shard(shard)
-    redone = {unit.name for unit in study.select({"method": redo}, "--redo")} if redo else set()
-    run = Run(study, out, command, options, chosen, timeout, fresh, share, sorted(redone), keep_old)
-    if left_out := redone - {unit.name for unit in run.units()}:
-        raise InputError(
-            f"--redo names {listing(sorted(left_out))}, which this run does not select"
-        )
-    return run
+    page, _ = write_reports(Path(folder), format)
+    return page

@@ -12,14 +12,35 @@ from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, as_mask, standar
 
 @dataclass(frozen=True)
 class Dataset:
-    """Methods get `X` and the number of clusters. Only metrics see the rest."""
+    """What a generator returns: a table, and what is known to be true of it.
 
-    X: Floats  # (n, p)
-    labels: NDArray[Any] | None = None  # (n,)
-    support: Mask | None = None  # (p,), the informative features
-    #: Anything else that a metric may need, such as true means or posteriors.
+    Methods get `X` and the number of clusters. Only metrics see the rest.
+
+    Parameters
+    ----------
+    X : array-like of shape (n_samples, n_features)
+        The table.
+    labels : array-like of shape (n_samples,), optional
+        Each sample's true cluster.
+    support : array-like, optional
+        The informative features, as a mask of shape (n_features,) or as their positions.
+    truth : mapping, optional
+        Anything else that a metric may need, such as the true means or posteriors.
+    n_clusters : int, optional
+        The number that methods are told; by default the number of distinct labels.
+
+    Examples
+    --------
+    >>> from sparseclust_cli import Dataset
+    >>> data = Dataset([[0, 1, 5], [4, 1, 5], [4, 2, 6]], labels=["a", "b", "b"], support=[0])
+    >>> data.n_clusters, data.support.tolist()
+    (2, [True, False, False])
+    """
+
+    X: Floats
+    labels: NDArray[Any] | None = None
+    support: Mask | None = None
     truth: Mapping[str, Any] = field(default_factory=dict)
-    #: By default the number of distinct labels.
     n_clusters: int | None = None
 
     def __post_init__(self) -> None:
@@ -37,6 +58,7 @@ class Dataset:
             object.__setattr__(self, "support", as_mask(self.support, X.shape[1]))
 
     def standardized(self) -> "Dataset":
+        """A copy in which every feature has mean 0 and variance 1."""
         return replace(self, X=standardize(self.X))
 
 

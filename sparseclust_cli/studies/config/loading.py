@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from sparseclust_cli.common.errors import InputError, shorten, unknown
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io.decoding import decode
 from sparseclust_cli.studies.config import bundled, strict_yaml
 from sparseclust_cli.studies.config.limits import MAX_CONFIG_BYTES
@@ -53,9 +54,9 @@ def read_config(path: Path, changes: Mapping[str, Any]) -> tuple[Config, Documen
     return config, document, own if isinstance(own, int) else config.replicates
 
 
-def parse_value(text: str, option: str) -> Any:
+def parse_value(text: str, origin: str) -> Any:
     """A value typed on the command line, read as a config would read it."""
-    return strict_yaml.parse(text, option).data
+    return strict_yaml.parse(text, origin).data
 
 
 def _change(document: Document, dotted: str, value: Any) -> None:
@@ -64,7 +65,9 @@ def _change(document: Document, dotted: str, value: Any) -> None:
     if isinstance(grid, dict) and dotted in grid and "." in dotted:
         dotted = f"grid.{dotted}"
         value = value if isinstance(value, list) else [value]
-    option = f"--{dotted}" if dotted in ("seed", "replicates") else f"--set {dotted}"
+    origin = (
+        option(dotted) if dotted in ("seed", "replicates") else f"{option('settings')} {dotted}"
+    )
     parts = dotted.split(".")
     if parts[0] == "grid" and parts[1:2] in (["data"], ["methods"]):
         parts = ["grid", ".".join(parts[1:])]  # The grid's keys have dots of their own.
@@ -73,15 +76,15 @@ def _change(document: Document, dotted: str, value: Any) -> None:
         if parts[0] == "methods" and depth == 1 and isinstance(node.get(part), str):
             node[part] = {"method": node[part]}
         if parts[0] == "methods" and depth == 1 and part not in node and parts[2] != "method":
-            raise InputError(f"{option}: {unknown('method', part, node)}")
+            raise InputError(f"{origin}: {unknown('method', part, node)}")
         if part not in node:
-            document.options[tuple(parts[: depth + 1])] = option
+            document.options[tuple(parts[: depth + 1])] = origin
         node = node.setdefault(part, {})
         if not isinstance(node, dict):
-            raise InputError(f"{option}: '{part}' has no settings inside it")
+            raise InputError(f"{origin}: '{part}' has no settings inside it")
     node[parts[-1]] = value
     place = tuple(parts)
-    document.options[place] = option
+    document.options[place] = origin
     for known in (document.lines, document.written):
         for stale in [inner for inner in known if inner[: len(place)] == place]:
             del known[stale]

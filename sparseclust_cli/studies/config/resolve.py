@@ -61,7 +61,7 @@ class Resolver:
         # Thousands of cells share a few methods, metrics and modules.
         self._estimators: dict[str, Call] = {}
         self._metrics: dict[Place, dict[str, Call]] = {}
-        self._digests: dict[tuple[str, bool], str] = {}
+        self._digests: dict[tuple[str, tuple[str, ...]], str] = {}
         self._contents: dict[str, list[str]] = {}
         self.code = Code(self.components.plugins)
         with self._locating({}, ("watch",)):
@@ -91,18 +91,19 @@ class Resolver:
             "metrics": digest(metrics),
             "code": digest(sorted(self._code_digest(path, transforms) for path in paths)),
             "library versions": digest(numerical_libraries()),
-        } | ({"watched files": digest(watched)} if watched else {})
-        untold = _why_untold(estimator, _values(draft.method), source)
+        }
+        if watched:
+            depends_on["watched files"] = digest(watched)
         return Unit(
-            draft.levels,
-            draft.name,
-            source,
-            estimator,
-            preprocess,
-            metrics,
-            self._seed,
-            depends_on,
-            untold,
+            levels=draft.levels,
+            name=draft.name,
+            source=source,
+            estimator=estimator,
+            preprocess=preprocess,
+            metrics=metrics,
+            seed=self._seed,
+            depends_on=depends_on,
+            why_not_given_k=_why_not_given_k(estimator, _values(draft.method), source),
             released_digests={
                 "method settings": digest([as_released(estimator), preprocess]),
                 "metrics": digest(as_released(metrics)),
@@ -159,18 +160,22 @@ class Resolver:
         return self._metrics[metrics.place]
 
     def _code_digest(self, path: str, transforms: bool) -> str:
-        key = path, transforms or path != _FITTING
-        if key not in self._digests:
-            self._digests[key] = digest(
-                self.code.reached_from(path, () if key[1] else [_TRANSFORMS])
-            )
-        return self._digests[key]
+        unused = (_TRANSFORMS,) if path == _FITTING and not transforms else ()
+        if (path, unused) not in self._digests:
+            self._digests[path, unused] = digest(self.code.reached_from(path, without=unused))
+        return self._digests[path, unused]
 
     def _watched(self, names: str | Sequence[str]) -> list[str]:
         """Digests of the files that names or patterns match, beside the config."""
         names = [names] if isinstance(names, str) else sorted(names)
         for name in (name for name in names if name not in self._contents):
             path = self.components.folder / Path(name).expanduser()
+            if "**" in name or "*" in str(Path(name).parent):
+                raise ParameterError(
+                    "watch",
+                    f"watch: in '{shorten(name)}', use a single * and only in the file's own name, "
+                    "as in scripts/*.R",
+                )
             matches = [path] if path.exists() else sorted(path.parent.glob(path.name))
             if not (files := [match for match in matches if match.is_file()]):
                 raise ParameterError("watch", f"watch: no file matches {path}")
@@ -178,7 +183,7 @@ class Resolver:
         return [content for name in names for content in self._contents[name]]
 
 
-def _why_untold(estimator: Call, settings: dict[str, Any], source: Source) -> str | None:
+def _why_not_given_k(estimator: Call, settings: dict[str, Any], source: Source) -> str | None:
     if f"{_REFERENCE}n_clusters" in settings.values():
         return None
     if argument := estimator.clusters_argument or cluster_count_argument(estimator.target):

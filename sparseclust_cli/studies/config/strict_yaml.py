@@ -69,12 +69,12 @@ def scalar(text: str) -> Any:
         return int(text)
     if _FLOAT.fullmatch(text):
         number = float(text)
-        return (
-            int(number)
-            if "e" in text.lower() and 1 <= number < 2**53 and number % 1 == 0
-            else number
-        )
-    return float(text.replace(".", "")) if re.fullmatch(r"[-+]?\.?(inf|Inf|INF)", text) else text
+        # 1e4 is meant as a count. Above 2**53 a float no longer holds every integer.
+        is_count = "e" in text.lower() and 1 <= number < 2**53 and number.is_integer()
+        return int(number) if is_count else number
+    if re.fullmatch(r"[-+]?\.?(inf|Inf|INF)", text):
+        return float(text.replace(".", ""))
+    return text
 
 
 def _explain(error: yaml.MarkedYAMLError, text: str, line: int) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 
 from sparseclust_cli.common.errors import InputError, shorten
 from sparseclust_cli.common.plugins import Plugins
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.studies.config.grid import Draft, Grid
 from sparseclust_cli.studies.config.levels import Level, Where, describe_levels, selected, spelling
 from sparseclust_cli.studies.config.limits import MAX_FITS
@@ -47,20 +48,21 @@ class Study:
 
     def cautions(self) -> list[str]:
         """What the user should know before any fit is made."""
-        untold = (
-            f"{u.name} is not told the number of clusters: {u.untold}"
-            for u in self.units
-            if u.untold
+        not_given_k = (
+            f"{unit.name} is not told the number of clusters: {unit.why_not_given_k}"
+            for unit in self.units
+            if unit.why_not_given_k
         )
-        return [*self.notes, *dict.fromkeys(untold)]
+        return [*self.notes, *dict.fromkeys(not_given_k)]
 
-    def select(self, only: Where, option: str = "--only") -> list[Unit]:
+    def select(self, only: Where, given_as: str = "only") -> list[Unit]:
+        """The units at these levels. `given_as` is the option to blame for a wrong one."""
         axes: Axes = {**self.factors, "method": self.config.methods}
         only = {factor: _split(levels, axes.get(factor, ())) for factor, levels in only.items()}
         try:
             check_filter(only, axes)
         except InputError as error:
-            raise InputError(f"{option}, in {self.name}: {error}") from None
+            raise InputError(f"{option(given_as)}, in {self.name}: {error}") from None
         return [unit for unit in self.units if selected(only, unit.levels | {"method": unit.name})]
 
 
@@ -70,7 +72,7 @@ def load_study(
     data_dir: Path | None = None,
     quick: bool = False,
 ) -> Study:
-    """Read and check a config. `changes` maps dotted paths to values, as `--set` does."""
+    """Read and check a config. `changes` maps dotted paths to values that replace its own."""
     path = find_config(config_path)
     config, document, full_replicates = read_config(path, changes or {})
     if quick and "replicates" not in (changes or {}):
@@ -92,20 +94,17 @@ def load_study(
     check_directions(config, document, [name for name, m in metrics.items() if m["better"]])
     published = _published_cells(config, document, path.parent, {**added, **axes})
     check_published_filters(config, document, {**added, **axes}, published)
-    config = _with_credits(config, drafts)
-    plugins = resolver.components.plugins
-    notes = list(dict.fromkeys(resolver.sources.notes))
     return Study(
-        name,
-        config,
-        grid.levels,
-        units,
-        metrics,
-        published,
-        plugins,
-        full_replicates,
-        notes,
-        resolver.code.versions(),
+        name=name,
+        config=_with_credits(config, drafts),
+        factors=grid.levels,
+        units=units,
+        metrics=metrics,
+        published=published,
+        plugins=resolver.components.plugins,
+        full_replicates=full_replicates,
+        notes=list(dict.fromkeys(resolver.sources.notes)),
+        packages=resolver.code.versions(),
     )
 
 

@@ -44,7 +44,7 @@ class Unit:
     #: A digest for each thing that the values depend on.
     depends_on: dict[str, str]
     #: Why the method is not told the number of clusters, unless the config means it to choose.
-    untold: str | None = None
+    why_not_given_k: str | None = None
     #: For each digest of `depends_on` that releases up to 0.3 spelled otherwise, their spelling.
     released_digests: dict[str, str] = field(default_factory=dict)
 
@@ -62,7 +62,7 @@ class Unit:
 
 
 def digest(value: Any) -> str:
-    raw = (
-        value if isinstance(value, bytes) else json.dumps(canonical(value), sort_keys=True).encode()
-    )
-    return hashlib.sha256(raw).hexdigest()[:20]
+    """A short digest of bytes, or of plain data and calls in their canonical spelling."""
+    if not isinstance(value, bytes):
+        value = json.dumps(canonical(value), sort_keys=True).encode()
+    return hashlib.sha256(value).hexdigest()[:20]

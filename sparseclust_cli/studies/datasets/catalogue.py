@@ -1,7 +1,4 @@
-"""Keep parsed data sets beside their downloads, since parsing an R file can take seconds.
-
-Public data sets by name. `files/catalogue.yaml` says where each comes from and how it is laid out.
-"""
+"""Public data sets by name. `files/catalogue.yaml` has the source and the layout of each."""
 
 import hashlib
 import json
@@ -23,12 +20,16 @@ from sparseclust_cli.common.errors import InputError, describe
 from sparseclust_cli.studies.dataset import Dataset
 from sparseclust_cli.studies.datasets.layouts import read_layout
 
+SHIPPED = Path(__file__).parent / "files"
 #: A change to the readers, or to what the catalogue tells them, outdates every copy.
 _READING = [Path(__file__).parent / name for name in ("layouts.py", "files/catalogue.yaml")]
 
 
 def read_once(read: Callable[[list[Path]], Dataset], paths: list[Path], copy: Path) -> Dataset:
-    """`read(paths)`, or the `copy` of it that was made from files with the same checksum."""
+    """`read(paths)`, or the `copy` of it that was made from files with the same checksum.
+
+    Parsing an R file can take seconds, so a parsed copy is kept beside each download.
+    """
     checksum = hashlib.sha256()
     for path in (*paths, *_READING):
         checksum.update(path.read_bytes())
@@ -42,9 +43,6 @@ def read_once(read: Callable[[list[Path]], Dataset], paths: list[Path], copy: Pa
         with suppress(OSError), replacing(copy) as new:  # The folder may be read-only.
             np.savez(new, X=data.X, labels=data.labels, names=names, checksum=checksum.hexdigest())
     return data
-
-
-SHIPPED = Path(__file__).parent / "files"
 
 
 class MissingData(InputError):

@@ -9,7 +9,28 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 class Curve(NamedTuple):
-    """Points for a figure: a trace, a density, a projection. Return one, or a dict of named ones."""
+    """Points for a figure, which a metric may return in place of a number.
+
+    A curve can be a trace, a density or a projection. A metric may also return a dict of named ones.
+
+    Parameters
+    ----------
+    x : array-like of shape (n_points,)
+        The horizontal positions.
+    y : array-like of shape (n_points,)
+        The value at each of them.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import Curve, metric
+    >>> @metric("Cluster sizes")
+    ... def sizes(data, fitted):
+    ...     counts = np.sort(np.bincount(fitted.labels_))
+    ...     return Curve(np.arange(len(counts)), counts)
+    >>> Curve([1, 2], [0.5, 0.25]).y
+    [0.5, 0.25]
+    """
 
     x: ArrayLike
     y: ArrayLike
@@ -20,10 +41,36 @@ def metric(
     better: Literal["higher", "lower"] | None = None,
     by: tuple[str, Sequence[str]] | None = None,
 ) -> Callable[[Function], Function]:
-    """Name a metric for reports. One that returns None does not apply to that fit.
+    """Give a metric its printed name, and say which direction is good.
 
-    With `by=(factor, levels)` it returns a dict with a number for each level, such as each pair of
-    clusters, and the results gain a column for that factor.
+    A metric is a function of the `Dataset` and the fitted estimator. It returns a number, a
+    `Curve`, or None if it does not apply to that fit.
+
+    Parameters
+    ----------
+    label : str, optional
+        What reports call it; by default the function's name.
+    better : {"higher", "lower"}, optional
+        The good direction. Without one, the metric ranks no methods and no claim can compare by it.
+    by : tuple of a name and a list of levels, optional
+        A factor that the metric adds to the results. The metric then returns a dict with a number
+        for each level, such as each pair of clusters.
+
+    Returns
+    -------
+    callable
+        A decorator, which returns the function itself.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import Dataset, KMeans, metric
+    >>> @metric("Largest cluster's share", better="lower")
+    ... def largest_share(data, fitted):
+    ...     return np.bincount(fitted.labels_).max() / len(data.X)
+    >>> data = Dataset(np.array([[0.0], [0.1], [0.2], [9.0]]))
+    >>> float(largest_share(data, KMeans(2, random_state=0).fit(data.X)))
+    0.75
     """
 
     def mark(function: Function) -> Function:

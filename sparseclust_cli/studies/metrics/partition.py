@@ -1,6 +1,6 @@
 """How well the clusters agree with the true labels. Without labels these do not apply.
 
-What knowing the true parameters would achieve. These depend on the data alone.
+The last two score an oracle that knows the true parameters, and so depend on the data alone.
 """
 
 from typing import Any

@@ -1,7 +1,4 @@
-"""Where batches run.
-
-Feed fits to a back end in batches, and hand on their records as they arrive.
-"""
+"""Where fits run: the back ends, and the loop that feeds one of them batches of fits."""
 
 import itertools
 from collections import deque
@@ -13,7 +10,12 @@ from joblib import cpu_count
 
 from sparseclust_cli.studies.results.log import FitRecord
 from sparseclust_cli.studies.runner.batch import Batch, Fit
-from sparseclust_cli.studies.runner.worker import Lanes, Outcome
+from sparseclust_cli.studies.runner.worker import Outcome, Workers
+
+#: A batch is pickled whole, and is rerun a fit at a time if its worker dies.
+_MAX_BATCH = 1000
+#: The caller gets control this often, to save results and show progress.
+_TICK_SECONDS = 0.5
 
 
 class Backend(Protocol):
@@ -28,17 +30,17 @@ class Backend(Protocol):
 class LocalBackend:
     def __init__(self, jobs: int | None) -> None:
         self._jobs = jobs or cpu_count()
-        self._lanes = Lanes()
+        self._workers = Workers()
         self._threads = ThreadPoolExecutor(self._jobs)
 
     def capacity(self) -> int:
         return self._jobs + 1  # The spare keeps workers busy while results are being saved.
 
     def submit(self, batch: Batch) -> Future[Outcome]:
-        return self._threads.submit(self._lanes.run, batch)
+        return self._threads.submit(self._workers.run, batch)
 
     def close(self) -> None:
-        self._lanes.close()
+        self._workers.close()
         self._threads.shutdown(cancel_futures=True)
 
 
@@ -48,10 +50,6 @@ def open_backend(jobs: int | None, scheduler: str | None, wait: float = 300) -> 
     from sparseclust_cli.studies.runner.cluster import ClusterBackend
 
     return ClusterBackend(scheduler, wait)
-
-
-_MAX_BATCH = 1000
-_TICK_SECONDS = 0.5
 
 
 class _Queue:

@@ -1,6 +1,6 @@
 """Run batches on a Dask cluster.
 
-Each Dask thread hands its batch to a lane of its own, as a local run does. A fit that hangs or
+Each Dask thread hands its batch to a worker process of its own, as a local run does. A fit that hangs or
 crashes then costs that process and not the Dask worker, and limits and values are the same.
 """
 
@@ -13,14 +13,15 @@ from contextlib import suppress
 from typing import Any
 
 from sparseclust_cli.common.errors import InputError, RunError, describe
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.studies.runner.batch import Batch
 from sparseclust_cli.studies.runner.environment import computing_identity
-from sparseclust_cli.studies.runner.worker import Lanes, Outcome
+from sparseclust_cli.studies.runner.worker import Outcome, Workers
 
 _CONNECT_SECONDS = 10
-#: A lane whose run has vanished ends by itself after this long.
+#: A worker whose run has vanished ends by itself after this long.
 _IDLE_SECONDS = 20
-_lanes_by_run: dict[str, Lanes] = {}
+_workers_by_run: dict[str, Workers] = {}
 
 
 class ClusterBackend:
@@ -29,7 +30,7 @@ class ClusterBackend:
             from distributed import Client
         except ImportError:
             raise InputError(
-                "--scheduler needs Dask; install this package's `dask` extra"
+                f"{option('scheduler')} needs Dask; install this package's `dask` extra"
             ) from None
         try:
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -78,7 +79,7 @@ class ClusterBackend:
             if time.monotonic() > deadline:
                 raise RunError(
                     f"{self._address} has had no workers for {self._wait:g} s; "
-                    "start some, or raise --wait"
+                    f"start some, or raise {option('wait')}"
                 )
             time.sleep(0.5)
 
@@ -103,8 +104,8 @@ def _run_here(run: str, identity: dict[str, str], batch: Batch) -> Outcome:
         if identity.get(part) != value:
             raise RunError(f"a Dask worker has another version of {part}; install the same on all")
     multiprocessing.current_process().daemon = False  # A daemon may not start a process.
-    return _lanes_by_run.setdefault(run, Lanes(_IDLE_SECONDS)).run(batch)
+    return _workers_by_run.setdefault(run, Workers(_IDLE_SECONDS)).run(batch)
 
 
 def _close_here(run: str) -> None:
-    _lanes_by_run.setdefault(run, Lanes()).close()
+    _workers_by_run.setdefault(run, Workers()).close()

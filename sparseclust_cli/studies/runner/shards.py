@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from sparseclust_cli.common.disk import locked
 from sparseclust_cli.common.errors import InputError, count, listing, shorten
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.studies.results.log import FitLog, loaded_files
 from sparseclust_cli.studies.results.manifest import Manifest, Shard
 from sparseclust_cli.studies.results.stored import study_folders
@@ -24,13 +25,15 @@ def parse_shard(text: str) -> Shard:
     match = re.fullmatch(r"\s*(\d{1,6})\s*/\s*(\d{1,6})\s*", str(text))
     if not (match and 1 <= int(match[1]) <= int(match[2])):
         raise InputError(
-            f"--shard takes I/N with I from 1 to N, such as 2/10, not '{shorten(text)}'"
+            f"{option('shard')} takes I/N with I from 1 to N, such as 2/10, not '{shorten(text)}'"
         )
     return Shard(index=int(match[1]), count=int(match[2]))
 
 
 @dataclass(frozen=True)
 class _Share:
+    """One shard of one study, as it was found on disk."""
+
     folder: Path
     manifest: Manifest
     shard: Shard
@@ -42,7 +45,7 @@ class _Share:
     def read(cls, folder: Path) -> "_Share":
         manifest = Manifest.read(folder)
         if not (shard := manifest.shard):
-            raise InputError(f"{folder} is not a shard: its latest run had no --shard")
+            raise InputError(f"{folder} is not a shard: its latest run had no {option('shard')}")
         table = FitLog(folder).table()
         owned = shard.owns(len(shard.keys), manifest.config.replicates)
         fits = {(shard.keys[unit], replicate) for unit, replicate in np.argwhere(owned).tolist()}
@@ -77,7 +80,7 @@ def _problems(shares: list[_Share], target: Path) -> Iterator[str]:
         if share.shard.count == first.shard.count:
             by_index[share.shard.index].append(share.folder)
         if share.folder.resolve() == target.resolve():
-            yield f"--out would overwrite {share}; name another folder"
+            yield f"{option('out')} would overwrite {share}; name another folder"
         if different := _differences(first, share):
             yield f"{share} does not match {first}: they differ in the {' and '.join(different)}"
         elif share.n_missing:
@@ -86,10 +89,10 @@ def _problems(shares: list[_Share], target: Path) -> Iterator[str]:
     versions = Counter(name for name, _ in set().union(*loaded_files(rows).values()))
     if mixed := sorted(name for name, n_versions in versions.items() if n_versions > 1):
         yield f"the shards' plug-ins loaded different versions of {listing(mixed)}; run them again"
-    if missing := [
-        f"{index}/{first.shard.count}" for index, found in by_index.items() if not found
-    ]:
-        yield f"missing shard{'s' * (len(missing) > 1)} {listing(missing, most=50)}"
+    missing = [f"{index}/{first.shard.count}" for index, found in by_index.items() if not found]
+    if missing:
+        noun = "shard" if len(missing) == 1 else "shards"
+        yield f"missing {noun} {listing(missing, most=50)}"
     for index, found in by_index.items():
         if len(found) > 1:
             yield f"shard {index}/{first.shard.count} is repeated, in {' and '.join(map(str, found))}"
@@ -103,10 +106,11 @@ def _differences(first: _Share, other: _Share) -> list[str]:
         return ["grid or methods"]
     pairs = zip(one.units, two.units)
     parts = [part for a, b in pairs for part in folders.differences(a.depends_on, b.depends_on)]
+    selection = f"selection of fits ({option('only')} or {option('quick')})"
     others = {
         "number of shards": first.shard.count != other.shard.count,
         "number of replicates": one.config.replicates != two.config.replicates,
-        "selection of fits (--only or --quick)": not parts and first.shard.keys != other.shard.keys,
+        selection: not parts and first.shard.keys != other.shard.keys,
     }
     return [*dict.fromkeys(parts), *(name for name, differs in others.items() if differs)]
 
@@ -135,7 +139,8 @@ def _join(shares: list[_Share], folder: Path, notify: Callable[[str], None]) -> 
 def _unsplit(command: str, out: Path) -> str:
     """The command that runs all the shards at once, into `out`."""
     words = shlex.split(command)
-    for option in ("--shard", "--out"):
-        if option in words:
-            del words[words.index(option) : words.index(option) + 2]
+    for flag in ("--shard", "--out"):
+        if flag in words:
+            start = words.index(flag)
+            del words[start : start + 2]
     return shlex.join([*words, "--out", str(out)])

@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from sparseclust_cli.common.errors import count
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.studies.config.units import Unit
 from sparseclust_cli.studies.results.log import SCHEMA, FitLog
 from sparseclust_cli.studies.results.manifest import FormerUnit, Manifest
@@ -73,7 +74,8 @@ class OldFits:
             return []
         return [
             f"{count(len(origins), 'stored fit')} came from other code: {origins[0]}. "
-            "They will be made again, unless you run with --keep-old. They stay on disk either way."
+            f"They will be made again, unless you run with {option('keep_old', True)}. "
+            "They stay on disk either way."
         ]
 
     def rows(self) -> pa.Table:

@@ -25,6 +25,7 @@ from sparseclust_cli.studies.results.log import FitRecord
 from sparseclust_cli.studies.runner.batch import GRACE_SECONDS, Batch, run_batch, timed_out
 from sparseclust_cli.studies.runner.lifetime import die_with
 
+#: How long a worker has to end by itself, before it is killed.
 _PARTING_SECONDS = 2
 _ENVIRONMENT = {
     **ONE_THREAD,
@@ -46,7 +47,7 @@ class Worker:
     def __init__(self, idle_seconds: float | None = None) -> None:
         self._idle_seconds = idle_seconds
         self._pool: ProcessPoolExecutor | None = None
-        self._worker: BaseProcess | None = None
+        self._process: BaseProcess | None = None
         self._pending: Future[Any] | None = None
         self._plugins = Plugins()
         self._closed = False
@@ -60,7 +61,7 @@ class Worker:
         for _ in range(2):
             started = time.perf_counter()
             try:
-                self._find_worker()
+                self._find_process()
                 return Outcome(self._call(run_batch, batch))
             except BrokenProcessPool:
                 code = self._stop()
@@ -83,17 +84,18 @@ class Worker:
             self._pending = pending = self._started().submit(function, *arguments)
         return pending.result()
 
-    def _find_worker(self) -> None:
+    def _find_process(self) -> None:
         """Keep hold of the process, whose exit code says why it died. An idle one gets replaced."""
-        if not (self._worker and self._worker.is_alive()):
-            self._worker, pid = None, self._call(os.getpid)
-            self._worker = next(
+        if not (self._process and self._process.is_alive()):
+            self._process = None
+            pid = self._call(os.getpid)
+            self._process = next(
                 (p for p in multiprocessing.active_children() if p.pid == pid), None
             )
 
     def _started(self) -> ProcessPoolExecutor:
         if self._closed:
-            raise RuntimeError("the lane is closed")
+            raise RuntimeError("the worker is closed")
         if self._pool is None:
             # loky warns when it replaces a worker whose memory has grown, though no work is lost.
             warnings.filterwarnings("ignore", "A worker stopped while some jobs", UserWarning)
@@ -112,42 +114,42 @@ class Worker:
         """End the worker. Returns its exit code, if that is known."""
         with self._lock:
             pool = self._pool
-            worker = self._worker
+            process = self._process
             pending = self._pending
-            self._pool = self._worker = self._pending = None
+            self._pool = self._process = self._pending = None
         # loky prints a traceback if it is shut down with a task that it has not yet sent on.
         deadline = time.monotonic() + _PARTING_SECONDS
         while pending and not (pending.running() or pending.done() or time.monotonic() > deadline):
             time.sleep(0.005)
-        if pool and worker and pending and pending.done() and self._plugins.files:
+        if pool and process and pending and pending.done() and self._plugins.files:
             # A plug-in's own joblib pool leaks, with warnings, unless its process ends in peace.
-            impatience = threading.Timer(_PARTING_SECONDS, _kill, [worker.pid])
+            impatience = threading.Timer(_PARTING_SECONDS, _kill, [process.pid])
             impatience.start()
             pool.shutdown()
             impatience.cancel()
         elif pool:
             pool.shutdown(kill_workers=True)
-        return worker.exitcode if worker else None
+        return process.exitcode if process else None
 
 
-class Lanes:
-    """A lane for each thread that asks for one."""
+class Workers:
+    """A worker for each thread that asks for one."""
 
     def __init__(self, idle_seconds: float | None = None) -> None:
         self._idle_seconds = idle_seconds
-        self._lanes: dict[int, Worker] = {}
+        self._workers: dict[int, Worker] = {}
         self._closed = False
 
     def run(self, batch: Batch) -> Outcome:
-        lane = self._lanes.setdefault(threading.get_ident(), Worker(self._idle_seconds))
+        worker = self._workers.setdefault(threading.get_ident(), Worker(self._idle_seconds))
         if self._closed:
-            lane.close()
-        return lane.run(batch)
+            worker.close()
+        return worker.run(batch)
 
     def close(self) -> None:
         self._closed = True
-        for lane in list(self._lanes.values()):
-            lane.close()
+        for worker in list(self._workers.values()):
+            worker.close()
 
 
 def _kill(pid: int) -> None:
