@@ -1,28 +1,72 @@
-"""Fit a method to a user's table, and test the table."""
+"""A partition of the samples, in one form whichever method found it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from sparseclust_cli.analysis.categories import Categories, LevelProfiles
-from sparseclust_cli.analysis.fitted import Details
-from sparseclust_cli.analysis.options import Request
-from sparseclust_cli.analysis.preparation import Prepared
-from sparseclust_cli.analysis.profiles import Profiles
-from sparseclust_cli.common.calls import Call, build, fit_estimator, seed_globals
-from sparseclust_cli.common.errors import InputError, RunError, count, describe
-from sparseclust_cli.common.parameters import chooses_cluster_count
+from sparseclust_cli.analysis.profiles import Categories, LevelProfiles, Profiles
 from sparseclust_cli.inference.classifier import useful_features
 from sparseclust_cli.inference.separation import Verdict, verdict_on
-from sparseclust_cli.inference.significance import Significance, assess_population
-from sparseclust_cli.methods.base import Tuning, candidates
-from sparseclust_cli.methods.baselines.cluster_count import by_silhouette
-from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, count_distinct_rows
+from sparseclust_cli.inference.significance import Significance
+from sparseclust_cli.methods.base import Tuning
+from sparseclust_cli.methods.mixtures.base import Candidate
+from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, as_mask
 from sparseclust_cli.numerics.matrices import Matrix, block, row_totals
+from sparseclust_cli.preprocessing.prepared import PreparedTable
 from sparseclust_cli.preprocessing.reduction import ReducedTable
+
+
+@dataclass(frozen=True)
+class Details:
+    """What a fitted estimator has to say. Nothing else asks an estimator what it has.
+
+    Each field is the estimator's attribute of that name with an underscore, if it has one.
+    """
+
+    tuning: Tuning | None = None
+    levels: dict[int, Ints] = field(default_factory=dict)
+    feature_scores: Floats | None = None
+    probabilities: Floats | None = None
+    route: str | None = None
+    route_reason: str | None = None
+    search: Sequence[Candidate] = ()
+    evidence: float | None = None
+    converged: bool = True
+    covariances: Floats | None = None
+    cluster_pairs: Sequence[tuple[int, int]] = ()
+    pairwise_support: Mask | None = None
+    partial_correlations: Floats | None = None
+    #: These two come from its methods, `get_support` and `component_densities`.
+    support: Mask | None = None
+    densities: Callable[[Floats], Floats] | None = None
+
+    @classmethod
+    def of(cls, fitted: Any, X: Matrix) -> "Details":
+        """Ask an estimator that was fitted to X (n, p)."""
+        names = [part.name for part in fields(cls)]
+        found = {name: getattr(fitted, f"{name}_") for name in names if hasattr(fitted, f"{name}_")}
+        if "probabilities" not in found and hasattr(fitted, "predict_proba"):
+            kept = np.asarray(fitted.predict_proba(X))[:, np.unique(fitted.labels_)]
+            found["probabilities"] = kept / kept.sum(axis=1, keepdims=True)
+        selects = hasattr(fitted, "get_support")
+        found["support"] = as_mask(fitted.get_support(), X.shape[1]) if selects else None
+        found["densities"] = getattr(fitted, "component_densities", None)
+        return cls(**found)
+
+    def about_samples(self) -> "Details":
+        """Leave out all that is about the columns that were fitted."""
+        return Details(
+            tuning=self.tuning,
+            levels=self.levels,
+            probabilities=self.probabilities,
+            route=self.route,
+            route_reason=self.route_reason,
+            converged=self.converged,
+        )
 
 
 @dataclass(frozen=True)
@@ -48,10 +92,24 @@ class Clustering:
     @classmethod
     def of(cls, fitted: Any, X: Matrix) -> "Clustering":
         labels = np.unique(fitted.labels_, return_inverse=True)[1]
-        return cls(X, X, fitted, labels, Details.of(fitted, X))
+        return cls(X=X, values=X, fitted=fitted, labels=labels, details=Details.of(fitted, X))
+
+    def described_by(self, features: PreparedTable, on_embedding: bool) -> "Clustering":
+        """Attach the features by which the clusters are described.
+
+        What a method says about the coordinates of an embedding is not about those features.
+        """
+        return replace(
+            self,
+            X=features.X,
+            details=self.details.about_samples() if on_embedding else self.details,
+            subjects=features.subjects,
+            filled=features.filled,
+            categories=Categories.of(features),
+        )
 
     def at_level(self, n_clusters: int) -> "Clustering":
-        """The same with the labels of another of its `levels`."""
+        """This clustering with the labels of another of its `levels`."""
         if n_clusters == self.n_clusters:
             return self
         return replace(self, labels=self.levels[n_clusters], details=Details(levels=self.levels))
@@ -102,23 +160,24 @@ class Clustering:
         return self.reduced.duplicate_of if self.reduced else np.full(len(self.labels), -1)
 
     @cached_property
-    def ordinary(self) -> Ints:
+    def inliers(self) -> Ints:
         """The rows that describe the clusters: no outlier, and one of each set of duplicates.
 
         They are ordered by their values, so that draws from them owe nothing to the file's order.
         """
-        return (
-            self.reduced.ordinary if self.reduced else np.argsort(row_totals(self.X), stable=True)
-        )
+        if self.reduced:
+            return self.reduced.inliers
+        return np.argsort(row_totals(self.X), stable=True)
 
     def some_rows(self, most: int) -> Ints:
-        """About `most` of the ordinary rows, evenly spread, with small clusters topped up."""
-        rows = self.ordinary
+        """About `most` of the inliers, evenly spread, with small clusters topped up."""
+        rows = self.inliers
         kept = np.zeros(len(rows), dtype=bool)
-        kept[:: -(-len(rows) // most)] = True
+        kept[:: math.ceil(len(rows) / most)] = True
+        least = most // 50
         for k in range(self.n_clusters):
             members = np.flatnonzero(self.labels[rows] == k)
-            if kept[members].sum() < (least := most // 50):
+            if kept[members].sum() < least:
                 kept[members[:: max(len(members) // least, 1)]] = True
         return rows[kept]
 
@@ -130,7 +189,7 @@ class Clustering:
         """
         rows = self.some_rows(most)
         columns = np.arange(self.X.shape[1])
-        if len(self.ordinary) > 4 * len(rows):
+        if len(self.inliers) > 4 * len(rows):
             columns = useful_features(
                 np.abs(self.profiles.effects).max(axis=0), self.profiles.total_variances
             )
@@ -141,12 +200,14 @@ class Clustering:
 
     @cached_property
     def profiles(self) -> Profiles:
-        return self.profiles_of(self.labels, self.ordinary)
+        return self.profiles_of(self.labels, self.inliers)
 
     def profiles_of(self, labels: Ints, rows: Ints) -> Profiles:
-        """For any clusters (n,) of some of the rows."""
+        """The profiles of any clusters (n,), from some of the rows."""
         n_clusters = max(self.n_clusters, int(labels.max()) + 1)
-        plain = Profiles.of(self.X, labels, n_clusters, rows, self.filled, self.subjects)
+        plain = Profiles.of(
+            self.X, labels, n_clusters, rows, filled=self.filled, subjects=self.subjects
+        )
         return self.categories.profiles(plain, labels, rows) if self.categories else plain
 
     @property
@@ -162,7 +223,7 @@ class Clustering:
 
         Cuts of one population differ in whatever features they were cut along, so none marks them.
         """
-        return self.profiles.marks * (not self.is_doubted)
+        return np.zeros_like(self.profiles.marks) if self.is_doubted else self.profiles.marks
 
     @cached_property
     def scores(self) -> Floats:
@@ -173,72 +234,3 @@ class Clustering:
     def ranking(self) -> Ints:
         """The features (p,), most telling first."""
         return np.lexsort((-self.profiles.explained, -self.scores.round(3), ~self.support))
-
-
-def find_clusters(prepared: Prepared, request: Request, seed: int, jobs: int) -> Clustering:
-    """The default method acts on its test. For any other, the test changes no label."""
-    if request.prepares:
-        call = replace(request.call, arguments=request.call.arguments | {"n_jobs": jobs})
-        fitted = build(call, request.counts, seed)
-        reduced = fitted.reduce(prepared.clustered)
-        found = Clustering.of(fitted.fit_prepared(reduced), prepared.clustered.X)
-        found = replace(found, test=fitted.test_, reduced=reduced)
-    else:
-        X = prepared.clustered.measured() if request.takes_categories else prepared.clustered.X
-        found = cluster(call_for(request, prepared), X, request.counts, seed)
-        test = assess_population(ReducedTable.of(prepared.tested), np.random.default_rng(seed))
-        found = replace(found, test=test)
-    if (
-        prepared.clustered is not prepared.table
-    ):  # What it says of coordinates is not about features.
-        kept = ("tuning", "levels", "probabilities", "route", "route_reason", "converged")
-        found = replace(found, details=Details(**{k: vars(found.details)[k] for k in kept}))
-    table = prepared.table
-    return replace(
-        found,
-        X=table.X,
-        subjects=table.subjects,
-        filled=table.filled,
-        categories=Categories.of(table),
-    )
-
-
-def call_for(request: Request, prepared: Prepared) -> Call:
-    """The method as it was asked for, and if it is `latent_class`, told which columns are levels."""
-    codes = prepared.clustered.codes
-    if request.prepares or not request.takes_categories or codes is None:
-        return request.call
-    told = {"discrete": np.flatnonzero(codes).tolist()}
-    return replace(request.call, arguments=told | request.call.arguments)
-
-
-def cluster(call: Call, X: Matrix, counts: Sequence[int] | None, seed: int) -> Clustering:
-    """Given several counts, a method chooses by its own rule, or else by the silhouette."""
-    if counts and (distinct := count_distinct_rows(X, min(counts))) < min(counts):
-        raise InputError(
-            f"cannot form {min(counts)} clusters from {count(distinct, 'distinct row')}"
-        )
-    if not counts or len(counts) == 1 or chooses_cluster_count(call.target):
-        wanted = None if not counts else counts[0] if len(counts) == 1 else candidates(counts, X)
-        return _fit(call, X, wanted, seed)
-    counts = candidates(counts, X)
-    options = [_fit(call, X, k, seed) for k in counts]
-    # Silhouettes compare only within one space, so all use every feature that any of them kept.
-    kept = np.any([option.support for option in options], axis=0)
-    labels = [option.labels for option in options]
-    tuning = by_silhouette(
-        X[:, kept] if kept.any() else X, counts, labels, np.random.default_rng(seed)
-    )
-    best = options[counts.index(int(tuning.chosen))]
-    return replace(best, details=replace(best.details, tuning=tuning))
-
-
-def _fit(call: Call, X: Floats, n_clusters: int | list[int] | None, seed: int) -> Clustering:
-    seed_globals(seed)
-    try:
-        # A plug-in may write to its input.
-        return Clustering.of(fit_estimator(build(call, n_clusters, seed), X.copy()), X)
-    except InputError:
-        raise
-    except Exception as error:
-        raise RunError(f"{call.target.__name__} failed: {describe(error)}") from error

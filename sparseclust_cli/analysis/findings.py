@@ -8,15 +8,19 @@ import numpy as np
 import pandas as pd
 
 from sparseclust_cli.analysis.clustering import Clustering
-from sparseclust_cli.analysis.model import Model
-from sparseclust_cli.analysis.options import Request
-from sparseclust_cli.analysis.preparation import Prepared
-from sparseclust_cli.analysis.samples import EMPTY, SampleCheck
-from sparseclust_cli.analysis.selection import Selection
+from sparseclust_cli.analysis.method import Method
+from sparseclust_cli.analysis.model import SavedModel
+from sparseclust_cli.analysis.options import FitOptions
+from sparseclust_cli.analysis.preparation import EMPTY, PreparedData
+from sparseclust_cli.analysis.reading import Selection
 from sparseclust_cli.analysis.statistics import gene_sets as sets
 from sparseclust_cli.analysis.statistics.associations import Annotation, annotations_of
-from sparseclust_cli.analysis.statistics.markers import find_markers
-from sparseclust_cli.analysis.statistics.naming import display_names, marked_levels, with_level
+from sparseclust_cli.analysis.statistics.markers import (
+    display_names,
+    find_markers,
+    marked_levels,
+    with_level,
+)
 from sparseclust_cli.analysis.statistics.outcomes import find_associations, roles_of
 from sparseclust_cli.analysis.statistics.quality import Measure, quality_measures
 from sparseclust_cli.analysis.statistics.signature import Signature, find_signature
@@ -29,41 +33,84 @@ from sparseclust_cli.io.table import Table
 from sparseclust_cli.numerics.arrays import Floats, Ints
 
 
-@dataclass(frozen=True, repr=False)
-class Findings:
-    """One table's clusters, with the evidence for them. Clusters count from 1, as in the files."""
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ClusterFindings:
+    """The part of `Analysis` that the report is made from. `Analysis` describes its attributes."""
 
-    name: str
-    #: The command or the call that gives this result.
-    command: str
-    seed: int
-    request: Request
-    #: The samples that were clustered. `check` has the names of any others.
-    table: Table
-    check: SampleCheck
-    prepared: Prepared
+    options: FitOptions
+    prepared: PreparedData
     found: Clustering
     stability: Stability | None = None
-    #: How many refits were tried.
     n_refits: int = 0
-    #: What was asked for beyond the clusters: part of the samples, and things to set beside them.
-    selection: Selection | None = None
-    gene_sets: sets.GeneSets | None = None
-    survival: Survival | None = None
-    #: The format of the figures.
     figures: str = "png"
 
+    @property
+    def table(self) -> Table:
+        """The samples that were clustered, as they were read."""
+        return self.prepared.raw
+
+    @property
+    def name(self) -> str:
+        """The name of the file, or "the table"."""
+        return self.table.name
+
+    @property
+    def command(self) -> str:
+        """The command or the call that gives this result."""
+        return self.options.command or self.options.as_call(self.name)
+
+    @property
+    def method(self) -> Method:
+        """The method that was fitted, with its `name`, `counts` and `transforms`."""
+        return self.options.chosen_method
+
+    @property
+    def seed(self) -> int:
+        return self.options.seed
+
+    @property
+    def selection(self) -> Selection:
+        return self.options.selection
+
+    @property
+    def gene_sets(self) -> sets.GeneSets | None:
+        return self.prepared.gene_sets
+
+    @property
+    def survival(self) -> Survival | None:
+        return self.prepared.survival
+
+    @property
+    def request(self) -> Method:
+        """What release 0.3 called `method`."""
+        return self.method
+
+    @property
+    def check(self) -> PreparedData:
+        """The check of the samples, which release 0.3 kept apart from `prepared`."""
+        return self.prepared
+
     def at_level(self, n_clusters: int) -> Self:
-        """The findings at another of the levels that are offered. It has no refits of its own."""
+        """Describe another of the numbers of clusters that are offered.
+
+        Parameters
+        ----------
+        n_clusters : int
+            One of the numbers in the columns of `levels`.
+
+        Returns
+        -------
+        Analysis
+            With that level's labels, markers and associations. It has no refits of its own.
+        """
         if n_clusters not in self.found.levels:
-            raise InputError(
-                f"there is no level of {n_clusters} clusters; choose from {listing(self.found.levels, 20)}"
-            )
+            offered = listing(self.found.levels, most=20)
+            raise InputError(f"there is no level of {n_clusters} clusters; choose from {offered}")
         return self if n_clusters == self.n_clusters else self._other_levels[n_clusters]
 
     @cached_property
     def _other_levels(self) -> dict[int, Self]:
-        """Kept, so that the files and the page work each level out only once."""
+        """Each other level, kept so that the files and the page work it out only once."""
         shared = {name: getattr(self, name) for name in ("annotations", "roles", "feature_names")}
         others = {}
         for count in self.found.levels.keys() - {self.n_clusters}:
@@ -102,7 +149,7 @@ class Findings:
 
     @property
     def firmness(self) -> str | None:
-        """In a word or a few. None if there were no refits.
+        """How well the refits agree, in a word or a few. None if there were none.
 
         Any table with one strong trend is cut in much the same place each time, so refits that agree
         are called stable only if the test found more than one population.
@@ -128,11 +175,11 @@ class Findings:
         if found.reduced:
             frame["outlier"] = False
             frame["duplicate_of"] = ""
-            frame.loc[self.check.kept, "outlier"] = found.outliers
+            frame.loc[self.prepared.kept, "outlier"] = found.outliers
             names = np.array([*self.table.samples, ""], dtype=object)
-            frame.loc[self.check.kept, "duplicate_of"] = names[found.duplicate_of]
-        if not self.check.kept.all():
-            frame["set_aside"] = np.where(self.check.kept, "", EMPTY)
+            frame.loc[self.prepared.kept, "duplicate_of"] = names[found.duplicate_of]
+        if not self.prepared.kept.all():
+            frame["set_aside"] = np.where(self.prepared.kept, "", EMPTY)
         return frame
 
     @cached_property
@@ -142,6 +189,7 @@ class Findings:
 
     @cached_property
     def features(self) -> pd.DataFrame:
+        """Whether each feature was selected, and its score, as in features.csv."""
         found = self.found
         columns = {"feature": self.table.features, "selected": found.support, "score": found.scores}
         return self.with_symbols(pd.DataFrame(columns))
@@ -157,7 +205,7 @@ class Findings:
         return marked_levels(self.table, self.found)
 
     def marker_name(self, cluster: int, feature: int) -> str:
-        """Such as "CD3D" or "stage = III", for a cluster and a feature that count from 0."""
+        """Name a marker, as "CD3D" or "stage = III". The cluster and the feature count from 0."""
         level = self.marked_levels[cluster, feature]
         return with_level(self.feature_names[feature], self.table, feature, level)
 
@@ -188,6 +236,7 @@ class Findings:
 
     @cached_property
     def shortlist(self) -> Signature | None:
+        """The signature, with its features by position. None if there can be none."""
         return find_signature(self.found, self.stability, np.random.default_rng(self.seed))
 
     @cached_property
@@ -204,29 +253,30 @@ class Findings:
 
     @cached_property
     def annotations(self) -> list[Annotation]:
-        """A censored time is no ordinary number, so the columns of survival are not among them."""
+        """What is known about the samples, but for survival: a censored time is no plain number."""
         return annotations_of(self.table, but=self.survival.columns if self.survival else ())
 
     @cached_property
     def roles(self) -> dict[str, str]:
-        """For each annotation that had a part in the clustering, which."""
-        return roles_of(self.annotations, self.table, self.prepared.design)
+        """For each annotation that had a part in the clustering, the words for that part."""
+        return roles_of(self.annotations, self.table, self.options.covariates, self.options.subject)
 
     @cached_property
     def quality(self) -> list[Measure]:
         """Each measure of the samples' quality that the table allows."""
-        return quality_measures(self.table, self.check)
+        return quality_measures(self.table, self.prepared.quality)
 
     @cached_property
-    def model(self) -> Model:
-        return Model.of(self.table, self.check, self.prepared, self.found, self.request, self.seed)
+    def model(self) -> SavedModel:
+        """All that `predict` needs, as in model.json."""
+        return SavedModel.of(self.prepared, self.found, self.options)
 
     def _for_every_sample(self, columns: dict[str, Any]) -> pd.DataFrame:
         """Columns for the clustered samples, with blank rows for those that were set aside."""
         frame = pd.DataFrame(columns)
-        kept = self.check.kept
+        kept = self.prepared.kept
         if not kept.all():
             frame = frame.astype(dict.fromkeys(frame.select_dtypes("integer"), "Int64"))
             frame = frame.set_axis(np.flatnonzero(kept)).reindex(range(len(kept)))
-        frame.insert(0, "sample", self.check.names)
+        frame.insert(0, "sample", self.prepared.names)
         return frame

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from sparseclust_cli import __version__
-from sparseclust_cli.analysis.design import Covariate
+from sparseclust_cli.analysis.sample_sheet import Covariate
 from sparseclust_cli.common.disk import write_text
 from sparseclust_cli.common.errors import InputError, describe, shorten
 from sparseclust_cli.inference.classifier import Classifier
@@ -16,17 +16,20 @@ from sparseclust_cli.numerics.arrays import Floats, Ints
 from sparseclust_cli.preprocessing.transforms import TRANSFORMS, Transform
 
 FORMAT = 2
+_CLASSIFIER_KEY = "placement"
 _FAULTS = (ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError)
 
 
 def save(fields: dict[str, Any], path: Path) -> None:
-    content = {"format": FORMAT, "sparseclust": __version__} | fields
+    content: dict[str, Any] = {"format": FORMAT, "sparseclust": __version__}
+    for name, value in fields.items():
+        content[_CLASSIFIER_KEY if name == "classifier" else name] = value
     content["steps"] = [_state(step) for step in fields["steps"]]
     write_text(path, json.dumps(_plain(content), allow_nan=False) + "\n")
 
 
 def load(path: Path) -> dict[str, Any]:
-    """The fields of a `Model`, each of the shape that the others call for."""
+    """The fields of a `SavedModel`, each of the shape that the others call for."""
     if not path.is_file():
         raise InputError(f"{path} does not exist; `sparseclust fit` saves a model there")
     try:
@@ -42,12 +45,19 @@ def load(path: Path) -> dict[str, Any]:
 
 
 def _from_format_1(content: dict[str, Any]) -> dict[str, Any]:
-    """It measured depth by plain totals, had no limit on correlation, and stored no fills."""
-    placement = content["placement"] | {"limits": [*content["placement"]["limits"], None]}
-    steps = [state | {"cap": 1.0} for state in content["steps"]]
-    added: dict[str, Any] = {"symbols": None, "fills": {}, "missing": None, "missing_codes": []}
-    added |= {"covariates": [], "covariate_means": [], "covariate_shifts": []}
-    return content | added | {"placement": placement, "steps": steps}
+    """Format 1 measured depth by plain totals, had no limit on correlation, and stored no fills."""
+    classifier = content[_CLASSIFIER_KEY]
+    return content | {
+        _CLASSIFIER_KEY: classifier | {"limits": [*classifier["limits"], None]},
+        "steps": [state | {"cap": 1.0} for state in content["steps"]],
+        "symbols": None,
+        "fills": {},
+        "missing": None,
+        "missing_codes": [],
+        "covariates": [],
+        "covariate_means": [],
+        "covariate_shifts": [],
+    }
 
 
 def _fields(content: dict[str, Any]) -> dict[str, Any]:
@@ -56,9 +66,9 @@ def _fields(content: dict[str, Any]) -> dict[str, Any]:
     width = len(features)
     indicators = content["indicators"]
     owners = _positions([feature for feature, _ in indicators], width)
-    placement = _placement(content["placement"], len(indicators) or width)
+    classifier = _classifier(content[_CLASSIFIER_KEY], len(indicators) or width)
     covariates = [Covariate(str(c["name"]), _texts(c["levels"])) for c in content["covariates"]]
-    n_used = len(placement.features)
+    n_used = len(classifier.features)
     n_columns = sum(len(c.levels) or 1 for c in covariates)
     fills = {rule: _numbers(values, width) for rule, values in content["fills"].items()}
     if set(fills) not in (set(), {"impute", "lowest"}) or content["missing"] not in (None, *fills):
@@ -78,7 +88,7 @@ def _fields(content: dict[str, Any]) -> dict[str, Any]:
             (int(j), None if level is None else str(level))
             for j, (_, level) in zip(owners, indicators)
         ],
-        "placement": placement,
+        "classifier": classifier,
         "symbols": None if symbols is None else _texts(symbols),
         "fills": fills,
         "missing": content["missing"],
@@ -89,7 +99,7 @@ def _fields(content: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _placement(content: dict[str, Any], width: int) -> Classifier:
+def _classifier(content: dict[str, Any], width: int) -> Classifier:
     features = _positions(content["features"], width)
     n_clusters = len(content["centres"])
     labels = _positions(content["labels"], n_clusters)
@@ -99,14 +109,14 @@ def _placement(content: dict[str, Any], width: int) -> Classifier:
     if not (len(labels) and axes.size and (_numbers(spreads, len(features)) > 0).all()):
         raise ValueError("its rule for placing samples is empty")
     return Classifier(
-        features,
-        _numbers(content["centres"], n_clusters, len(features)),
-        _numbers(spreads, len(features)),
-        axes,
-        _numbers(content["points"], len(labels), axes.shape[1]),
-        labels,
-        np.where(np.isnan(limits), np.inf, limits),
-        float(np.array(content["accuracy"], dtype=float).reshape(())),
+        features=features,
+        centres=_numbers(content["centres"], n_clusters, len(features)),
+        spreads=_numbers(spreads, len(features)),
+        axes=axes,
+        points=_numbers(content["points"], len(labels), axes.shape[1]),
+        labels=labels,
+        limits=np.where(np.isnan(limits), np.inf, limits),
+        accuracy=float(np.array(content["accuracy"], dtype=float).reshape(())),
     )
 
 

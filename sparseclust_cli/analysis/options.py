@@ -1,139 +1,161 @@
-"""What a user asked for, checked before any file is read."""
+"""The options of `fit`, checked before any file is read."""
 
-import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
-from numbers import Integral
-from pathlib import Path
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any, Self
 
-from sparseclust_cli.common.calls import Call, build, cluster_count_argument
-from sparseclust_cli.common.components import Components
+import numpy as np
+from joblib import cpu_count
+
+from sparseclust_cli.analysis.method import Clusters, Method, choose_method
+from sparseclust_cli.analysis.reading import Selection, Subset
+from sparseclust_cli.analysis.statistics.gene_sets import GeneSetSource, read_gene_sets
+from sparseclust_cli.analysis.statistics.survival import survival_columns
 from sparseclust_cli.common.errors import InputError, unknown
-from sparseclust_cli.common.parameters import chooses_cluster_count, parameters_of
-from sparseclust_cli.common.plugins import Plugins
-from sparseclust_cli.methods.latent_class.estimator import LatentClass
-from sparseclust_cli.methods.registry import method_paths
-from sparseclust_cli.preprocessing.transforms import TRANSFORMS
+from sparseclust_cli.common.parameters import Count, CountOrZero, check_arguments
+from sparseclust_cli.common.spelling import option
+from sparseclust_cli.io.table import IN_MEMORY
 
-Clusters = int | str | Iterable[int] | None
-_MAX_CLUSTERS = 1000
+FIGURE_FORMATS = ("png", "svg", "pdf")
 
 
 @dataclass(frozen=True)
-class Request:
-    method: str
-    call: Call
-    plugins: Plugins
-    #: The numbers of clusters to choose from; None leaves them to the method.
-    counts: list[int] | None
-    #: The transforms to apply, in order.
-    transforms: tuple[str, ...]
+class FitOptions:
+    """The options that every step of `analyse` takes.
+
+    Parameters
+    ----------
+    clusters, method, params, transform, standardize : optional
+        How to cluster, as for `analyse`.
+    subject, adjust, embedding, subset, within : optional
+        The study's design and the samples to use, as for `analyse`.
+    gene_sets, survival, figures : optional
+        What to set beside the clusters and how to draw it, as for `analyse`.
+    seed, resamples, jobs, command : optional
+        How to run, as for `analyse`.
+    reading : mapping, default={}
+        The options of `read_table`, such as `samples`, `truth` and `batch`.
+
+    Attributes
+    ----------
+    chosen_method : Method
+        The method with its parameters, its numbers of clusters and its transforms.
+
+    Examples
+    --------
+    >>> from sparseclust_cli import FitOptions
+    >>> options = FitOptions("2-4", reading={"truth": "label"})
+    >>> options.chosen_method.name, options.chosen_method.counts
+    ('auto', [2, 3, 4])
+    """
+
+    clusters: Clusters = None
+    method: str | None = None
+    params: Mapping[str, Any] | None = None
+    transform: str | None = None
+    standardize: bool = False
+    subject: str | None = None
+    adjust: str | Sequence[str] | None = ()
+    embedding: str | None = None
+    subset: Subset = None
+    within: str | None = None
+    gene_sets: GeneSetSource | None = None
+    survival: str | Sequence[str] | None = None
+    figures: str = "png"
+    seed: CountOrZero = 0
+    resamples: CountOrZero | None = None
+    jobs: Count | None = None
+    command: str | None = None
+    reading: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        numbers = {"seed": self.seed, "resamples": self.resamples, "jobs": self.jobs}
+        check_arguments(FitOptions, numbers)
+        check_figure_format(self.figures)
+        # Each of these refuses bad input when it is first worked out.
+        for parsed in ("chosen_method", "selection", "survival_columns", "genes_by_set"):
+            getattr(self, parsed)
 
     @classmethod
-    def of(
-        cls,
-        method: str | None,
-        params: Mapping[str, Any] | None,
-        clusters: Clusters,
-        transform: str | None,
-        standardize: bool,
-    ) -> "Request":
-        params = dict(params or {})
-        # Parameters without a method are spike_slab's, as in the release where it was the default.
-        method = method or ("spike_slab" if params else "auto")
-        # A plug-in outside the current folder is looked up from its own.
-        is_outside = Path(method).is_absolute() or ".." in Path(method).parts
-        components = Components(
-            Path(method).parent if is_outside else Path(), {"method": method_paths()}
+    def among(cls, arguments: Mapping[str, Any]) -> Self:
+        """Pick the options out of the arguments of a function that has them all."""
+        return cls(**{each.name: arguments[each.name] for each in fields(cls)})
+
+    @cached_property
+    def chosen_method(self) -> Method:
+        return choose_method(
+            self.method,
+            params=self.params,
+            clusters=self.clusters,
+            transform=self.transform,
+            standardize=self.standardize,
         )
-        method = Path(method).name if is_outside else method
-        call = components.call("method", method, params)
-        _check_count(method, call, clusters)
-        if prepares := getattr(call.target, "prepares", False):
-            transform = transform or params.get("preparation")
-        names = [transform or ("auto" if prepares and not standardize else "none")]
-        if names[0] not in ("auto", *TRANSFORMS):
-            raise InputError(unknown("transform", transform, ["auto", *TRANSFORMS]))
-        if standardize:
-            names = [name for name in names if name not in ("none", "standardize")] + [
-                "standardize"
-            ]
-        request = cls(method, call, components.plugins, _counts(clusters), tuple(names))
-        if request.categorical and names != ["none"]:
-            request = replace(request, transforms=("none",))
-            if transform not in (None, "none"):
-                raise InputError(f"{method} takes values as levels, so they cannot be transformed")
-        return request
+
+    @cached_property
+    def selection(self) -> Selection:
+        return Selection.of(self.subset, self.within)
+
+    @cached_property
+    def survival_columns(self) -> list[str]:
+        return survival_columns(self.survival)
+
+    @cached_property
+    def genes_by_set(self) -> dict[str, list[str]] | None:
+        return None if self.gene_sets is None else read_gene_sets(self.gene_sets)
 
     @property
-    def estimator(self) -> Any:
-        """An unfitted one, to ask what kind of method it is."""
-        return build(self.call, 2, 0)
+    def covariates(self) -> tuple[str, ...]:
+        """The columns that `adjust` names, each once."""
+        names = [self.adjust] if isinstance(self.adjust, str) else self.adjust
+        return tuple(dict.fromkeys(names)) if self.adjust and names else ()
 
     @property
-    def categorical(self) -> bool:
-        return bool(getattr(self.estimator, "categorical", False))
+    def sample_columns(self) -> list[str]:
+        """The columns that an option names. They describe the samples, and are never features."""
+        subject = [self.subject] if self.subject else []
+        return [*self.covariates, *subject, *self.selection.values, *self.survival_columns]
 
     @property
-    def takes_categories(self) -> bool:
-        """Whether it tells numbers from levels, and leaves missing values out."""
-        return self.prepares or self.call.target is LatentClass
+    def missing_codes(self) -> list[float]:
+        """The numbers that were declared to stand for a missing value."""
+        return list(np.ravel(self.reading.get("missing_code", ())).tolist())
 
     @property
-    def keeps_scale(self) -> bool:
-        """Whether the values go to the method as they are, or only standardised."""
-        return self.transforms[0] in ("none", "standardize")
+    def n_jobs(self) -> int:
+        return self.jobs or cpu_count()
 
-    @property
-    def named_transform(self) -> str | None:
-        """The transform that says what kind of values they are, if the user named one."""
-        return None if self.keeps_scale or self.transforms[0] == "auto" else self.transforms[0]
-
-    @property
-    def scales_columns(self) -> bool:
-        return bool(getattr(self.estimator, "standardize", False))
-
-    def rough_seconds(self, n_samples: int, n_features: int) -> float:
-        """For one fit; 0 if the method is quick, or does not say."""
-        return getattr(self.estimator, "rough_seconds", lambda *shape: 0.0)(n_samples, n_features)
-
-    @property
-    def prepares(self) -> bool:
-        """Whether the method takes raw values, dense or sparse, and batches."""
-        return bool(getattr(self.call.target, "prepares", False))
-
-
-def _check_count(method: str, call: Call, clusters: Clusters) -> None:
-    argument = cluster_count_argument(call.target)
-    if clusters is not None and argument in call.arguments:
-        raise InputError(f"give either --clusters or --param {argument}, not both")
-    if clusters is None and _needs_count(call):
-        raise InputError(f"{method} needs --clusters: a number such as 3, or a range such as 2-6")
-    if clusters is not None and argument is None:
-        raise InputError(f"{method} takes no n_clusters; drop --clusters, and use --param")
-
-
-def _needs_count(call: Call) -> bool:
-    """Whether the user must say how many clusters, since the method's default is a mere number."""
-    parameter = parameters_of(call.target).get("n_clusters")
-    if parameter is None or "n_clusters" in call.arguments:
-        return False
-    chooses = parameter.default is None and chooses_cluster_count(call.target)
-    return not chooses and not isinstance(parameter.default, tuple)
+    def as_call(self, table_name: str) -> str:
+        """The call of `analyse` that has these options, with `...` for what is too long to show."""
+        method = self.chosen_method
+        in_full = {
+            "clusters": method.counts,
+            "method": method.name,
+            "seed": self.seed,
+            "params": method.call.arguments or None,
+            "resamples": self.resamples,
+            "transform": method.transforms[0],
+            "standardize": len(method.transforms) > 1 or None,
+            "subject": self.subject or None,
+            "adjust": self.covariates or None,
+            "embedding": self.embedding or None,
+        }
+        if_short = {
+            "subset": self.subset,
+            "within": self.within,
+            "gene_sets": self.gene_sets,
+            "survival": self.survival,
+            **self.reading,
+        }
+        arguments = ["data" if table_name == IN_MEMORY else repr(table_name)]
+        arguments += [f"{name}={value!r}" for name, value in in_full.items() if value is not None]
+        for name, value in if_short.items():
+            if value is not None:
+                arguments.append(f"{name}={repr(value) if isinstance(value, str | int) else '...'}")
+        return f"analyse({', '.join(arguments)})"
 
 
-def _counts(clusters: Clusters) -> list[int] | None:
-    if clusters is None:
-        return None
-    several = isinstance(clusters, Iterable) and not isinstance(clusters, str | Integral)
-    text = ",".join(map(str, clusters)) if several else str(clusters)  # type: ignore[arg-type]
-    counts: set[int] = set()
-    for part in text.split(","):
-        found = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:(?:-|:|\.\.)\s*([0-9]{1,9})\s*)?", part)
-        if not found or not 1 <= int(found[1]) <= int(found[2] or found[1]) <= _MAX_CLUSTERS:
-            raise InputError(
-                f"--clusters takes a number from 1 to {_MAX_CLUSTERS}, or a range such as 2-6, not '{text}'"
-            )
-        counts |= set(range(int(found[1]), int(found[2] or found[1]) + 1))
-    return sorted(counts)
+def check_figure_format(name: str) -> str:
+    if name not in FIGURE_FORMATS:
+        raise InputError(f"{option('figures')}: {unknown('format', name, FIGURE_FORMATS)}")
+    return name

@@ -1,38 +1,43 @@
-"""What `sparseclust fit` does, as a short recipe of public steps."""
+"""What `sparseclust fit` does: `analyse`, and each of its steps as a public function."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from joblib import cpu_count
-from threadpoolctl import threadpool_limits
-
-from sparseclust_cli.analysis.clustering import call_for, find_clusters
-from sparseclust_cli.analysis.design import Design
-from sparseclust_cli.analysis.options import Clusters, Request
-from sparseclust_cli.analysis.preparation import Prepared, prepare
-from sparseclust_cli.analysis.progress import Progress
-from sparseclust_cli.analysis.reading import input_files, is_path, read
+from sparseclust_cli.analysis.clustering import Clustering
+from sparseclust_cli.analysis.method import Clusters
+from sparseclust_cli.analysis.options import FitOptions
+from sparseclust_cli.analysis.preparation import PreparedData, check_samples, prepare, read
+from sparseclust_cli.analysis.progress import Progress, reproducible, supervised
+from sparseclust_cli.analysis.reading import Subset
 from sparseclust_cli.analysis.report import outputs
-from sparseclust_cli.analysis.report.finding import sizes_read
 from sparseclust_cli.analysis.report.folder import OutputFolder
 from sparseclust_cli.analysis.result import Analysis
-from sparseclust_cli.analysis.samples import SampleCheck, check_samples
-from sparseclust_cli.analysis.selection import Selection, Subset
-from sparseclust_cli.analysis.statistics.gene_sets import GeneSets, GeneSetSource, read_gene_sets
-from sparseclust_cli.analysis.statistics.stability import assess, default_resamples
-from sparseclust_cli.analysis.statistics.survival import Survival, survival_columns
+from sparseclust_cli.analysis.statistics.gene_sets import GeneSetSource
+from sparseclust_cli.analysis.statistics.stability import (
+    Refits,
+    default_resamples,
+    measure_stability,
+)
 from sparseclust_cli.common.errors import count
 from sparseclust_cli.common.parallel import Workers
-from sparseclust_cli.common.parameters import Count, CountOrZero, check_arguments
-from sparseclust_cli.io.options import as_list
-from sparseclust_cli.io.table import Table
+from sparseclust_cli.common.spelling import option
+from sparseclust_cli.inference.significance import Significance
 
-#: A fit that is likely to take more seconds than these gets fewer refits, and says so first.
-_SLOW, _LONG = 5, 30
+__all__ = [
+    "FitOptions",
+    "analyse",
+    "assess",
+    "check_samples",
+    "cluster",
+    "describe",
+    "prepare",
+    "present",
+    "read",
+    "refit",
+    "reproducible",
+]
 
 
 def analyse(
@@ -44,16 +49,16 @@ def analyse(
     transform: str | None = None,
     standardize: bool = False,
     subject: str | None = None,
-    adjust: str | Sequence[str] = (),
+    adjust: str | Sequence[str] | None = (),
     embedding: str | None = None,
     subset: Subset = None,
     within: str | None = None,
     gene_sets: GeneSetSource | None = None,
     survival: str | Sequence[str] | None = None,
     figures: str = "png",
-    seed: CountOrZero = 0,
-    resamples: CountOrZero | None = None,
-    jobs: Count | None = None,
+    seed: int = 0,
+    resamples: int | None = None,
+    jobs: int | None = None,
     out: str | Path | None = None,
     progress: Progress | None = None,
     command: str | None = None,
@@ -61,121 +66,243 @@ def analyse(
 ) -> Analysis:
     """Cluster a table, and say how far to trust the clusters and what sets them apart.
 
-    `data` is a path, an array, a sparse matrix, a DataFrame or an AnnData, with samples in rows. The
-    arguments are the options of `sparseclust fit`, and `reading` takes those of `read_table`, such
-    as `samples`, `truth` and `batch`. Files are written only if `out` names a folder.
+    This is `sparseclust fit`. To change one of its steps, copy its body: the steps are public
+    functions of `sparseclust_cli.analysis.pipeline`.
+
+    Parameters
+    ----------
+    data : path, array, sparse matrix, DataFrame or AnnData
+        The table, with samples in rows. It is left unchanged.
+    clusters : int, str or iterable of int, default=None
+        The number of clusters, or several to choose from, such as "2-6". None leaves it to the
+        method, if the method can choose.
+    method : str, default=None
+        A name from `sparseclust list methods`, or a class as "module:Name" or "file.py:Name".
+        None means "auto", or "spike_slab" if there are `params`.
+    params : mapping, default=None
+        The method's parameters.
+    transform : str, default=None
+        "auto", "none", "counts", "tpm", "intensities", "proportions", "standardize" or "ranks".
+        None means "auto" for the default method, and "none" for any other.
+    standardize : bool, default=False
+        Whether to scale each feature to unit variance, after any `transform` that is named.
+    subject : str, default=None
+        A column in which the repeats of one subject share a value. They do not count as
+        independent evidence in the test or the refits.
+    adjust : str or sequence of str, default=()
+        Columns of covariates, such as age, to regress out of every feature.
+    embedding : str, default=None
+        Coordinates that the file holds, such as "X_harmony", to cluster on. The features then
+        only describe the clusters.
+    subset : str, sequence of str or mapping, default=None
+        Analyse only some samples: "COLUMN=VALUE", several of those, or a mapping from a column
+        to a value or a list of values.
+    within : str, default=None
+        Analyse only some clusters of an earlier fit, given as its folder and their numbers:
+        "found:2" or "found:1,3".
+    gene_sets : path or mapping, default=None
+        A GMT file, or each set's genes by the set's name, to rank for each cluster.
+    survival : str or pair of str, default=None
+        The columns of a time and an event, as in "time,dead", by which to compare the clusters.
+    figures : {"png", "svg", "pdf"}, default="png"
+        The format of the figures that are written.
+    seed : int, default=0
+        The seed of every random draw.
+    resamples : int, default=None
+        How many refits on 80% of the samples measure stability. None means 20, or 5 for a large
+        table or a slow method. 0 skips them.
+    jobs : int, default=None
+        How many cores to use; None for all. The result is the same for any number.
+    out : path, default=None
+        A folder for the labels, the tables, the model and the report. None writes nothing.
+    progress : Progress, default=None
+        Hears of each step, note and early caution.
+    command : str, default=None
+        What the report quotes as the way to repeat it. None means this call.
+    **reading
+        How to read the table, as `read_table` describes: `transpose`, `samples`, `features`,
+        `truth`, `batch`, `layer`, `feature_type`, `long`, `repeats`, `missing`, `missing_code`,
+        `categories`, `annotate`, `header`, `id_column`, `ignore`, `keep`, `delimiter`, `decimal`,
+        `encoding`, `skip_rows` and `sheet`.
+
+    Returns
+    -------
+    Analysis
+        The clusters with the evidence for them.
+
+    Raises
+    ------
+    InputError
+        If an option or the table cannot be used. The message names the likely fix.
+
+    References
+    ----------
+    Hennig, C. (2007). Cluster-wise assessment of cluster stability.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import analyse
+    >>> X = np.random.default_rng(0).normal(size=(60, 100))
+    >>> X[:20, :10] += 4
+    >>> result = analyse(X, resamples=2)
+    >>> result.verdict, result.sizes.tolist(), result.firmness
+    ('separate', [20, 40], 'stable')
     """
-    check_arguments(_numbers, {"seed": seed, "resamples": resamples, "jobs": jobs})
-    progress = progress or Progress()
-    jobs = jobs or cpu_count()
-    request = Request.of(method, params, clusters, transform, standardize)
-    design = Design.of(subject, adjust or (), embedding, reading.get("missing_code", ()))
-    name = Path(data).name if is_path(data) else "the table"
-    selection = Selection.of(subset, within)
-    outcome = survival_columns(survival)
-    figures = outputs.figure_format(figures)
-    sets = None if gene_sets is None else read_gene_sets(gene_sets)
-    asked = {"subset": subset, "within": within, "gene_sets": gene_sets, "survival": survival}
-    command = command or _call(name, request, design, seed, resamples, asked | reading)
-    inputs = [*input_files(data, reading), *selection.files]
-    with (
-        nullcontext()
-        if out is None
-        else OutputFolder(Path(out), outputs.FIT_FILES, inputs) as folder,
-        # More numerical threads would change the last digits, and with them sometimes the clusters.
-        threadpool_limits(1),
-        warnings.catch_warnings(action="ignore"),
-        request.plugins.shared(),
-    ):
-        with progress.step("Reading"):
-            table = _read(data, request, [*design.columns, *selection.values, *outcome], reading)
-            table, check = check_samples(selection.apply(table), request.named_transform)
-            prepared = prepare(table, check, request, design)
-            matched = GeneSets.of(sets, table) if sets is not None else None
-            times = Survival.of(table, outcome, prepared.table.subjects) if outcome else None
-        notes = [part.note for part in (matched, times) if part]
-        _announce(table, check, prepared, request, notes, progress)
-        with progress.step("Clustering"):
-            found = find_clusters(prepared, request, seed, jobs)
-            analysis = Analysis(name, command, seed, request, table, check, prepared, found)
-            analysis = replace(
-                analysis, selection=selection, gene_sets=matched, survival=times, figures=figures
-            )
-            if folder:  # Before the refits, which may be long enough to interrupt.
-                outputs.write_answer(folder, analysis)
-                progress.labels_saved()
-        analysis = with_stability(analysis, resamples, jobs, progress)
-        if folder:
-            with progress.step("Writing the report"):
-                outputs.write_all(folder, analysis, analysis.cautions, jobs)
+    options = FitOptions.among(locals())
+    with supervised(data, options, out, progress) as supervisor:
+        checked = check_samples(read(data, options), options)
+        prepared = prepare(checked, options)
+        supervisor.announce(prepared)
+
+        test = assess(prepared, options)
+        found = cluster(prepared, test, options)
+        supervisor.save_labels(describe(prepared, found, None, options))
+
+        refits = refit(prepared, found, options, progress)
+        analysis = describe(prepared, found, refits, options)
+        present(analysis, supervisor.folder, progress)
     return analysis
 
 
-def with_stability(
-    analysis: Analysis, resamples: int | None, jobs: int, progress: Progress
-) -> Analysis:
-    found = analysis.found
-    request = analysis.request
-    slow = request.rough_seconds(*found.values.shape) > _SLOW
-    n_refits = default_resamples(found.X, slow) if resamples is None else resamples
-    if found.n_clusters == 1 or not n_refits:
-        return analysis
-    progress.say(
-        f"Fitted {request.method}. Checking stability with {count(n_refits, 'refit')} (see --resamples)."
+def assess(prepared: PreparedData, options: FitOptions) -> Significance | None:
+    """Test whether one population could have given the samples.
+
+    Parameters
+    ----------
+    prepared : PreparedData
+        From `prepare`.
+    options : FitOptions
+        Its `seed` fixes the null tables.
+
+    Returns
+    -------
+    Significance or None
+        The test with its `p_value`. None if the method's parameters switch it off.
+    """
+    return options.chosen_method.assess(prepared.reduced, options.seed)
+
+
+def cluster(prepared: PreparedData, test: Significance | None, options: FitOptions) -> Clustering:
+    """Fit the method, and choose the number of clusters if there are several to try.
+
+    Parameters
+    ----------
+    prepared : PreparedData
+        From `prepare`.
+    test : Significance or None
+        From `assess`, or None to go without. If it finds no evidence of clusters, the default
+        method leaves the samples in one, where `clusters` allows that. Other methods ignore it.
+    options : FitOptions
+        Its `method`, `params`, `clusters`, `seed` and `jobs` apply here.
+
+    Returns
+    -------
+    Clustering
+        The `labels`, which count from 0, with the `verdict` and the `fitted` estimator.
+    """
+    found = options.chosen_method.cluster(
+        prepared.clustered, prepared.reduced, test, seed=options.seed, n_jobs=options.n_jobs
     )
-    workers = Workers(jobs, request.plugins.activate)
+    return found.described_by(prepared.features, prepared.clustered.are_coordinates)
+
+
+def refit(
+    prepared: PreparedData, found: Clustering, options: FitOptions, progress: Progress | None = None
+) -> Refits | None:
+    """Cluster subsets of 80% of the samples again, to see how much of the answer survives.
+
+    Parameters
+    ----------
+    prepared : PreparedData
+        From `prepare`.
+    found : Clustering
+        From `cluster`. Every refit has the same number of clusters.
+    options : FitOptions
+        Its `resamples`, `seed` and `jobs` apply here.
+    progress : Progress, default=None
+        Hears of each refit.
+
+    Returns
+    -------
+    Refits or None
+        How many were tried, and the `stability` that they show. None if there is only one cluster,
+        or `resamples` is 0.
+    """
+    method = options.chosen_method
+    progress = progress or Progress()
+    n_refits = options.resamples
+    if n_refits is None:
+        n_refits = default_resamples(found.X, method.rough_seconds(*found.values.shape))
+    if found.n_clusters == 1 or not n_refits:
+        return None
+    progress.say(
+        f"Fitted {method.name}. Checking stability with {count(n_refits, 'refit')} "
+        f"(see {option('resamples')})."
+    )
+    workers = Workers(options.n_jobs, method.plugins.activate)
     with progress.step("Refitting", n_refits) as advance:
-        stability = assess(
-            call_for(request, analysis.prepared), found, n_refits, analysis.seed, workers, advance
+        stability = measure_stability(
+            found,
+            method.refitter(prepared.clustered, found),
+            n_refits=n_refits,
+            seed=options.seed,
+            run_all=workers.on_threads if method.refits_on_threads else workers.map,
+            advance=advance,
         )
-    return replace(analysis, stability=stability, n_refits=n_refits)
+    return Refits(n_refits, stability)
 
 
-def _read(data: Any, request: Request, about_samples: list[str], reading: dict[str, Any]) -> Table:
-    """The columns that an option names describe the samples, and are never clustered on."""
-    options = {"annotate": [*about_samples, *as_list(reading.get("annotate", ()))]}
-    needs = {"categorical": request.categorical, "sparse": request.prepares}
-    takes_text = request.takes_categories or request.categorical
-    defaults: dict[str, Any] = {} if takes_text else {"categories": "annotate"}
-    return read(data, **defaults | reading | options | needs)
+def describe(
+    prepared: PreparedData, found: Clustering, refits: Refits | None, options: FitOptions
+) -> Analysis:
+    """Gather the result. Its markers, associations and model are worked out on first use.
+
+    Parameters
+    ----------
+    prepared : PreparedData
+        From `prepare`.
+    found : Clustering
+        From `cluster`.
+    refits : Refits or None
+        From `refit`, or None to go without.
+    options : FitOptions
+        The result keeps them, for its report.
+
+    Returns
+    -------
+    Analysis
+        What `analyse` returns.
+    """
+    return Analysis(
+        options=options,
+        prepared=prepared,
+        found=found,
+        stability=refits.stability if refits else None,
+        n_refits=refits.n_tried if refits else 0,
+        figures=options.figures,
+    )
 
 
-def _announce(
-    table: Table,
-    check: SampleCheck,
-    prepared: Prepared,
-    request: Request,
-    notes: list[str],
-    progress: Progress,
+def present(
+    analysis: Analysis, out: str | Path | OutputFolder | None, progress: Progress | None = None
 ) -> None:
-    sizes = sizes_read(len(check.names), len(table.features))
-    for note in (sizes, *table.notes, *prepared.notes, *notes):
-        (progress.caution if note in table.warnings else progress.say)(note)
-    for caution in prepared.cautions:
-        progress.caution(caution)
-    seconds = request.rough_seconds(*prepared.clustered.X.shape) * len(request.counts or [1])
-    if seconds > _LONG:
-        span = f"{seconds:.0f} seconds" if seconds < 120 else f"{seconds / 60:,.0f} minutes"
-        progress.caution(
-            f"On a table of this size {request.method} is slow: very roughly {span}, and about as "
-            "long for each refit. See --resamples, or use fewer features or the default method."
-        )
+    """Write the labels, the tables, the model, the figures and the report.
 
-
-def _numbers(seed: CountOrZero, resamples: CountOrZero | None, jobs: Count | None) -> None:
-    """The signature of the numeric options, to check them by."""
-
-
-def _call(
-    name: str, request: Request, design: Design, seed: int, resamples: int | None, reading: dict
-) -> str:
-    options: dict[str, Any] = {"clusters": request.counts, "method": request.method, "seed": seed}
-    options |= {"params": request.call.arguments or None, "resamples": resamples}
-    options |= {
-        "transform": request.transforms[0],
-        "standardize": len(request.transforms) > 1 or None,
-    }
-    options |= {name: vars(design)[name] or None for name in ("subject", "adjust", "embedding")}
-    options |= {k: v if isinstance(v, str | int | None) else ... for k, v in reading.items()}
-    given = (f"{k}={'...' if v is ... else repr(v)}" for k, v in options.items() if v is not None)
-    return f"analyse({'data' if name == 'the table' else repr(name)}, {', '.join(given)})"
+    Parameters
+    ----------
+    analysis : Analysis
+        From `describe`.
+    out : path, OutputFolder or None
+        A folder, in which only the files of an earlier fit are replaced. An `OutputFolder` is one
+        that the caller has already locked. None writes nothing.
+    progress : Progress, default=None
+        Hears of the step.
+    """
+    if out is None:
+        return
+    progress = progress or Progress()
+    is_locked = isinstance(out, OutputFolder)
+    folder = out if isinstance(out, OutputFolder) else OutputFolder(Path(out), outputs.FIT_FILES)
+    with nullcontext() if is_locked else folder, progress.step("Writing the report"):
+        outputs.write_all(folder, analysis, analysis.cautions, analysis.options.n_jobs)

@@ -1,6 +1,11 @@
-"""Place new samples with a saved model."""
+"""Place new samples with a saved model.
 
-from collections.abc import Iterator
+Find a model's features in a new table.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -8,14 +13,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sparseclust_cli.analysis.encoding import encode, level_names
-from sparseclust_cli.analysis.feature_matching import check_features, match_features
-from sparseclust_cli.analysis.model import Model
-from sparseclust_cli.analysis.preparation import encode_covariates
-from sparseclust_cli.analysis.reading import read
+from sparseclust_cli.analysis.model import SavedModel, encode, level_names
+from sparseclust_cli.analysis.reading import read_any
+from sparseclust_cli.analysis.sample_sheet import encode_covariates
 from sparseclust_cli.common.errors import InputError, count, listing
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io.table import Table
-from sparseclust_cli.numerics.arrays import Floats, Ints, batches
+from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, batches
 from sparseclust_cli.numerics.matching import rand_indices
 from sparseclust_cli.numerics.matrices import Matrix, block, stored_values
 from sparseclust_cli.preprocessing.kinds import AMOUNTS, recognise
@@ -35,18 +39,18 @@ class Prediction:
 
 
 def predict(
-    model: Model | str | Path, data: Any, *, max_missing: float = MAX_MISSING, **reading: Any
+    model: SavedModel | str | Path, data: Any, *, max_missing: float = MAX_MISSING, **reading: Any
 ) -> Prediction:
     """What `sparseclust predict` does. `model` may be the folder that `fit` wrote.
 
     `data` and the other options are as for `analyse`. Features are matched by name, and the call is
     refused if more than the share `max_missing` of those that matter are absent.
     """
-    model = model if isinstance(model, Model) else Model.load(model)
-    table = read(data, **_reading_options(model, reading))
+    model = model if isinstance(model, SavedModel) else SavedModel.load(model)
+    table = read_any(data, **_reading_options(model, reading))
     places, matches = match_features(model, table)
     used = np.array([j for j, _ in model.indicators] or range(len(places)))
-    present = places[used[model.placement.features]] >= 0
+    present = places[used[model.classifier.features]] >= 0
     notes = [*table.notes, *matches, check_features(model, table, places, present, max_missing)]
     cautions = list(table.warnings)
     raw = _with_gaps_filled(model, table, places, reading.get("missing"), notes)
@@ -56,21 +60,21 @@ def predict(
         X = _encoded(model, table, places, X, cautions)
     X -= _covariate_shifts(model, table, cautions)
     X -= _batch_shifts(model, table, X, cautions)
-    placement = replace(model.placement, features=np.arange(X.shape[1]))
-    placed = placement.place(X, present)
+    classifier = replace(model.classifier, features=np.arange(X.shape[1]))
+    placed = classifier.place(X, present)
     columns = {
         "sample": table.samples,
         "cluster": placed.labels + 1,
-        "outlier": placement.strangers(placed),
-        "distance": (placed.distances / np.maximum(placement.limits, 1e-300)).max(axis=1).round(3),
+        "outlier": classifier.novelties(placed),
+        "distance": (placed.distances / np.maximum(classifier.limits, 1e-300)).max(axis=1).round(3),
     }
     labels = pd.DataFrame(columns)
     return Prediction(
-        labels, [*notes, *_summary(model, table, labels)], [*cautions, *_strangers(labels)]
+        labels, [*notes, *_summary(model, table, labels)], [*cautions, *_novelties(labels)]
     )
 
 
-def _reading_options(model: Model, given: dict[str, Any]) -> dict[str, Any]:
+def _reading_options(model: SavedModel, given: dict[str, Any]) -> dict[str, Any]:
     """Read the new table as the first was, but leave its gaps for the model to fill."""
     all_levels = bool(model.indicators) and all(level is not None for _, level in model.indicators)
     options: dict[str, Any] = {"annotate": [c.name for c in model.covariates]}
@@ -89,7 +93,7 @@ def _reading_options(model: Model, given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _with_gaps_filled(
-    model: Model, table: Table, places: Ints, asked: str | None, notes: list[str]
+    model: SavedModel, table: Table, places: Ints, asked: str | None, notes: list[str]
 ) -> Matrix:
     """The model's columns (m, p), filled from the first table and never from other new samples."""
     X = table.X[:, places]
@@ -104,7 +108,7 @@ def _with_gaps_filled(
     if rule is None:
         raise InputError(
             f"sample '{table.samples[rows[0]]}', feature '{model.features[columns[0]]}' is missing, and "
-            "the first table had no rule for that; pass --missing impute, lowest or drop-rows"
+            f"the first table had no rule for that; pass {option('missing', 'impute')}, lowest or drop-rows"
         )
     X[rows, columns] = model.fills[rule][columns]
     which = "lowest" if rule == "lowest" else "typical"
@@ -114,7 +118,7 @@ def _with_gaps_filled(
     return X
 
 
-def _scale_cautions(model: Model, raw: Matrix, places: Ints) -> Iterator[str]:
+def _scale_cautions(model: SavedModel, raw: Matrix, places: Ints) -> Iterator[str]:
     if model.indicators or raw.shape[0] < 5:
         return
     kind = recognise(raw[:, np.flatnonzero(places >= 0)])
@@ -125,8 +129,8 @@ def _scale_cautions(model: Model, raw: Matrix, places: Ints) -> Iterator[str]:
         )
 
 
-def _prepared(model: Model, raw: Matrix, places: Ints) -> Floats:
-    """The placement's features (m, q), or all if they are yet to be encoded. Absent ones hold anything."""
+def _prepared(model: SavedModel, raw: Matrix, places: Ints) -> Floats:
+    """The classifier's features (m, q), or all if they are yet to be encoded. Absent ones hold anything."""
     parts = []
     for rows in batches(raw.shape[0], 8 * len(places)):
         X = _filled(model, raw[rows], places)
@@ -135,14 +139,16 @@ def _prepared(model: Model, raw: Matrix, places: Ints) -> Floats:
                 X = step.apply(X)
         except InputError as error:
             raise InputError(f"{error}, which the model was fitted with. {_SAME_SCALE}") from None
-        parts.append(block(X, columns=None if model.indicators else model.placement.features))
+        parts.append(block(X, columns=None if model.indicators else model.classifier.features))
     return np.concatenate(parts)
 
 
-def _encoded(model: Model, table: Table, places: Ints, X: Floats, cautions: list[str]) -> Floats:
-    """The placement's columns (m, q). A level that is missing or new counts as the average one."""
+def _encoded(
+    model: SavedModel, table: Table, places: Ints, X: Floats, cautions: list[str]
+) -> Floats:
+    """The classifier's columns (m, q). A level that is missing or new counts as the average one."""
     names = level_names(table.X, table.features, table.levels)[:, places]
-    used = model.placement.features
+    used = model.classifier.features
     encoded = encode(X, names, model.indicators)
     columns = [model.indicators[j] for j in used]
     encoded = encoded[:, used]
@@ -165,7 +171,7 @@ def _encoded(model: Model, table: Table, places: Ints, X: Floats, cautions: list
     return encoded
 
 
-def _covariate_shifts(model: Model, table: Table, cautions: list[str]) -> Floats | float:
+def _covariate_shifts(model: SavedModel, table: Table, cautions: list[str]) -> Floats | float:
     """What to subtract (m, q) for the covariates that were regressed out of the first table."""
     try:
         values = encode_covariates(model.covariates, table, cautions)
@@ -179,7 +185,7 @@ def _covariate_shifts(model: Model, table: Table, cautions: list[str]) -> Floats
     return np.nan_to_num(values - model.covariate_means) @ model.covariate_shifts
 
 
-def _filled(model: Model, X: Matrix, places: Ints) -> Matrix:
+def _filled(model: SavedModel, X: Matrix, places: Ints) -> Matrix:
     """Absent columns get their usual part of a sample's total, to keep its depth."""
     known = places >= 0
     if known.all():
@@ -192,12 +198,14 @@ def _filled(model: Model, X: Matrix, places: Ints) -> Matrix:
     return X
 
 
-def _batch_shifts(model: Model, table: Table, X: Floats, cautions: list[str]) -> Floats | float:
+def _batch_shifts(
+    model: SavedModel, table: Table, X: Floats, cautions: list[str]
+) -> Floats | float:
     """What to subtract (m, q) for the samples' batches."""
     if table.batch is None:
         if model.batch_shifts:
             cautions.append(
-                "The model was fitted with batches removed, and these have none; see --batch."
+                f"The model was fitted with batches removed, and these have none; see {option('batch')}."
             )
         return 0.0
     shifts = np.zeros_like(X)
@@ -218,18 +226,18 @@ def _batch_shifts(model: Model, table: Table, X: Floats, cautions: list[str]) ->
     return shifts
 
 
-def _summary(model: Model, table: Table, labels: pd.DataFrame) -> Iterator[str]:
-    sizes = np.bincount(labels["cluster"] - 1, minlength=len(model.placement.centres))
+def _summary(model: SavedModel, table: Table, labels: pd.DataFrame) -> Iterator[str]:
+    sizes = np.bincount(labels["cluster"] - 1, minlength=len(model.classifier.centres))
     shares = listing((f"{size:,} in cluster {k}" for k, size in enumerate(sizes, 1)), most=12)
     yield f"Placed {count(len(labels), 'sample')}: {shares}."
-    if len(sizes) > 1 and np.isfinite(accuracy := model.placement.accuracy):
+    if len(sizes) > 1 and np.isfinite(accuracy := model.classifier.accuracy):
         yield f"In the first table, this rule put {accuracy:.0%} of held-out samples in their own cluster."
     if table.truth is not None and (known := table.truth != "").sum() > 1:
         adjusted = rand_indices(table.truth[known], labels["cluster"].to_numpy()[known])[1]
         yield f"Agreement with the truth: adjusted Rand index {adjusted:.3f}."
 
 
-def _strangers(labels: pd.DataFrame) -> Iterator[str]:
+def _novelties(labels: pd.DataFrame) -> Iterator[str]:
     if len(names := labels["sample"][labels["outlier"]]):
         yield (
             f"No cluster resembles {count(len(names), 'sample')} (named {listing(names)}). Such a sample "
@@ -237,3 +245,83 @@ def _strangers(labels: pd.DataFrame) -> Iterator[str]:
             + " So many suggest another platform, scale or batch."
             * (len(names) > max(len(labels) / 2, 2))
         )
+
+
+_VERSION = re.compile(r"(ENS[A-Z]*\d+)\.\d+", re.IGNORECASE)
+
+
+def match_features(model: SavedModel, table: Table) -> tuple[Ints, list[str]]:
+    """Each of the model's features' place (p,) in the table, or -1; and a note on any inexact match."""
+    places = pd.Index(table.features).get_indexer(model.features)
+    notes = []
+    for how, ours, theirs in _looser_names(model, table):
+        if places.min() >= 0:
+            break
+        taken = set(places.tolist())
+        targets = _unique_places(theirs)
+        found = {
+            j: targets[key]
+            for key, j in _unique_places(ours).items()
+            if places[j] < 0 and key in targets and targets[key] not in taken
+        }
+        if found:
+            places[list(found)] = list(found.values())
+            first = min(found)
+            notes.append(
+                f"Matched {count(len(found), 'feature')} {how}, such as '{model.features[first]}' "
+                f"with '{table.features[found[first]]}'."
+            )
+    return places, notes
+
+
+def _looser_names(model: SavedModel, table: Table) -> Iterator[tuple[str, list[str], list[str]]]:
+    ours, theirs = (
+        [_VERSION.sub(r"\1", name) for name in n] for n in (model.features, table.features)
+    )
+    yield "by ignoring Ensembl version suffixes", ours, theirs
+    yield "by ignoring letter case", _folded(ours), _folded(theirs)
+    if model.symbols or table.symbols:
+        yield "by their symbols", _folded(model.symbols or ours), _folded(table.symbols or theirs)
+
+
+def _folded(names: Sequence[str]) -> list[str]:
+    return [name.casefold() for name in names]
+
+
+def _unique_places(names: Sequence[str]) -> dict[str, int]:
+    """A name that two features share is ambiguous, and matches nothing."""
+    times = Counter(names)
+    return {name: place for place, name in enumerate(names) if times[name] == 1}
+
+
+def check_features(
+    model: SavedModel, table: Table, places: Ints, present: Mask, most: float
+) -> str:
+    absent = [name for name, place in zip(model.features, places) if place < 0]
+    by_position = all(re.fullmatch(r"x\d+", name) for name in model.features)
+    unnamed = table.features == [f"x{j + 1}" for j in range(len(table.features))]
+    if by_position and unnamed and len(table.features) != (width := len(places) + model.n_constant):
+        raise InputError(
+            f"the features have no names to match, and there are {len(table.features):,} where the "
+            f"model was fitted to {width:,}"
+        )
+    if not absent:
+        return f"All {count(len(places), 'feature')} of the model are present; none is missing."
+    weights = np.square(model.classifier.axes * model.classifier.spreads[:, None]).sum(axis=1)
+    share = max(1 - present.mean(), weights[~present].sum() / (weights.sum() or 1))
+    sentence = (
+        f"{len(absent):,} of the model's {count(len(places), 'feature')} are missing "
+        f"({listing(absent)}), or {share:.0%} of what it uses to place a sample"
+    )
+    if share > most or not present.any():
+        sideways = len(set(table.samples) & set(model.features)) > len(places) / 2
+        remedy = f"check the names, or raise {option('max_missing')}"
+        raise InputError(
+            f"{sentence}. That is too many; "
+            + (
+                f"the features seem to be in rows, so pass {option('transpose', True)}"
+                if sideways
+                else remedy
+            )
+        )
+    return f"{sentence}."

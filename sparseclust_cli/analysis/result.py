@@ -1,4 +1,7 @@
-"""What `analyse` returns: the findings, with thin conveniences for showing and using them."""
+"""What `analyse` returns: the findings, with thin conveniences for showing and using them.
+
+Put the findings into an AnnData.
+"""
 
 import tempfile
 from dataclasses import dataclass, replace
@@ -9,17 +12,19 @@ from typing import Any
 
 import pandas as pd
 
-from sparseclust_cli.analysis.findings import Findings
+from sparseclust_cli.analysis.findings import ClusterFindings
+from sparseclust_cli.analysis.options import check_figure_format
 from sparseclust_cli.analysis.prediction import predict
 from sparseclust_cli.analysis.report import outputs
-from sparseclust_cli.analysis.report.anndata import annotate
 from sparseclust_cli.analysis.report.cautions import find_cautions
-from sparseclust_cli.analysis.report.finding import three_sentences
 from sparseclust_cli.analysis.report.folder import OutputFolder
+from sparseclust_cli.analysis.report.sentences import three_sentences
+from sparseclust_cli.common.errors import InputError
+from sparseclust_cli.io.names import unique_names
 
 
-@dataclass(frozen=True, repr=False)
-class Analysis(Findings):
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Analysis(ClusterFindings):
     """One table's clusters, with the evidence for them. Clusters count from 1, as in the files."""
 
     @cached_property
@@ -40,7 +45,7 @@ class Analysis(Findings):
 
     def save(self, folder: str | Path, figures: str | None = None) -> Path:
         """Write all that `fit` writes, with figures in png, svg or pdf. Returns the page's path."""
-        shown = replace(self, figures=outputs.figure_format(figures)) if figures else self
+        shown = replace(self, figures=check_figure_format(figures)) if figures else self
         with OutputFolder(Path(folder), outputs.FIT_FILES) as out:
             outputs.write_all(out, shown, self.cautions)
         return Path(folder, outputs.PAGE)
@@ -59,3 +64,39 @@ class Analysis(Findings):
             text = Path(folder, outputs.PAGE).read_text(encoding="utf-8")
         style = "width:100%;height:48rem;border:0"
         return f'<iframe sandbox="allow-scripts" style="{style}" srcdoc="{escape(text)}"></iframe>'
+
+
+def annotate(analysis: ClusterFindings, adata: Any, key: str) -> None:
+    levels = analysis.levels.drop(columns="sample")
+    labels = analysis.labels.drop(columns="sample").join(levels)
+    for name in ("cluster", *levels.columns):
+        numbers = pd.Categorical(labels[name], range(1, labels[name].max() + 1))
+        labels[name] = numbers.rename_categories(str)
+    features = analysis.features[["selected", "score"]].copy()
+    features["signature"] = analysis.features["feature"].isin(analysis.signature["feature"])
+    if analysis.n_clusters > 1:
+        for k, effects in enumerate(analysis.found.profiles.differences, 1):
+            features[f"effect_{k}"] = effects
+    obs = _aligned(labels, analysis.prepared.names, adata.obs_names, "sample")
+    var = _aligned(features, analysis.table.features, adata.var_names, "feature")
+    for target, frame in ((adata.obs, obs), (adata.var, var)):
+        for name, column in frame.items():
+            target[key if name == "cluster" else f"{key}_{name}"] = column.array
+    adata.uns[key] = {"finding": " ".join(three_sentences(analysis)), "command": analysis.command}
+
+
+def _aligned(frame: pd.DataFrame, ours: list[str], theirs: pd.Index, kind: str) -> pd.DataFrame:
+    """The frame's rows in the order of `theirs`. What was not analysed is missing, or False."""
+    if ours == list(theirs):
+        return frame
+    if kind == "feature":  # The reader tells repeated names apart.
+        theirs = pd.Index(unique_names(list(theirs)))
+    if len(set(ours)) < len(ours) or not theirs.isin(ours).any():
+        raise InputError(f"the AnnData's {kind} names cannot be matched with the analysed ones")
+    aligned = frame.set_axis(ours).reindex(theirs)
+    flags = frame.select_dtypes(bool).columns
+    texts = frame.select_dtypes(object).columns
+    return aligned.assign(
+        **{name: aligned[name].eq(True) for name in flags},
+        **{name: aligned[name].fillna("") for name in texts},
+    )

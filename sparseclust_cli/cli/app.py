@@ -134,30 +134,10 @@ def fit(
     **reading: Any,
 ) -> None:
     """Cluster your own table, and find the features that make the clusters."""
-    from sparseclust_cli.cli import options
+    flags = dict(locals())  # Each is the argument of `analyse` that has its name.
     from sparseclust_cli.cli.fitting import fit_file
 
-    fit_file(
-        file,
-        out,
-        method,
-        options.assignments(params, "--param"),
-        clusters,
-        transform=transform,
-        scale=standardize,
-        subject=subject,
-        adjust=adjust or (),
-        embedding=embedding,
-        subset=subset,
-        within=within,
-        gene_sets=gene_sets,
-        survival=survival,
-        figures=figures,
-        seed=seed,
-        resamples=resamples,
-        jobs=jobs,
-        reading=_given(reading),
-    )
+    fit_file(**_given(flags.pop("reading")), **flags)
 
 
 @app.command()

@@ -16,13 +16,14 @@ from sparseclust_cli.analysis.prediction import predict
 from sparseclust_cli.analysis.progress import Progress
 from sparseclust_cli.analysis.reading import input_files
 from sparseclust_cli.analysis.report import outputs
-from sparseclust_cli.analysis.report.finding import (
+from sparseclust_cli.analysis.report.folder import OutputFolder
+from sparseclust_cli.analysis.report.sentences import (
     ONE_LEVEL_ONLY,
     how_it_was_found,
     survival_sentence,
 )
-from sparseclust_cli.analysis.report.folder import OutputFolder
 from sparseclust_cli.cli import console
+from sparseclust_cli.cli.options import assignments
 from sparseclust_cli.common.errors import InputError
 
 
@@ -51,23 +52,14 @@ class Terminal(Progress):
             yield lambda: bar.advance(task)
 
 
-def fit_file(
-    file: Path,
-    out: Path,
-    method: str | None,
-    params: dict[str, Any],
-    clusters: str | None,
-    *,
-    scale: bool,
-    reading: dict[str, Any],
-    **options: Any,
-) -> None:
+def fit_file(file: Path, out: Path, params: list[str] | None, **options: Any) -> None:
+    """Run `analyse` with these options, and print what it found."""
     terminal = Terminal()
-    asked = {"method": method, "params": params, "standardize": scale, **options, **reading}
+    options["params"] = assignments(params, "--param")
     try:
-        analysis = analyse(file, clusters, **asked, out=out, progress=terminal, command=_command())
+        analysis = analyse(file, out=out, progress=terminal, command=_command(), **options)
     except KeyboardInterrupt:
-        kept = f" The labels are in {out / outputs.LABELS}." * terminal.has_labels
+        kept = f" The labels are in {out / outputs.LABELS}." if terminal.has_labels else ""
         console.complain(f"Interrupted.{kept}")
         raise typer.Exit(130) from None
     for sentence in analysis.sentences():
@@ -106,7 +98,7 @@ def predict_file(
 
 
 def _command() -> str:
-    """As typed, but without --out and --jobs, which must not change what the report says."""
+    """The command as typed, but without --out and --jobs, which must not change what the report says."""
     words = sys.argv[1:]
     hidden = ("--out", "--jobs")
     pairs = zip(["", *words], words)

@@ -101,7 +101,7 @@ class Classifier:
         ]
         return Placed(*map(np.concatenate, zip(*parts)))
 
-    def strangers(self, placed: Placed) -> Mask:
+    def novelties(self, placed: Placed) -> Mask:
         """Which samples (m,) resemble no cluster."""
         return np.asarray((placed.distances > self.limits).any(axis=1))
 

@@ -64,7 +64,7 @@ class Significance:
 
 
 @dataclass(frozen=True)
-class _View:
+class _Projection:
     scores: Floats  # (m, r), centred
     subjects: Ints  # (m,)
     #: Gives null scores (B, m, r) for a number of draws and a generator.
@@ -102,7 +102,7 @@ def assess_population(
     return Significance((n_larger + 1) / total, statistics[0], statistics[1:], null, alpha, *tested)
 
 
-def _views(reduced: ReducedTable, places: Ints, X: Floats) -> tuple[list[_View], str]:
+def _views(reduced: ReducedTable, places: Ints, X: Floats) -> tuple[list[_Projection], str]:
     """The principal scores, and any sparse direction that the search could find. And the null."""
     table = reduced.table
     subjects = places if table.subjects is None else table.subjects[reduced.rows[places]]
@@ -112,7 +112,7 @@ def _views(reduced: ReducedTable, places: Ints, X: Floats) -> tuple[list[_View],
         X = without_long_tails(X)
         scores = _centred(principal_scores(X, most_components(len(X))))
         draw = partial(_null_scores, CopulaNull.of(X, subjects), scores.shape[1])
-        return [_View(scores, subjects, draw)], _NULLS[CopulaNull]
+        return [_Projection(scores, subjects, draw)], _NULLS[CopulaNull]
     found = [assay_scores(X)]
     if (sparse := _sparse_direction(reduced, places, X)) is not None:
         # Where there is only one component, the sparse direction is a sharper estimate of it.
@@ -129,9 +129,9 @@ def _sparse_direction(reduced: ReducedTable, places: Ints, X: Floats) -> Floats 
     return None if sparse is None else sparse[places]
 
 
-def _log_concave_view(scores: Floats, subjects: Ints) -> _View:
+def _log_concave_view(scores: Floats, subjects: Ints) -> _Projection:
     scores = _centred(scores)
-    return _View(scores, subjects, LogConcaveNull.of(scores, subjects).draw)
+    return _Projection(scores, subjects, LogConcaveNull.of(scores, subjects).draw)
 
 
 def _centred(scores: Floats) -> Floats:

@@ -1,86 +1,22 @@
-"""The steps that every format shares, from a `Matrix` to the `Table` that is clustered."""
+"""The checks that every format ends in: of its names, its usable samples and its unused columns."""
 
 from collections import Counter
-from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import compress
-from pathlib import Path
 
 import numpy as np
-import pandas as pd
-import pyarrow as pa
 
 from sparseclust_cli.common.errors import InputError, count, listing, unknown
 from sparseclust_cli.common.spelling import option
-from sparseclust_cli.io import storage
-from sparseclust_cli.io.gaps import FillRule, Gaps, settle_gaps
-from sparseclust_cli.io.matrix import Matrix, Values, require_real
-from sparseclust_cli.io.mixed import mixes_types
+from sparseclust_cli.io.gaps import MissingCells, settle_gaps
+from sparseclust_cli.io.matrix import Matrix
 from sparseclust_cli.io.names import dates_among, unique_names
 from sparseclust_cli.io.options import ReadOptions, as_list
-from sparseclust_cli.io.sheets.features import add_feature_sheet, symbols_of
-from sparseclust_cli.io.sheets.labels import add_sheet, annotation_frame, find_labels
-from sparseclust_cli.numerics.arrays import Floats, Mask
+from sparseclust_cli.numerics.arrays import Mask
 
 
-@dataclass(frozen=True)
-class Table:
-    #: (n, p), with no constant column, and finite unless `missing` was "keep". A `csr_array` only
-    #: where `sparse` allowed one.
-    X: Values
-    samples: list[str]
-    #: No two are the same.
-    features: list[str]
-    #: The true classes (n,) as text; empty where one is unknown.
-    truth: np.ndarray | None
-    #: The columns that are not features, each with the reason.
-    set_aside: list[tuple[str, str]]
-    #: What the reader assumed or changed, as sentences.
-    notes: list[str]
-    #: What the file and the sample sheet say about the samples, a row for each, indexed by name.
-    annotations: pd.DataFrame | None = None
-    #: The batches (n,) as text.
-    batch: np.ndarray | None = None
-    #: The notes that call for caution.
-    warnings: list[str] = field(default_factory=list)
-    format: str = ""
-    #: The value of each feature that was set aside as constant.
-    constant: dict[str, float] = field(default_factory=dict)
-    #: For a categorical feature that was text, the text that each of 0, 1, ... stands for.
-    levels: dict[str, list[str]] = field(default_factory=dict)
-    #: What the file and any feature sheet say about the features, a row for each, indexed by name.
-    feature_sheet: pd.DataFrame = field(default_factory=pd.DataFrame)
-    #: A boolean `csr_array` (n, p) of the cells that hold no measurement, if there are any.
-    filled: Values | None = None
-    #: The rule for filling gaps, if one is in force, and what it gives for each feature (p,).
-    fill_rule: FillRule | None = None
-    fill_values: Floats | None = None
-    #: The format writes zero for a value that was not measured.
-    zeros_are_missing: bool = False
-    #: Coordinates (n, d) that the file holds for its samples, such as a UMAP, by name.
-    embeddings: dict[str, Floats] = field(default_factory=dict)
-    #: The format, or the names, show that the features are genes or the like.
-    is_assay: bool = False
-
-    @cached_property
-    def symbols(self) -> list[str] | None:
-        """A label for each feature, if the feature sheet has gene symbols. Labels may repeat."""
-        return symbols_of(self.feature_sheet, self.features)
-
-    @cached_property
-    def is_mixed(self) -> bool:
-        """Whether it has text levels, or like a clinical table mixes measurements with grades."""
-        columns = np.ones(len(self.features), dtype=bool)
-        return bool(self.levels) or (not self.is_assay and mixes_types(self.X, columns))
-
-
-def finish(matrix: Matrix, options: ReadOptions, folder: Path) -> Table:
-    """`folder` is where to look for a sheet that is not in the working directory."""
-    require_real(matrix.values)
+def names_of(matrix: Matrix) -> tuple[list[str], list[str]]:
+    """The samples' names and the features', made up where the file gives none."""
     n_samples, n_features = matrix.values.shape
-    if not (n_samples and n_features):
-        raise InputError("it holds no data")
-    matrix.values = storage.standard(matrix.values, options.sparse, matrix.borrowed)
     samples = matrix.samples or [str(i + 1) for i in range(n_samples)]
     features = _feature_names(matrix)
     if (len(samples), len(features)) != (n_samples, n_features):
@@ -88,71 +24,16 @@ def finish(matrix: Matrix, options: ReadOptions, folder: Path) -> Table:
             f"it names {count(len(samples), 'sample')} and {count(len(features), 'feature')}, "
             f"but its matrix is {n_samples:,} by {n_features:,}"
         )
-    if options.samples is not None:
-        add_sheet(matrix, options.samples, folder)
-    if options.features is not None:
-        add_feature_sheet(matrix, features, options.features, folder)
-    truth = find_labels(matrix, "truth", options.truth, folder)
-    batch = find_labels(matrix, "batch", options.batch, folder)
-    annotations = annotation_frame(matrix.annotations, samples, "sample")
-
-    rows, gaps = _usable_samples(matrix, samples, features, options)
-    matrix.complaint = None  # It holds the file's text, which can go before the values are copied.
-    pa.default_memory_pool().release_unused()
-    samples = list(compress(samples, rows))
-    _check_samples(matrix, samples, None if batch is None else batch[rows])
-    constant = (
-        {} if options.for_prediction else storage.constant_columns(matrix.values, matrix.in_use)
-    )
-    matrix.aside |= dict.fromkeys(constant, "constant")
-    set_aside = _report_set_aside(matrix, features)
-    used = matrix.in_use
-    return Table(
-        storage.keep_columns(matrix.values, used),
-        samples,
-        list(compress(features, used)),
-        None if truth is None else truth[rows],
-        set_aside,
-        matrix.notes,
-        annotations[rows] if matrix.annotations else None,
-        None if batch is None else batch[rows],
-        matrix.warnings,
-        matrix.format,
-        {features[column]: value for column, value in constant.items()},
-        {features[column]: names for column, names in matrix.levels.items() if used[column]},
-        annotation_frame(matrix.about_features, features, "feature")[used],
-        _filled_cells(gaps, used),
-        gaps.rule,
-        None if gaps.fills is None else gaps.fills[used],
-        matrix.zeros_are_missing,
-        {
-            name: points[rows]
-            for name, points in matrix.embeddings.items()
-            if len(points) == n_samples
-        },
-        matrix.is_assay,
-    )
-
-
-def _filled_cells(gaps: Gaps, used: Mask) -> Values | None:
-    if not (inside := used[gaps.columns]).any():
-        return None
-    from scipy.sparse import csr_array
-
-    places = gaps.rows[inside], (np.cumsum(used) - 1)[gaps.columns[inside]]
-    return csr_array((inside[inside], places), shape=(len(gaps.kept), int(used.sum())))
+    return samples, features
 
 
 def _feature_names(matrix: Matrix) -> list[str]:
-    """Made unique before any is dropped for its values, so that new samples get the same names."""
+    """Make the names unique before any is dropped for its values, so that new samples get the same names."""
     given = matrix.features or [""] * matrix.values.shape[1]
     names = [name or f"x{position}" for position, name in enumerate(given, 1)]
     unique = unique_names(names, matrix.identifiers)
-    if renamed := [
-        new
-        for j, (old, new) in enumerate(zip(names, unique))
-        if old != new and j not in matrix.aside
-    ]:
+    renamed = [new for j, new in enumerate(unique) if new != names[j] and j not in matrix.aside]
+    if renamed:
         matrix.notes.append(f"Some feature names repeat, and are told apart as {listing(renamed)}.")
     if dates := dates_among(names):
         matrix.warn(
@@ -162,9 +43,9 @@ def _feature_names(matrix: Matrix) -> list[str]:
     return unique
 
 
-def _usable_samples(
+def usable_samples(
     matrix: Matrix, samples: list[str], features: list[str], options: ReadOptions
-) -> tuple[Mask, Gaps]:
+) -> tuple[Mask, MissingCells]:
     """Drop the ignored samples and settle the gaps. The mask says which samples (n,) remain."""
     ignored = [] if matrix.has_ignored else [str(name) for name in as_list(options.ignore)]
     rows = _ignore(matrix, samples, features, ignored)
@@ -175,10 +56,9 @@ def _usable_samples(
     if not gaps.kept.all():
         matrix.values = matrix.values[gaps.kept]
     if rows.sum() < (1 if options.for_prediction else 2):
-        raise InputError(
-            f"it has {count(int(rows.sum()), 'usable sample')}, and clustering needs more"
-            + "; if each sample has a file, give their folder" * (len(samples) == 1)
-        )
+        usable = count(int(rows.sum()), "usable sample")
+        hint = "; if each sample has a file, give their folder" if len(samples) == 1 else ""
+        raise InputError(f"it has {usable}, and clustering needs more{hint}")
     return rows, gaps
 
 
@@ -200,7 +80,7 @@ def _ignore(matrix: Matrix, samples: list[str], features: list[str], ignored: li
     return rows
 
 
-def _check_samples(matrix: Matrix, samples: list[str], batch: np.ndarray | None) -> None:
+def check_names_and_batches(matrix: Matrix, samples: list[str], batch: np.ndarray | None) -> None:
     if batch is not None and (absent := list(compress(samples, batch == ""))):
         raise InputError(
             f"{option('batch')}: there is no batch for {count(len(absent), 'sample')}: {listing(absent)}"
@@ -211,7 +91,8 @@ def _check_samples(matrix: Matrix, samples: list[str], batch: np.ndarray | None)
         )
 
 
-def _report_set_aside(matrix: Matrix, features: list[str]) -> list[tuple[str, str]]:
+def report_set_aside(matrix: Matrix, features: list[str]) -> list[tuple[str, str]]:
+    """List the columns that are not features with the reason for each, and note them."""
     set_aside = [(features[j], why) for j, why in sorted(matrix.aside.items()) if why != "names"]
     set_aside = matrix.left_out + set_aside
     by_reason: dict[tuple[str, str], list[str]] = {}

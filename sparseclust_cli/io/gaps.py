@@ -1,5 +1,6 @@
 """Cells that hold no usable value: refuse them, or drop or fill them as the user asks."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -9,7 +10,7 @@ import pandas as pd
 from sparseclust_cli.common.errors import InputError, count, listing, shorten
 from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io import mixed, storage
-from sparseclust_cli.io.matrix import Matrix
+from sparseclust_cli.io.matrix import Matrix, Values
 from sparseclust_cli.io.options import ReadOptions
 from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, batches
 
@@ -20,11 +21,14 @@ _FILLS = {
     "lowest": "the feature's lowest value",
     "half lowest": "half the feature's smallest value, since a zero or a gap here means too little to measure",
 }
+#: A refusal names so many cells.
 _SHOWN = 3
+#: Columns are made dense in batches of about so many cells.
+_CELLS = 2**22
 
 
 @dataclass
-class Gaps:
+class MissingCells:
     """What was done about the unusable cells."""
 
     #: The samples (n,) that remain.
@@ -36,11 +40,20 @@ class Gaps:
     #: What the rule gives for each feature (p,).
     fills: Floats | None = None
 
+    def mask(self, used: Mask) -> Values | None:
+        """The cells as a boolean `csr_array` over the used columns (p,); None if there are none."""
+        if not (inside := used[self.columns]).any():
+            return None
+        from scipy.sparse import csr_array
+
+        places = self.rows[inside], (np.cumsum(used) - 1)[self.columns[inside]]
+        return csr_array((inside[inside], places), shape=(len(self.kept), int(used.sum())))
+
 
 def settle_gaps(
     matrix: Matrix, samples: list[str], features: list[str], options: ReadOptions
-) -> Gaps:
-    """It may fill the matrix, or set features aside."""
+) -> MissingCells:
+    """Refuse, drop or impute the unusable cells. It may change the matrix, or set features aside."""
     _blank_codes(matrix, options)
     rows, columns = storage.unusable(matrix.values, matrix.in_use)
     kept = np.ones(len(samples), dtype=bool)
@@ -48,15 +61,15 @@ def settle_gaps(
         if (garbled := _is_garbled(matrix, rows, columns, spare_minus_infinity=True)).any():
             raise InputError(_refusal(matrix, samples, features, rows[garbled], columns[garbled]))
         storage.put(matrix.values, rows, columns, np.nan)
-        return Gaps(kept, rows, columns)
+        return MissingCells(kept, rows, columns)
     if options.missing == "drop-rows":
         kept[rows] = False
         if len(rows):
             names = listing(samples[row] for row in np.unique(rows))
             n_dropped = count(int((~kept).sum()), "sample")
             matrix.notes.append(f"Dropped {n_dropped} with unusable cells: {names}.")
-        return Gaps(kept)
-    gaps = Gaps(kept, rows, columns, _rule(matrix, options))
+        return MissingCells(kept)
+    gaps = MissingCells(kept, rows, columns, _rule(matrix, options))
     asked = gaps.rule is not None
     # A mixed table is filled unasked, since its model leaves the filled cells out.
     is_plain = not (asked or options.missing or options.categorical or options.for_prediction)
@@ -70,6 +83,23 @@ def settle_gaps(
         _fill(matrix, gaps, options, announce=asked)
         _warn_of_thin_samples(matrix, gaps, samples)
     return gaps
+
+
+def impute_within(X: Floats, filled: Values, fills: Floats, by_mode: Sequence[bool]) -> Floats:
+    """Impute the `filled` cells of X (n, p) again from its own rows, in place.
+
+    Returns each feature's new value (p,). One without a measurement here keeps that of `fills`.
+    """
+    fills = fills.copy()
+    cells = filled.tocsc()
+    for j in np.flatnonzero(np.diff(cells.indptr)).tolist():
+        rows = cells.indices[cells.indptr[j] : cells.indptr[j + 1]]
+        if len(known := np.sort(np.delete(X[:, j], rows))):
+            levels, times = np.unique(known, return_counts=True)
+            # The lower median is a value that occurs, so a grade stays a grade.
+            fills[j] = levels[times.argmax()] if by_mode[j] else known[(len(known) - 1) // 2]
+            X[rows, j] = fills[j]
+    return fills
 
 
 def _blank_codes(matrix: Matrix, options: ReadOptions) -> None:
@@ -106,7 +136,7 @@ def _is_mixed(matrix: Matrix) -> bool:
     )
 
 
-def _is_excused(matrix: Matrix, gaps: Gaps, options: ReadOptions) -> Mask:
+def _is_excused(matrix: Matrix, gaps: MissingCells, options: ReadOptions) -> Mask:
     """The gaps that are filled unasked: in a mixed table, or in a sample that has no value at all."""
     if options.missing == "refuse" or options.for_prediction:
         return np.zeros(len(gaps.rows), dtype=bool)
@@ -126,7 +156,7 @@ def _is_garbled(
     return garbled if matrix.text_cells is None else garbled | matrix.text_cells[rows, columns]
 
 
-def _fill(matrix: Matrix, gaps: Gaps, options: ReadOptions, announce: bool) -> None:
+def _fill(matrix: Matrix, gaps: MissingCells, options: ReadOptions, announce: bool) -> None:
     """Fill the cells, and set aside the features that have nothing to fill them with."""
     fills = _fill_values(matrix, gaps.rule or ("commonest" if options.categorical else "median"))
     if gaps.rule == "half lowest" and options.for_prediction:
@@ -160,7 +190,7 @@ def _fill_values(matrix: Matrix, rule: FillRule) -> Floats:
     used = np.flatnonzero(matrix.in_use)
     fills = np.full(matrix.values.shape[1], np.nan)
     is_mixed = _is_mixed(matrix)
-    for part in batches(len(used), matrix.values.shape[0], 2**22):
+    for part in batches(len(used), matrix.values.shape[0], _CELLS):
         known = _known(matrix, used[part])
         if rule in ("lowest", "half lowest"):
             fills[used[part]] = known.min() / (2 if rule == "half lowest" else 1)
@@ -180,7 +210,7 @@ def _known(matrix: Matrix, columns: Ints) -> pd.DataFrame:
     return pd.DataFrame(np.where(np.isfinite(block), block, np.nan))
 
 
-def _warn_of_thin_samples(matrix: Matrix, gaps: Gaps, samples: list[str]) -> None:
+def _warn_of_thin_samples(matrix: Matrix, gaps: MissingCells, samples: list[str]) -> None:
     n_features = int(matrix.in_use.sum())
     share = np.bincount(gaps.rows, minlength=len(samples)) / max(n_features, 1)
     if len(empty := np.flatnonzero(share == 1)):
@@ -199,7 +229,7 @@ def _warn_of_thin_samples(matrix: Matrix, gaps: Gaps, samples: list[str]) -> Non
 def _fall_in_low_features(matrix: Matrix, columns: Ints) -> bool:
     """Whether the features with gaps have lower means than chance allows, as under a detection limit."""
     used = np.flatnonzero(matrix.in_use)
-    parts = batches(len(used), matrix.values.shape[0], 2**22)
+    parts = batches(len(used), matrix.values.shape[0], _CELLS)
     with np.errstate(over="ignore", invalid="ignore"):
         means = np.concatenate([_known(matrix, used[part]).mean() for part in parts])
     weights = np.bincount(columns, minlength=matrix.values.shape[1])[used][~np.isnan(means)]

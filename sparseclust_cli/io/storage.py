@@ -36,7 +36,7 @@ def compressed(data: np.ndarray, indices: Ints, indptr: Ints, shape: tuple[int, 
 
 
 def standard(values: Values, sparse: bool, borrowed: bool) -> Values:
-    """As float64 in a numpy array, or if allowed as floats in a canonical `csr_array`."""
+    """The values as float64 in a numpy array, or if allowed as floats in a canonical `csr_array`."""
     if not is_sparse(values):
         return values.astype(np.float64, copy=borrowed)
     from scipy.sparse import csr_array
@@ -66,7 +66,7 @@ def unusable(values: Values, columns: Mask) -> tuple[Ints, Ints]:
 
 
 def cells_equal_to(values: Values, number: float, columns: Mask) -> tuple[Ints, Ints]:
-    """The file may have held the number in single precision."""
+    """The row and column of each cell that holds the number, in double or in single precision."""
     with np.errstate(over="ignore"):
         spellings = [number, float(np.float32(number))]
     return _cells(values, lambda held: np.isin(held, spellings), columns)
@@ -113,14 +113,13 @@ def constant_columns(values: Values, columns: Mask) -> dict[int, float]:
 
 
 def keep_columns(values: Values, kept: Mask) -> Values:
-    """A sparse matrix is compacted in place, since a second copy may not fit in memory."""
+    """Keep some columns (p,). A sparse matrix is compacted in place, since a copy may not fit."""
     if not is_sparse(values):
         if kept.all():
             return np.ascontiguousarray(values)
         chosen = np.empty((len(values), kept.sum()))
-        for rows in batches(
-            len(values), len(kept), _BLOCK
-        ):  # numpy would copy a transposed view twice.
+        # In batches, since numpy would copy a transposed view twice.
+        for rows in batches(len(values), len(kept), _BLOCK):
             chosen[rows] = values[rows].compress(kept, axis=1)
         return chosen
     if kept.all():
@@ -137,7 +136,8 @@ def keep_columns(values: Values, kept: Mask) -> Values:
         stored = data[block]
         if len(dropped := np.flatnonzero(moved < 0)):
             bounds -= np.searchsorted(start + dropped, indptr).astype(bounds.dtype)
-            moved, stored = moved[moved >= 0], stored[moved >= 0]
+            stored = stored[moved >= 0]
+            moved = moved[moved >= 0]
         indices[end : end + len(moved)] = moved
         data[end : end + len(moved)] = stored
         end += len(moved)

@@ -12,7 +12,7 @@ _CODES = (0, -1, -9, -99, -999, -9999, 9, 99, 999, 9999)
 _GAP = 2.5
 
 
-def disguised_gaps(X: Matrix) -> dict[float, list[int] | None]:
+def suspected_codes(X: Matrix) -> dict[float, list[int] | None]:
     """Each suspect value, with its columns; None in a wide table, whose columns share one scale."""
     if sparse.issparse(X):
         return {}

@@ -11,7 +11,7 @@ from sparseclust_cli.io.mixed import mixes_types
 from sparseclust_cli.numerics.arrays import Floats, Ints, Mask
 from sparseclust_cli.numerics.matrices import Matrix, block, nonzero_shares
 from sparseclust_cli.preprocessing.adjustment import Adjustment
-from sparseclust_cli.preprocessing.kinds import AMOUNTS, few_valued
+from sparseclust_cli.preprocessing.kinds import AMOUNTS, Kind, few_valued
 from sparseclust_cli.preprocessing.quality import Quality
 from sparseclust_cli.preprocessing.transforms import Prepare
 
@@ -44,15 +44,27 @@ class PreparedTable:
         covariates: Floats | None = None,
         subjects: Any = None,
         codes: Mask | None = None,
+        kind: Kind | None = None,
+        quality: Quality | None = None,
     ) -> "PreparedTable":
-        """`batch` and `subjects` (n,) are names, and `covariates` (n, c) are numbers."""
+        """Prepare raw values (n, p).
+
+        `batch` and `subjects` (n,) are names, and `covariates` (n, c) are numbers. `kind` and
+        `quality` are what the caller has already found out about these values, if anything.
+        """
         if codes is not None:  # Codes can look like counts, and no depth scales a patient.
             transforms = ["standardize" if name == "auto" else name for name in transforms]
         X = raw
         steps = [Prepare(name) for name in transforms]
         for step in steps:
-            X = step.fit(X).apply(X)
-        quality = Quality.of(raw, filled, steps[0].name_ in AMOUNTS)
+            if kind and step is steps[0]:
+                step.fit_recognised(X, kind)
+            else:
+                step.fit(X)
+            X = step.apply(X)
+        are_amounts = steps[0].name_ in AMOUNTS
+        if quality is None or quality.is_of_amounts != are_amounts:
+            quality = Quality.of(raw, filled, are_amounts)
         adjustment = None
         if batch is not None or covariates is not None:
             adjustment = Adjustment.fit(X, batch, covariates, ~quality.empty)
@@ -60,7 +72,16 @@ class PreparedTable:
                 adjustment.shifts[:, codes] = 0
             X = adjustment.apply(X, adjustment.design)
         numbers = None if subjects is None else np.unique(subjects, return_inverse=True)[1]
-        return cls(raw, X, steps, quality, filled, adjustment, numbers, codes)
+        return cls(
+            raw=raw,
+            X=X,
+            steps=steps,
+            quality=quality,
+            filled=filled,
+            adjustment=adjustment,
+            subjects=numbers,
+            codes=codes,
+        )
 
     def measured(self, rows: Ints | slice = slice(None), columns: Ints | None = None) -> Floats:
         """Some of the prepared values, with NaN for those that were filled in."""

@@ -40,6 +40,10 @@ class Quality:
         return Quality(self.missing[rows], self.detected[rows], totals)
 
     @property
+    def is_of_amounts(self) -> bool:
+        return self.totals is not None
+
+    @property
     def empty(self) -> Mask:
         """The samples (n,) with next to nothing in them, such as droplets and failed libraries."""
         few = self.detected < _FEW_FEATURES * _typical(self.detected)

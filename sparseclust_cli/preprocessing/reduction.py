@@ -1,9 +1,14 @@
-"""The part of a prepared table that is tested and searched: dense, and in an order of its own."""
+"""The part of a prepared table that is tested and searched: dense, and in an order of its own.
+
+Samples that would pass for a cluster: outliers, and near duplicates of one another.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
+from scipy.stats import median_abs_deviation
 from sklearn.metrics import euclidean_distances
 
 from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, count_distinct_rows
@@ -13,7 +18,6 @@ from sparseclust_cli.numerics.samples import winsorize
 from sparseclust_cli.preprocessing.factors import Factors
 from sparseclust_cli.preprocessing.filters import VARIABLE_FEATURES, most_variable
 from sparseclust_cli.preprocessing.kinds import FEW_FEATURES
-from sparseclust_cli.preprocessing.outliers import find_originals, find_outliers
 from sparseclust_cli.preprocessing.prepared import PreparedTable
 from sparseclust_cli.preprocessing.sketch import MOST_ROWS, Sketch
 
@@ -27,7 +31,7 @@ NEIGHBOURS = 10
 class ReducedTable:
     table: PreparedTable
     #: The rows that may be searched, and the columns that are, each in its order by content.
-    ordinary: Ints
+    inliers: Ints
     candidates: Ints
     #: Only for a long table.
     sketch: Sketch | None
@@ -47,12 +51,12 @@ class ReducedTable:
         whole = cls(table, rows, columns, sketch, np.zeros(len(rows), bool), np.arange(len(rows)))
         if not set_aside:
             return whole
-        reduced = whole.among(rows[~table.quality.empty[rows]])._without_strays()
+        reduced = whole.among(rows[~table.quality.empty[rows]])._without_outliers_or_duplicates()
         return reduced if count_distinct_rows(reduced.X, fewest + 1) > fewest else whole
 
     def among(self, rows: Ints) -> "ReducedTable":
         """The same with only these rows open to the search."""
-        return replace(self, ordinary=self.ordinary[np.isin(self.ordinary, rows)])
+        return replace(self, inliers=self.inliers[np.isin(self.inliers, rows)])
 
     def subsample(self, rows: Ints) -> "ReducedTable":
         """The same, for a refit, which may borrow the slowest of this table's work."""
@@ -61,7 +65,7 @@ class ReducedTable:
     @cached_property
     def rows(self) -> Ints:
         """The rows (m,) that are searched."""
-        return self.sketch.landmarks(self.ordinary) if self.sketch else self.ordinary
+        return self.sketch.landmarks(self.inliers) if self.sketch else self.inliers
 
     @property
     def columns(self) -> Ints:
@@ -115,7 +119,7 @@ class ReducedTable:
             np.ptp(X, axis=0).max() or 1
         )  # Single precision, used later, must not overflow.
 
-    def _without_strays(self) -> "ReducedTable":
+    def _without_outliers_or_duplicates(self) -> "ReducedTable":
         if len(self.rows) < _FEW_SAMPLES:
             return self
         X = self._values(self.sketch.columns if self.sketch else self.candidates)
@@ -127,8 +131,38 @@ class ReducedTable:
         if X.shape[1] >= FEW_FEATURES and self.table.subjects is None:
             originals[self.rows] = self.rows[find_originals(distances)]
         if self.sketch:
-            outliers[self.ordinary] = find_outliers(self.sketch.isolation(self.rows)[self.ordinary])
+            outliers[self.inliers] = find_outliers(self.sketch.isolation(self.rows)[self.inliers])
         elif (distinct := originals[self.rows] == self.rows).sum() >= _FEW_SAMPLES:
             outliers[self.rows] = find_outliers(np.sort(distances[:, distinct], axis=1)[:, 2])
         kept = np.flatnonzero(~outliers & (originals == self.originals))
         return replace(self.among(kept), outliers=outliers, originals=originals)
+
+
+#: An outlier's distance is this many robust sds above the median in logs, and this many times the
+#: median: among many features distances differ so little that the first alone would flag too soon.
+_DEVIATIONS, _FAR = 5.0, 1.5
+#: Near duplicates are closer than this share of the distance between ordinary neighbours.
+_NEAR = 0.3
+
+
+def find_outliers(isolation: Floats) -> Mask:
+    """The outliers (n,), from each sample's distance to its second nearest neighbour.
+
+    By the second, two outliers cannot vouch for each other, but a group of three can.
+    """
+    if not (typical := np.median(isolation)) > 0:
+        return np.zeros(len(isolation), dtype=bool)
+    logs = np.log(np.maximum(isolation / typical, 1e-9))
+    far = logs > max(np.log(_FAR), _DEVIATIONS * median_abs_deviation(logs, scale="normal"))
+    # More than a tenth are no exceptions, but a looser part of the data.
+    return far & (far.mean() <= 0.1)
+
+
+def find_originals(distances: Floats) -> Ints:
+    """For each sample (n,), the first of its set of near duplicates, from distances (n, n)."""
+    nearest = np.sort(distances, axis=1)
+    # The second neighbour sets the scale even if every sample was measured twice. The fifth keeps
+    # a dense part of the data from passing for copies.
+    reach = _NEAR * np.minimum(nearest[:, 5], np.median(nearest[:, 2]))
+    sets = connected_components(distances < np.minimum.outer(reach, reach), directed=False)[1]
+    return np.unique(sets, return_index=True)[1][sets]

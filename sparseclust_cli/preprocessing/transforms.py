@@ -25,7 +25,7 @@ from sparseclust_cli.numerics.matrices import (
     with_values,
 )
 from sparseclust_cli.numerics.samples import standard_deviations
-from sparseclust_cli.preprocessing.kinds import added_constant, recognise, typical_rows
+from sparseclust_cli.preprocessing.kinds import Kind, added_constant, recognise, typical_rows
 
 TransformName = Literal[
     "auto", "none", "counts", "tpm", "intensities", "proportions", "standardize", "ranks"
@@ -50,15 +50,40 @@ class Transform(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     limits: ClassVar[tuple[float, float]] = (-np.inf, np.inf)
 
     def fit(self, X: Any, y: object = None) -> Self:
+        """Learn the scale of a table.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix of shape (n_samples, n_features)
+            The raw values.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        self
+            The fitted transformer.
+        """
         self._learn(self._read(X, reset=True))
         return self
 
     def transform(self, X: Any) -> Matrix:
-        """Rows (m, p) on the new scale."""
+        """Put samples on the scale that was learnt.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix of shape (n_new, n_features)
+            Raw values.
+
+        Returns
+        -------
+        ndarray or csr_array of shape (n_new, n_features)
+            Sparse if X is, and the transform takes zero to zero.
+        """
         return self.apply(X)
 
     def apply(self, X: Any) -> Matrix:
-        """The same, but never made a DataFrame by scikit-learn's `transform_output` setting."""
+        """Do as `transform` does, but never give a DataFrame, whatever scikit-learn's settings."""
         check_is_fitted(self)
         return self._apply(self._read(X, reset=False))
 
@@ -239,20 +264,60 @@ class Prepare(Transform):
 
     Parameters
     ----------
-    kind : The name of a transform, which overrules the recognition.
+    kind : str, default="auto"
+        "none", "counts", "tpm", "intensities", "proportions", "standardize" or "ranks", which
+        overrules the recognition.
 
     Attributes
     ----------
-    name_, step_ : The transform that was chosen, and the fitted transformer.
-    description_ : One sentence on what was done and why.
+    name_ : str
+        The name of the transform that was chosen.
+    step_ : Transform
+        That transform, fitted.
+    description_ : str
+        One sentence on what was done and why.
+
+    References
+    ----------
+    Anscombe, F. J. (1948). The transformation of Poisson, binomial and negative-binomial data.
+
+    Huber, W. and others (2002). Variance stabilization applied to microarray data calibration and
+    to the quantification of differential expression.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import Prepare
+    >>> counts = np.random.default_rng(0).poisson(np.geomspace(1, 100, 60), size=(30, 60))
+    >>> step = Prepare().fit(counts)
+    >>> step.name_, step.transform(counts).shape
+    ('counts', (30, 60))
     """
 
     def __init__(self, kind: TransformName = "auto") -> None:
         self.kind = kind
 
-    def _learn(self, X: Matrix) -> None:
+    def fit_recognised(self, X: Any, recognised: Kind) -> Self:
+        """Fit to a table whose values have already been recognised.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix of shape (n_samples, n_features)
+            The raw values.
+        recognised : Kind
+            What `recognise` made of them. It is used if `kind` is "auto".
+
+        Returns
+        -------
+        self
+            The fitted transformer.
+        """
+        self._learn(self._read(X, reset=True), recognised)
+        return self
+
+    def _learn(self, X: Matrix, recognised: Kind | None = None) -> None:
         if self.kind == "auto":
-            self.name_, reason = recognise(X)
+            self.name_, reason = recognised or recognise(X)
             why = f"The values look like {reason}"
         elif self.kind in TRANSFORMS:
             self.name_ = self.kind

@@ -93,7 +93,7 @@ def test_clusters_of_depth_and_untransformed_counts_get_cautions(rng):
     counts = rng.poisson(np.geomspace(1, 300, 100) * np.repeat([1, 5], 20)[:, None])
     result = analyse(counts, 2, method="kmeans", resamples=0)
     assert has_caution(result, "follow the samples' row totals")
-    assert has_caution(result, "--transform auto")
+    assert has_caution(result, "`transform='auto'`")
     assert analyse(counts).n_clusters == 1
 
 

@@ -64,6 +64,6 @@ def test_none_is_no_dead_end(rng, tmp_path):
     )
     assert [f"k{k}" for k in summary["levels"]] == list(result.levels)[1:]
     assert 2 < len(summary["levels"]) <= 7
-    assert "--clusters" in result.sentences()[2]
+    assert "`clusters" in result.sentences()[2]
     assert (tmp_path / "levels.csv").exists()
     assert "best divisions" in (tmp_path / "report.md").read_text()

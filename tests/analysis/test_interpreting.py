@@ -12,8 +12,8 @@ from sklearn.manifold import TSNE, trustworthiness
 from sklearn.metrics import roc_auc_score
 
 from sparseclust_cli import InputError, analyse
-from sparseclust_cli.analysis.report.views.gallery import Gallery
-from sparseclust_cli.analysis.statistics.naming import shortened
+from sparseclust_cli.analysis.report.explorer.script import Gallery
+from sparseclust_cli.analysis.statistics.markers import shortened
 from sparseclust_cli.analysis.statistics.tsne import tsne
 from sparseclust_cli.numerics.linalg import principal_scores
 from sparseclust_cli.rendering.style import LEVEL_COLOURS
@@ -94,7 +94,7 @@ def test_the_planted_gene_set_comes_first(folder):
         ("a,b,g1,g2", "line 1 is not in the GMT format"),
         ("a\tg1", "lists no genes"),
         ("a\t\tg1\na\t\tg2", "line 2 gives other genes"),
-        ("a\t\tTP53\tMYC", "0 of the 2 genes.*--features"),
+        ("a\t\tTP53\tMYC", "0 of the 2 genes.*`features`"),
     ],
 )
 def test_useless_gene_sets_are_refused(cohort, tmp_path, text, message):

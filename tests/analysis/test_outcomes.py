@@ -8,8 +8,7 @@ import pytest
 from scipy import stats
 
 from sparseclust_cli import InputError, analyse
-from sparseclust_cli.analysis.statistics.association_tests import against_clusters, holm
-from sparseclust_cli.analysis.statistics.associations import Annotation
+from sparseclust_cli.analysis.statistics.associations import Annotation, against_clusters, holm
 from sparseclust_cli.analysis.statistics.survival import Outcomes
 from tests.support import FIXTURES
 

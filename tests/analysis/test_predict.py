@@ -6,7 +6,7 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 from sparseclust_cli import InputError, analyse, predict
-from sparseclust_cli.analysis.model import Model
+from sparseclust_cli.analysis.model import SavedModel
 from tests.support import FIXTURES
 
 
@@ -44,7 +44,7 @@ def test_a_few_missing_features_are_counted_and_many_are_refused(folder, cohort)
     for lacking in (new.iloc[:, :60], new.iloc[:, 25:], new.add_prefix("x")):
         with pytest.raises(InputError, match="too many"):
             predict(folder, lacking)
-    with pytest.raises(InputError, match="--transpose"):
+    with pytest.raises(InputError, match="`transpose=True`"):
         predict(folder, new.T)
 
 
@@ -126,7 +126,7 @@ def test_features_match_across_spellings_with_a_notice(rename, notice, cohort):
 
 
 def test_a_name_that_two_features_would_share_matches_neither(folder, cohort):
-    model = Model.load(folder)
+    model = SavedModel.load(folder)
     model.features[116:118] = "ab", "AB"
     notes = predict(model, cohort(9)[0].rename(columns={"g116": "Ab"})).notes
     assert "features are missing (ab, AB)" in " ".join(notes)

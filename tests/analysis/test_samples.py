@@ -8,7 +8,7 @@ from scipy import sparse
 from sklearn.metrics import adjusted_rand_score
 
 from sparseclust_cli import Auto, InputError, analyse, predict
-from sparseclust_cli.preprocessing.missing_codes import disguised_gaps
+from sparseclust_cli.preprocessing.missing_codes import suspected_codes
 
 
 def cautions(result):
@@ -62,9 +62,9 @@ def test_a_filled_value_is_no_measurement(rng):
 @pytest.mark.parametrize("code", [0, -1, -9, -999, 9])
 def test_a_code_for_missing_is_named(code, rng):
     X = rng.integers(3, size=(40, 200)) * 1.0 if code else rng.normal(22, 2, (40, 200))
-    assert not disguised_gaps(X)
+    assert not suspected_codes(X)
     X[rng.random(X.shape) < 0.05] = code
-    assert f"--missing-code={code}," in cautions(analyse(X, 2, resamples=0))
+    assert f"`missing_code`={code}," in cautions(analyse(X, 2, resamples=0))
     declared = analyse(X, 2, resamples=0, missing_code=code, missing="impute")
     assert "missing-code" not in cautions(declared)
 
@@ -73,11 +73,11 @@ def test_a_code_in_one_column_is_named_and_ordinary_zeros_are_not(rng):
     X = np.c_[
         rng.normal(70, 9, 50), rng.poisson(1, 50), rng.integers(2, size=50), rng.integers(-1, 2, 50)
     ]
-    assert not disguised_gaps(X)
-    assert not disguised_gaps(np.log1p(100 * rng.poisson(0.3, (50, 200))))
-    assert not disguised_gaps(np.r_[rng.poisson(1, 9997), 30, 60, 99].reshape(50, 200))
+    assert not suspected_codes(X)
+    assert not suspected_codes(np.log1p(100 * rng.poisson(0.3, (50, 200))))
+    assert not suspected_codes(np.r_[rng.poisson(1, 9997), 30, 60, 99].reshape(50, 200))
     X[7, 0] = -999
-    assert disguised_gaps(X) == {-999: [0]}
+    assert suspected_codes(X) == {-999: [0]}
 
 
 def test_dominant_features_move_no_others_and_are_named(rng):
@@ -115,8 +115,8 @@ def test_repeats_are_pointed_out_and_then_count_once(rng):
     patients = np.arange(32) // 4
     frame = frame_of(rng.normal(size=(8, 300))[patients] + rng.normal(size=(32, 300)))
     sheet = pd.DataFrame({"patient": patients + 100}, frame.index)
-    assert "--subject patient" in cautions(plain := analyse(frame, samples=sheet, resamples=0))
-    assert "--batch patient" in cautions(plain)
+    assert "`subject='patient'`" in cautions(plain := analyse(frame, samples=sheet, resamples=0))
+    assert "`batch='patient'`" in cautions(plain)
     others = (
         frame * 0 + rng.normal(size=(8, 300))[patients] + rng.normal(size=(32, 300))
         for _ in range(8)
@@ -132,7 +132,7 @@ def test_pairs_that_hide_a_treatment_are_pointed_out(rng):
     treated = np.outer(np.arange(30) % 2, np.arange(500) < 30)
     X = rng.normal(size=(15, 500)).repeat(2, axis=0) + rng.normal(0, 0.7, (30, 500)) + 1.5 * treated
     frame = frame_of(X).assign(patient=[f"p{i // 2}" for i in range(30)])
-    assert "--batch patient" in cautions(analyse(frame, resamples=0))
+    assert "`batch='patient'`" in cautions(analyse(frame, resamples=0))
     assert agreement(analyse(frame, batch="patient", resamples=0), np.arange(30) % 2) == 1
 
 

@@ -5,10 +5,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from sklearn.metrics import adjusted_rand_score
-from sparseclust_cli.analysis.figures import FIGURES
-from sparseclust_cli.analysis.stability import assess
 
-from sparseclust_cli.analysis.clustering import cluster
+from sparseclust_cli import analyse
+from sparseclust_cli.analysis.method import fit_call
+from sparseclust_cli.analysis.report.figures import FIGURES
 from sparseclust_cli.common.calls import Call
 from sparseclust_cli.methods.registry import method_paths
 from sparseclust_cli.studies.generators.sparse_means import sparse_gaussian
@@ -146,7 +146,7 @@ def test_the_input_is_never_overwritten(tmp_path, table):
 )
 def test_families_get_their_own_figure(tmp_path, data, method, n_columns, figure):
     X = data.X[:, np.argsort(~data.support)[:n_columns]]
-    found = cluster(Call(method_paths()[method]), X, [3], 0)
+    found = fit_call(Call(method_paths()[method]), X, [3], 0)
     captions = {
         title: draw(found, [*ODD, "g", "h"][:n_columns], tmp_path / title)
         for title, draw in FIGURES.items()
@@ -157,14 +157,13 @@ def test_families_get_their_own_figure(tmp_path, data, method, n_columns, figure
 
 
 def test_the_silhouette_chooses_for_a_method_without_a_rule(data):
-    found = cluster(Call(method_paths()["sas"], {"n_selected": 6}), data.X, [2, 3, 4, 5], 0)
+    found = fit_call(Call(method_paths()["sas"], {"n_selected": 6}), data.X, [2, 3, 4, 5], 0)
     assert (found.n_clusters, found.tuning.criterion) == (3, "silhouette")
 
 
 def test_stability_tells_clusters_from_noise(data, rng):
-    call = Call(method_paths()["sas"], {"n_selected": 6})
-    real, noise = (
-        assess(call, cluster(call, X, [3], 0), 8, 0) for X in (data.X, rng.normal(size=(60, 40)))
-    )
+    options = {"method": "sas", "params": {"n_selected": 6}, "resamples": 8}
+    real = analyse(data.X, 3, **options).stability
+    noise = analyse(rng.normal(size=(60, 40)), 3, **options).stability
     assert real.agreement.min() == real.recovery.min() == real.selection[data.support].min() == 1
     assert noise.agreement.mean() < 0.4

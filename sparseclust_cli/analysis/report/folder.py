@@ -16,6 +16,7 @@ from typing import Self
 
 from sparseclust_cli.common.disk import locked, unfinished, write_text
 from sparseclust_cli.common.errors import InputError, listing
+from sparseclust_cli.common.spelling import option
 
 _RECORD = ".written.json"
 
@@ -44,7 +45,7 @@ class OutputFolder:
     def __enter__(self) -> Self:
         """Refuse before any work if the results would have nowhere to go."""
         if any(path.is_file() for path in (self.path, *self.path.parents)):
-            raise InputError(f"--out {self.path}: that is a file, not a folder")
+            raise InputError(f"{option('out', str(self.path))}: that is a file, not a folder")
         if self.path.exists():
             self._replaceable()
             self._lock()
@@ -88,7 +89,7 @@ class OutputFolder:
         for name in found:
             if (self.path / name).resolve() in inputs:
                 raise InputError(
-                    f"{self.path / name} is an input, and would be overwritten; pass another --out"
+                    f"{self.path / name} is an input, and would be overwritten; pass another {option('out')}"
                 )
         recorded = self._recorded()
         ours = (
@@ -98,8 +99,9 @@ class OutputFolder:
         )
         if theirs := sorted(found.keys() - ours):
             raise InputError(
-                f"--out {self.path}: `{self._files.command}` did not write {listing(theirs)}, or what it "
-                "wrote was since changed, and that would be lost; move it, or pass another --out"
+                f"{option('out', str(self.path))}: `{self._files.command}` did not write "
+                f"{listing(theirs)}, or what it wrote was since changed, and that would be lost; "
+                f"move it, or pass another {option('out')}"
             )
         return found
 

@@ -9,10 +9,9 @@ import pandas as pd
 
 from sparseclust_cli import __version__
 from sparseclust_cli.analysis import model
-from sparseclust_cli.analysis.findings import Findings
+from sparseclust_cli.analysis.findings import ClusterFindings
 from sparseclust_cli.analysis.report.folder import FileSet, OutputFolder
 from sparseclust_cli.common.disk import write_text
-from sparseclust_cli.common.errors import InputError, unknown
 from sparseclust_cli.common.parallel import spread
 from sparseclust_cli.rendering.spreadsheet import csv_text
 
@@ -59,19 +58,15 @@ FIT_FILES = FileSet(
 PREDICT_FILES = FileSet("predict", {LABELS: r"sample,cluster,outlier,distance\n"}, always=(LABELS,))
 
 
-def figure_format(name: str) -> str:
-    if name not in _FORMATS:
-        raise InputError(f"--figures: {unknown('format', name, _FORMATS)}")
-    return name
-
-
-def write_answer(out: OutputFolder, analysis: Findings) -> None:
+def write_answer(out: OutputFolder, analysis: ClusterFindings) -> None:
     """What is known as soon as the fit ends."""
     with out.replacing() as folder:
         _write_answer(folder, analysis)
 
 
-def write_all(out: OutputFolder, analysis: Findings, cautions: list[str], n_jobs: int = 1) -> None:
+def write_all(
+    out: OutputFolder, analysis: ClusterFindings, cautions: list[str], n_jobs: int = 1
+) -> None:
     with out.replacing() as folder:
         _write_answer(folder, analysis)
         # The model is mostly large array operations, which let the drawing go on beside them.
@@ -79,7 +74,7 @@ def write_all(out: OutputFolder, analysis: Findings, cautions: list[str], n_jobs
         spread(call, tasks, n_jobs)
 
 
-def write_pages(folder: Path, analysis: Findings, cautions: list[str]) -> None:
+def write_pages(folder: Path, analysis: ClusterFindings, cautions: list[str]) -> None:
     from sparseclust_cli.analysis.report.page import page
     from sparseclust_cli.rendering import html, markdown
     from sparseclust_cli.rendering.document import on_paper
@@ -101,12 +96,12 @@ def write_table(path: Path, frame: pd.DataFrame) -> None:
     write_text(path, csv_text(frame.assign(**rounded)))
 
 
-def summary(analysis: Findings, cautions: list[str]) -> dict[str, Any]:
+def summary(analysis: ClusterFindings, cautions: list[str]) -> dict[str, Any]:
     """What summary.json holds."""
     agreement = analysis.stability.levels if analysis.stability else {}
     return {
         "sparseclust": __version__,
-        "method": analysis.request.method,
+        "method": analysis.method.name,
         "seed": int(analysis.seed),
         "verdict": analysis.verdict,
         "p_value": analysis.p_value,
@@ -116,21 +111,21 @@ def summary(analysis: Findings, cautions: list[str]) -> dict[str, Any]:
         "firmness": analysis.firmness,
         "levels": list(analysis.found.levels),
         "refit_agreement": {f"k{count}": round(value, 4) for count, value in agreement.items()},
-        "n_samples": len(analysis.check.names),
-        "n_set_aside": int((~analysis.check.kept).sum()),
+        "n_samples": len(analysis.prepared.names),
+        "n_set_aside": int((~analysis.prepared.kept).sum()),
         "n_features": len(analysis.table.features),
         "cautions": cautions,
     }
 
 
-def _write_answer(folder: Path, analysis: Findings) -> None:
+def _write_answer(folder: Path, analysis: ClusterFindings) -> None:
     write_text(folder / LABELS, csv_text(analysis.labels.round(9).round({"stability": 4})))
     write_table(folder / FEATURES, analysis.features)
     if len(analysis.found.levels) > 1:
         write_table(folder / LEVELS, analysis.levels)
 
 
-def _write_tables(folder: Path, analysis: Findings, cautions: list[str]) -> None:
+def _write_tables(folder: Path, analysis: ClusterFindings, cautions: list[str]) -> None:
     if len(analysis.signature):
         write_table(folder / SIGNATURE, analysis.signature)
     for count in analysis.found.levels:
@@ -144,7 +139,7 @@ def _write_tables(folder: Path, analysis: Findings, cautions: list[str]) -> None
     write_text(folder / SUMMARY, json.dumps(summary(analysis, cautions), indent=2) + "\n")
 
 
-def _write_level(folder: Path, level: Findings) -> None:
+def _write_level(folder: Path, level: ClusterFindings) -> None:
     write_table(folder / MARKERS, level.markers)
     if level.annotations or level.survival:
         write_table(folder / ASSOCIATIONS, level.associations)

@@ -5,20 +5,16 @@ from pathlib import Path
 
 import numpy as np
 
-from sparseclust_cli.analysis.findings import Findings
-from sparseclust_cli.analysis.report import finding, tables
-from sparseclust_cli.analysis.report.explorer.script import explorer
+from sparseclust_cli.analysis.findings import ClusterFindings
+from sparseclust_cli.analysis.report import sentences, tables
+from sparseclust_cli.analysis.report.explorer.script import Gallery, explorer
 from sparseclust_cli.analysis.report.figures import FIGURES
-from sparseclust_cli.analysis.report.figures.firmness import consensus, nesting
+from sparseclust_cli.analysis.report.figures.checks import consensus, nesting, quality, survival
 from sparseclust_cli.analysis.report.figures.heatmap import heatmap
+from sparseclust_cli.analysis.report.figures.maps import projection
 from sparseclust_cli.analysis.report.figures.parts import Drawn
-from sparseclust_cli.analysis.report.figures.projection import projection
-from sparseclust_cli.analysis.report.figures.quality import quality
-from sparseclust_cli.analysis.report.figures.survival import survival
-from sparseclust_cli.analysis.report.methods_text import methods_paragraph
-from sparseclust_cli.analysis.report.views.gallery import Gallery
-from sparseclust_cli.analysis.statistics.markers import level_shares
-from sparseclust_cli.analysis.statistics.naming import level_name
+from sparseclust_cli.analysis.report.sentences import methods_paragraph
+from sparseclust_cli.analysis.statistics.markers import level_name, level_shares
 from sparseclust_cli.analysis.statistics.outcomes import counted_rows
 from sparseclust_cli.analysis.statistics.signature import TOLERANCE
 from sparseclust_cli.common.errors import listing
@@ -36,24 +32,24 @@ from sparseclust_cli.rendering.document import (
 
 
 def page(
-    analysis: Findings, cautions: list[str], folder: Path
+    analysis: ClusterFindings, cautions: list[str], folder: Path
 ) -> tuple[list[Block | Part], Script]:
     """The report's blocks, and the script that explores them. The figures are drawn on the way."""
     gallery = Gallery.of(analysis)
     blocks: list[Block | Part] = [
-        Heading(f"Clusters in {analysis.name}, by {analysis.request.method}", 1),
-        Paragraph(" ".join([*_scope(analysis), *finding.three_sentences(analysis)])),
+        Heading(f"Clusters in {analysis.name}, by {analysis.method.name}", 1),
+        Paragraph(" ".join([*_scope(analysis), *sentences.three_sentences(analysis)])),
         *([Heading("Cautions"), Bullets(cautions, True)] if cautions else ()),
         Part("levels", [Part("switch"), *_views(analysis, gallery, folder)]),
         *_checks(analysis, folder),
         Heading("What was read and done"),
         Bullets(
             [
-                finding.what_was_read(analysis),
+                sentences.what_was_read(analysis.prepared),
                 *analysis.table.notes,
                 *analysis.prepared.notes,
-                *finding.what_was_added(analysis),
-                *finding.how_it_was_found(analysis),
+                *analysis.prepared.outcome_notes,
+                *sentences.how_it_was_found(analysis),
             ]
         ),
         Heading("Methods"),
@@ -63,15 +59,17 @@ def page(
     return blocks, explorer(analysis, gallery)
 
 
-def _scope(analysis: Findings) -> Iterator[str]:
-    if analysis.selection and (which := str(analysis.selection)):
-        yield f"Only the {len(analysis.check.names):,} samples {which} are analysed."
+def _scope(analysis: ClusterFindings) -> Iterator[str]:
+    if which := str(analysis.selection):
+        yield f"Only the {len(analysis.prepared.names):,} samples {which} are analysed."
 
 
-def _views(analysis: Findings, gallery: Gallery, folder: Path) -> Iterator[Block | Part]:
+def _views(analysis: ClusterFindings, gallery: Gallery, folder: Path) -> Iterator[Block | Part]:
     """All that changes with the level. The script draws the pictures of the other levels."""
 
-    def at_each_level(section: Callable[[Findings], Iterable[Block | Part]]) -> Iterator[Part]:
+    def at_each_level(
+        section: Callable[[ClusterFindings], Iterable[Block | Part]],
+    ) -> Iterator[Part]:
         for count in analysis.found.levels:
             if blocks := list(section(analysis.at_level(count))):
                 yield Part(f"level {count}", blocks, hidden=count != analysis.n_clusters)
@@ -92,7 +90,7 @@ def _views(analysis: Findings, gallery: Gallery, folder: Path) -> Iterator[Block
     yield from at_each_level(lambda level: tables.annotations(level, _place(level, analysis)))
 
 
-def _standing(level: Findings, analysis: Findings) -> Iterator[Block]:
+def _standing(level: ClusterFindings, analysis: ClusterFindings) -> Iterator[Block]:
     """What a reader must know about a level that was not chosen."""
     if level is analysis:
         return
@@ -112,7 +110,7 @@ def _standing(level: Findings, analysis: Findings) -> Iterator[Block]:
     yield Bullets([text], True)
 
 
-def _survival(level: Findings, analysis: Findings, folder: Path) -> Iterator[Block]:
+def _survival(level: ClusterFindings, analysis: ClusterFindings, folder: Path) -> Iterator[Block]:
     if level.survival is None:
         return
     outcomes = level.survival.by_cluster(level.found.labels, counted_rows(level.found))
@@ -121,8 +119,10 @@ def _survival(level: Findings, analysis: Findings, folder: Path) -> Iterator[Blo
     yield from tables.survival(level, outcomes)
 
 
-def _checks(analysis: Findings, folder: Path) -> Iterator[Block]:
-    def figure(title: str, draw: Callable[[Findings, Path], Drawn | None]) -> Iterator[Block]:
+def _checks(analysis: ClusterFindings, folder: Path) -> Iterator[Block]:
+    def figure(
+        title: str, draw: Callable[[ClusterFindings, Path], Drawn | None]
+    ) -> Iterator[Block]:
         path = _path(analysis, folder, draw.__name__)
         return _figure(title, path, draw(analysis, path))
 
@@ -137,11 +137,11 @@ def _checks(analysis: Findings, folder: Path) -> Iterator[Block]:
         yield from _figure(title, path, Drawn(caption) if caption else None)
 
 
-def _path(analysis: Findings, folder: Path, name: str) -> Path:
+def _path(analysis: ClusterFindings, folder: Path, name: str) -> Path:
     return folder / "figures" / f"{name}.{analysis.figures}"
 
 
-def _place(level: Findings, analysis: Findings) -> str:
+def _place(level: ClusterFindings, analysis: ClusterFindings) -> str:
     """Where the level's files are, to put before their names."""
     return "" if level is analysis else f"levels/k{level.n_clusters}/"
 
@@ -151,7 +151,7 @@ def _figure(title: str, path: Path, drawn: Drawn | None) -> Iterator[Block]:
         yield from (Heading(title), Picture(path, title, drawn.spots), Paragraph(drawn.caption))
 
 
-def _signature(analysis: Findings) -> Iterator[Block]:
+def _signature(analysis: ClusterFindings) -> Iterator[Block]:
     if analysis.shortlist is None or analysis.found.is_doubted:
         return
     rows = [
@@ -172,7 +172,7 @@ def _signature(analysis: Findings) -> Iterator[Block]:
     )
 
 
-def _typical(analysis: Findings, feature: int) -> list[str]:
+def _typical(analysis: ClusterFindings, feature: int) -> list[str]:
     """Each cluster's mean, or for a category, whose codes have none, the share of its marked level."""
     found = analysis.found
     table = analysis.table
@@ -194,7 +194,7 @@ def _alike(numbers: list[float]) -> list[str]:
     return [f"{number:z.{decimals}f}" for number in numbers]
 
 
-def _levels(analysis: Findings) -> Iterator[Block]:
+def _levels(analysis: ClusterFindings) -> Iterator[Block]:
     levels = analysis.found.levels
     firmness = analysis.stability.levels if analysis.stability else {}
     if len(levels) > 1:

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from sparseclust_cli.analysis.findings import Findings
-from sparseclust_cli.analysis.report.finding import (
+from sparseclust_cli.analysis.findings import ClusterFindings
+from sparseclust_cli.analysis.report.sentences import (
     ONE_LEVEL_ONLY,
     against,
     described,
@@ -25,7 +25,7 @@ _ANNOTATIONS = 12
 _UNSURE = 0.8
 
 
-def clusters(analysis: Findings) -> Iterator[Block]:
+def clusters(analysis: ClusterFindings) -> Iterator[Block]:
     found = analysis.found
     stability = analysis.stability
     if analysis.n_clusters == 1:
@@ -60,7 +60,7 @@ def clusters(analysis: Findings) -> Iterator[Block]:
         )
 
 
-def marker_rows(analysis: Findings) -> pd.DataFrame:
+def marker_rows(analysis: ClusterFindings) -> pd.DataFrame:
     """The markers that pass the bar, with each one's `name`, its `shares` and its `rank` in its cluster."""
     frame = analysis.markers[analysis.markers["is_marker"].astype(bool)]
     # With two clusters, one's markers are the other's, turned over.
@@ -74,7 +74,7 @@ def marker_rows(analysis: Findings) -> pd.DataFrame:
     return frame.assign(shares=[against(*pair) if level else "" for level, *pair in shares])
 
 
-def markers(analysis: Findings, place: str) -> Iterator[Block | Part]:
+def markers(analysis: ClusterFindings, place: str) -> Iterator[Block | Part]:
     if analysis.n_clusters == 1:
         return
     frame = analysis.markers
@@ -99,7 +99,7 @@ def markers(analysis: Findings, place: str) -> Iterator[Block | Part]:
     )
 
 
-def _leading_markers(analysis: Findings) -> Grid:
+def _leading_markers(analysis: ClusterFindings) -> Grid:
     frame = marker_rows(analysis)
     refitted = analysis.stability is not None
     rows = [
@@ -116,7 +116,7 @@ def _leading_markers(analysis: Findings) -> Grid:
     return Grid(header, rows, 3)
 
 
-def gene_sets(analysis: Findings, place: str) -> Iterator[Block]:
+def gene_sets(analysis: ClusterFindings, place: str) -> Iterator[Block]:
     if analysis.gene_sets is None or analysis.n_clusters == 1:
         return
     raised = analysis.enrichment[analysis.enrichment["effect"] > 0]
@@ -138,7 +138,7 @@ def gene_sets(analysis: Findings, place: str) -> Iterator[Block]:
     )
 
 
-def survival(analysis: Findings, outcomes: Outcomes) -> Iterator[Block]:
+def survival(analysis: ClusterFindings, outcomes: Outcomes) -> Iterator[Block]:
     observed, expected, _ = outcomes.against_expected()
     rows = []
     for k, size in enumerate(np.bincount(outcomes.clusters, minlength=analysis.n_clusters)):
@@ -158,7 +158,7 @@ def survival(analysis: Findings, outcomes: Outcomes) -> Iterator[Block]:
         yield Paragraph(" ".join(sentences))
 
 
-def annotations(analysis: Findings, place: str) -> Iterator[Block]:
+def annotations(analysis: ClusterFindings, place: str) -> Iterator[Block]:
     if analysis.n_clusters == 1 or not analysis.annotations:
         return
     tests = analysis.associations
@@ -215,6 +215,6 @@ def _tabulated(annotation: Annotation, labels: Ints) -> list[list[str]]:
     ]
 
 
-def _each(analysis: Findings) -> int:
+def _each(analysis: ClusterFindings) -> int:
     """How many rows of a table each cluster gets."""
     return max(_LISTED // analysis.n_clusters, 3)

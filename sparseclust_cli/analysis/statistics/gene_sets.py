@@ -15,6 +15,7 @@ from scipy import sparse
 from scipy.stats import rankdata
 
 from sparseclust_cli.common.errors import InputError, count, listing
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io.decoding import decode
 from sparseclust_cli.io.table import Table
 from sparseclust_cli.io.unpacking import read_bytes
@@ -36,7 +37,7 @@ def read_gene_sets(source: GeneSetSource) -> dict[str, list[str]]:
     try:
         return _parse(decode(read_bytes(Path(source)), remedy="save it as UTF-8")[0])
     except InputError as error:
-        raise InputError(f"--gene-sets {source}: {error}") from None
+        raise InputError(f"{option('gene_sets', str(source))}: {error}") from None
 
 
 def _parse(text: str) -> dict[str, list[str]]:
@@ -91,9 +92,9 @@ class GeneSets:
         matched = f"{len(wanted & place.keys()):,} of the {count(len(wanted), 'gene')} in the sets"
         if not kept:
             raise InputError(
-                f"--gene-sets: the table has {matched}, and no set has {FEWEST_GENES} of them with "
+                f"{option('gene_sets')}: the table has {matched}, and no set has {FEWEST_GENES} of them with "
                 f"others to compare. The sets list {listing((g for s in sets.values() for g in s), 3)}, "
-                f"and the features are {listing(labels, 3)}; --features can give them symbols"
+                f"and the features are {listing(labels, 3)}; {option('features')} can give them symbols"
             )
         note = (
             f"Gene sets: {matched} matched the {len(keys):,} that were measured, and {len(kept):,} of "

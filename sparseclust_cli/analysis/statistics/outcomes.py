@@ -1,20 +1,21 @@
 """Every annotation's test against the clusters, as one table."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
 from sparseclust_cli.analysis.clustering import Clustering
-from sparseclust_cli.analysis.design import Design, as_text, is_numeric
-from sparseclust_cli.analysis.statistics.association_tests import (
-    Result,
+from sparseclust_cli.analysis.sample_sheet import as_text, is_numeric
+from sparseclust_cli.analysis.statistics.associations import (
+    Annotation,
+    TestResult,
     against_clusters,
     holm,
     untested,
 )
-from sparseclust_cli.analysis.statistics.associations import Annotation
 from sparseclust_cli.analysis.statistics.survival import Survival
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io.table import Table
 from sparseclust_cli.numerics.arrays import Ints
 
@@ -31,9 +32,11 @@ COLUMNS = (
 )
 
 
-def roles_of(annotations: list[Annotation], table: Table, design: Design) -> dict[str, str]:
+def roles_of(
+    annotations: list[Annotation], table: Table, covariates: Sequence[str], subject: str | None
+) -> dict[str, str]:
     """Why each annotation that had a part in the clustering, under any name, cannot be tested."""
-    used = list(_used_columns(table, design))
+    used = list(_used_columns(table, covariates, subject))
     roles = {a.name: role for a in annotations for own, role in used if _is_alike(a, own)}
     features = set(table.features)
     return roles | {a.name: "it is also a feature" for a in annotations if a.name in features}
@@ -41,7 +44,7 @@ def roles_of(annotations: list[Annotation], table: Table, design: Design) -> dic
 
 def counted_rows(found: Clustering) -> Ints:
     """Near duplicates count once. The order is by content, so that no draw depends on the file's."""
-    return np.r_[found.ordinary, np.flatnonzero(found.outliers & (found.duplicate_of < 0))]
+    return np.r_[found.inliers, np.flatnonzero(found.outliers & (found.duplicate_of < 0))]
 
 
 def find_associations(
@@ -65,19 +68,25 @@ def find_associations(
     records.sort(key=lambda record: -record[1])
     if survival:
         records.insert(0, ("survival", np.nan, *survival.by_cluster(found.labels, rows).log_rank()))
-    frame = pd.DataFrame(records, columns=["annotation", "strength", *Result._fields])
+    frame = pd.DataFrame(records, columns=["annotation", "strength", *TestResult._fields])
     frame = frame.assign(p_adjusted=holm(frame["p_value"]), n=frame["n"].where(frame["n"] > 0))
     return frame[list(COLUMNS)].astype({"df": "Int64", "n": "Int64"})
 
 
-def _used_columns(table: Table, design: Design) -> Iterator[tuple[Annotation, str]]:
+def _used_columns(
+    table: Table, covariates: Sequence[str], subject: str | None
+) -> Iterator[tuple[Annotation, str]]:
     if table.batch is not None:
-        yield Annotation("", np.asarray(table.batch, dtype=str)), "it was removed by --batch"
-    for name in design.columns:
+        yield (
+            Annotation("", np.asarray(table.batch, dtype=str)),
+            f"it was removed by {option('batch')}",
+        )
+    for name in [*covariates, subject] if subject else covariates:
         assert table.annotations is not None
         column = table.annotations[name]
-        is_subject = name == design.subject
-        role = "it names the subjects" if is_subject else "it was removed by --adjust"
+        role = (
+            "it names the subjects" if name == subject else f"it was removed by {option('adjust')}"
+        )
         yield Annotation(name, as_text(column)), role
         if is_numeric(column):
             yield Annotation(name, column.to_numpy(float, na_value=np.nan)), role

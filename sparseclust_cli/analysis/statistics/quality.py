@@ -6,10 +6,10 @@ from typing import Literal
 
 import numpy as np
 
-from sparseclust_cli.analysis.samples import SampleCheck
 from sparseclust_cli.io.table import Table
 from sparseclust_cli.numerics.arrays import Floats, Ints
 from sparseclust_cli.numerics.matrices import row_totals
+from sparseclust_cli.preprocessing.quality import Quality
 
 _MITOCHONDRIAL = re.compile(r"mt[-.:_]\w", re.IGNORECASE)
 
@@ -25,13 +25,12 @@ class Measure:
         return self.kind in ("missing", "mitochondrial")
 
     def medians(self, labels: Ints) -> Floats:
-        """In each cluster (K,)."""
+        """Its median in each cluster (K,)."""
         return np.array([np.median(self.values[labels == k]) for k in range(labels.max() + 1)])
 
 
-def quality_measures(table: Table, check: SampleCheck) -> list[Measure]:
-    """Those that the table has, and that differ between its samples."""
-    quality = check.quality
+def quality_measures(table: Table, quality: Quality) -> list[Measure]:
+    """The measures that the table has, and that differ between its samples."""
     found = []
     if quality.totals is not None:
         found.append(Measure("depth", "row totals", quality.totals))

@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from sparseclust_cli.analysis.clustering import Clustering, cluster
-from sparseclust_cli.common.calls import Call, cluster_count_argument
+from sparseclust_cli.analysis.clustering import Clustering, Details
+from sparseclust_cli.analysis.method import Refitter
+from sparseclust_cli.analysis.profiles import Profiles
 from sparseclust_cli.common.errors import InputError, RunError
-from sparseclust_cli.common.parallel import Workers
 from sparseclust_cli.methods.base import draw_seed
 from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, one_hot
 from sparseclust_cli.numerics.em import DegenerateFit
@@ -16,31 +18,86 @@ from sparseclust_cli.numerics.matching import best_matching, rand_indices
 from sparseclust_cli.numerics.matrices import Matrix
 from sparseclust_cli.numerics.samples import folds
 
-SHARE = 0.8
+#: A refit leaves out one of so many folds, and so has this share of the samples.
 FOLDS = 5
-#: The least mean agreement and the least recovery of any cluster (Hennig 2007), for each word.
-STABLE, FAIR = (0.8, 0.75), (0.6, 0.6)
+SHARE = 0.8
+#: There are so many refits by default, but only one for each fold if the table has more cells than
+#: this, or if a fit is likely to take more seconds.
+_USUAL_REFITS = 20
+_MANY_CELLS = 1_000_000
+_SLOW_SECONDS = 5
+
+
+class Bounds(NamedTuple):
+    """The least mean agreement, and the least recovery of any cluster (Hennig 2007)."""
+
+    agreement: float
+    recovery: float
+
+
+STABLE = Bounds(agreement=0.8, recovery=0.75)
+FAIR = Bounds(agreement=0.6, recovery=0.6)
 
 
 @dataclass(frozen=True)
 class Stability:
-    agreement: Floats  # (B,), the adjusted Rand index with the full fit
-    recovery: Floats  # (K,), each cluster's mean Jaccard overlap with its nearest resampled one
-    selection: Floats  # (p,), the share of resamples that select each feature
+    """What B refits, each on 80% of the samples, say about K clusters of n samples by p features.
+
+    Attributes
+    ----------
+    agreement : ndarray of shape (B,)
+        Each refit's adjusted Rand index with the full fit.
+    recovery : ndarray of shape (K,)
+        Each cluster's mean Jaccard index with the nearest cluster of a refit.
+    selection : ndarray of shape (p,)
+        The share of refits that select each feature.
+    n_failed : int
+        How many more refits were tried, and could not be made.
+    labels : ndarray of shape (B, n)
+        Each refit's clusters, from 0 and named after the full fit's; -1 for a sample that it lacked.
+    samples : ndarray of shape (n,)
+        The share of its refits in which each sample kept its cluster; NaN if it was in none.
+    markers : ndarray of shape (K, p)
+        The share of refits in which a feature marks a cluster as it does in the full fit.
+    levels : dict of int to float
+        The mean agreement at each number of clusters that is offered.
+    null : None
+        Always None. Earlier releases refitted null tables, where the test now decides.
+
+    References
+    ----------
+    Hennig, C. (2007). Cluster-wise assessment of cluster stability.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import analyse
+    >>> X = np.random.default_rng(0).normal(size=(30, 4))
+    >>> X[:10] += 8
+    >>> analyse(X, 2, method="kmeans", resamples=3).stability.recovery
+    array([1., 1.])
+    """
+
+    agreement: Floats
+    recovery: Floats
+    selection: Floats
     n_failed: int
-    #: Each refit's clusters (B, n), renamed after the full fit's; -1 for a sample that it lacked.
     labels: Ints
-    #: The share (n,) of its refits in which each sample kept its cluster; NaN if it was in none.
     samples: Floats
-    #: The share (K, p) of refits in which a feature marks a cluster as it does in the full fit.
     markers: Floats
-    #: The mean agreement at each number of clusters that was kept.
     levels: dict[int, float] = field(default_factory=dict)
-    #: Always None. Earlier releases refitted null tables, where the test now decides.
     null: None = None
 
     def reaches(self, bounds: tuple[float, float]) -> bool:
-        return bool(self.agreement.mean() >= bounds[0] and self.recovery.min() >= bounds[1])
+        """Whether the mean agreement and every cluster's recovery are at least these two."""
+        agreement, recovery = bounds
+        return bool(self.agreement.mean() >= agreement and self.recovery.min() >= recovery)
+
+
+class Refits(NamedTuple):
+    n_tried: int
+    #: None if every one failed.
+    stability: Stability | None
 
 
 @dataclass(frozen=True)
@@ -53,64 +110,69 @@ class _Refit:
     marks: Ints  # (K, p)
 
 
-def default_resamples(X: Matrix, is_slow: bool) -> int:
-    """By the table's size and not by the clock, so that the output is the same everywhere."""
-    return 20 if X.shape[0] * X.shape[1] <= 1_000_000 and not is_slow else FOLDS
+def default_resamples(X: Matrix, rough_seconds: float) -> int:
+    """How many refits to make. It never asks the clock, so the output is the same everywhere."""
+    is_costly = X.shape[0] * X.shape[1] > _MANY_CELLS or rough_seconds > _SLOW_SECONDS
+    return FOLDS if is_costly else _USUAL_REFITS
 
 
-def assess(
-    call: Call,
+def measure_stability(
     full: Clustering,
-    n_resamples: int,
+    refitter: Refitter,
+    *,
+    n_refits: int,
     seed: int,
-    workers: Workers | None = None,
+    run_all: Callable[..., list["_Refit | None"]],
     advance: Callable[[], None] = lambda: None,
 ) -> Stability | None:
-    """Refit on subsets, with K fixed at what the full fit found. None if no refit works."""
+    """Refit on subsets, with K fixed at what the full fit found. None if no refit works.
+
+    `run_all` is `Workers.map` or `Workers.on_threads`.
+    """
     rng = np.random.default_rng(seed)
-    others = [k for k in full.levels if k != full.n_clusters]
-    count = cluster_count_argument(call.target)
-    call = replace(call, arguments={k: v for k, v in call.arguments.items() if k != count})
-    # A named method's estimator need not survive the journey to another process.
-    lean = full if full.reduced else replace(full, fitted=None, details=type(full.details)())
-    tasks = [
+    every_count = [full.n_clusters, *(k for k in full.levels if k != full.n_clusters)]
+    tasks = []
+    for index, rows in zip(range(n_refits), _subsets(full, rng)):
         # The other levels are only compared roughly, so they share one refit in five.
-        (call, lean, [full.n_clusters, *others * (index % FOLDS == 0)], rows, draw_seed(rng))
-        for index, rows in zip(range(n_resamples), _subsets(full, rng))
-    ]
-    workers = workers or Workers()
-    # The default method's work is in large arrays, so threads serve, and copy no table.
-    refits = list(
-        filter(None, (workers.on_threads if full.reduced else workers.map)(_refit, tasks, advance))
-    )
-    return _summarise(full, refits, n_resamples - len(refits)) if refits else None
+        counts = every_count if index % FOLDS == 0 else every_count[:1]
+        tasks.append((rows, counts, draw_seed(rng)))
+    # A plug-in's fitted estimator need not survive the journey to another process.
+    portable = replace(full, fitted=None, details=Details(levels=full.levels))
+    outcomes = run_all(partial(_refit, refitter, portable, full.profiles), tasks, advance)
+    refits = [refit for refit in outcomes if refit]
+    return _summarise(full, refits, n_failed=n_refits - len(refits)) if refits else None
 
 
 def _subsets(full: Clustering, rng: np.random.Generator) -> Iterator[Ints]:
     """Each run of five leaves every sample out once, and takes from every cluster alike."""
-    rows = full.ordinary
+    rows = full.inliers
     while True:
         held_out = folds(full.labels[rows], FOLDS, rng, full.subjects_of(rows))
         yield from [rows[~held] for held in held_out] or [rows]
 
 
-def _refit(call: Call, full: Clustering, counts: list[int], rows: Ints, seed: int) -> _Refit | None:
+def _refit(
+    refitter: Refitter,
+    full: Clustering,
+    profiles: Profiles,
+    rows: Ints,
+    counts: list[int],
+    seed: int,
+) -> _Refit | None:
     try:
-        if full.reduced:
-            levels, support = full.fitted.refit(full.reduced.subsample(rows), counts, seed)
-        else:
-            part = cluster(call, full.values[rows], counts, seed)
-            levels = {counts[0]: part.labels}
-            support = part.support
+        levels, support = refitter(rows, counts, seed)
     except (InputError, RunError, DegenerateFit):
         return None
     own = levels[counts[0]]
+    matched = best_matching(own, full.labels[rows])
+    names = np.array([matched.get(k, counts[0] + k) for k in range(own.max() + 1)])
     labels = np.full(len(full.labels), -1)
-    names = best_matching(own, full.labels[rows])
-    labels[rows] = np.array([names.get(k, counts[0] + k) for k in range(own.max() + 1)])[own]
-    agreement = {k: rand_indices(full.levels[k][rows], found)[1] for k, found in levels.items()}
+    labels[rows] = names[own]
     return _Refit(
-        labels, agreement, support, full.profiles_of(labels, rows).marks_like(full.profiles)
+        labels=labels,
+        agreement={k: rand_indices(full.levels[k][rows], each)[1] for k, each in levels.items()},
+        support=support,
+        marks=full.profiles_of(labels, rows).marks_like(profiles),
     )
 
 
@@ -121,16 +183,17 @@ def _summarise(full: Clustering, refits: list[_Refit], n_failed: int) -> Stabili
     labels = np.array([refit.labels for refit in refits])
     times = (labels >= 0).sum(axis=0)
     samples = (labels == full.labels).sum(axis=0) / np.where(times > 0, times, np.nan)
-    signs = np.sign(full.profiles.effects) * (not full.is_doubted)
+    signs = np.sign(full.profiles.effects)
+    could_mark = (signs != 0) & (not full.is_doubted)
     return Stability(
-        np.array(agreements(full.n_clusters)),
-        np.mean([_recovery(full, row) for row in labels], axis=0),
-        np.mean([refit.support for refit in refits], axis=0),
-        n_failed,
-        labels,
-        np.where(full.duplicate_of < 0, samples, samples[full.duplicate_of]),
-        np.mean([(refit.marks == signs) & (signs != 0) for refit in refits], axis=0),
-        {count: float(np.mean(found)) for count in full.levels if (found := agreements(count))},
+        agreement=np.array(agreements(full.n_clusters)),
+        recovery=np.mean([_recovery(full, row) for row in labels], axis=0),
+        selection=np.mean([refit.support for refit in refits], axis=0),
+        n_failed=n_failed,
+        labels=labels,
+        samples=np.where(full.duplicate_of < 0, samples, samples[full.duplicate_of]),
+        markers=np.mean([(refit.marks == signs) & could_mark for refit in refits], axis=0),
+        levels={k: float(np.mean(found)) for k in full.levels if (found := agreements(k))},
     )
 
 

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from sparseclust_cli.analysis.design import as_text, sheet_column
-from sparseclust_cli.analysis.statistics.association_tests import Result, untested
+from sparseclust_cli.analysis.sample_sheet import as_text, sheet_column
+from sparseclust_cli.analysis.statistics.associations import TestResult, untested
 from sparseclust_cli.common.errors import InputError, count, listing
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io.table import Table
 from sparseclust_cli.numerics.arrays import Floats, Ints, Mask
 from sparseclust_cli.numerics.matching import contingency
@@ -27,7 +28,7 @@ def survival_columns(given: str | Sequence[str] | None) -> list[str]:
         return []
     names = [str(name).strip() for name in (given.split(",") if isinstance(given, str) else given)]
     if len(names) != 2 or len(set(names) - {""}) != 2:
-        raise InputError(f"--survival takes two columns, as in TIME,EVENT, not '{given}'")
+        raise InputError(f"{option('survival')} takes two columns, as in TIME,EVENT, not '{given}'")
     return names
 
 
@@ -43,12 +44,14 @@ class Survival:
 
     @classmethod
     def of(cls, table: Table, columns: list[str], subjects: Ints | None) -> "Survival":
-        time, event = (as_text(sheet_column(table, name, "--survival")) for name in columns)
+        time, event = (as_text(sheet_column(table, name, "survival")) for name in columns)
         times = _times(time, columns[0])
         events, meaning = _events(event, columns[1])
         times[event == ""] = np.nan
         if not (known := ~np.isnan(times)).any():
-            raise InputError(f"--survival: no sample has both '{columns[0]}' and '{columns[1]}'")
+            raise InputError(
+                f"{option('survival')}: no sample has both '{columns[0]}' and '{columns[1]}'"
+            )
         note = f"In '{columns[1]}', {meaning}: {count(int(events[known].sum()), 'sample')} had one."
         if not known.all():
             note += (
@@ -118,7 +121,7 @@ class Outcomes:
         observed = np.bincount(self.clusters[self.events], minlength=self.n_clusters)
         return observed, shares @ ties, covariance
 
-    def log_rank(self) -> Result:
+    def log_rank(self) -> TestResult:
         """For any number of clusters, where scipy's compares two."""
         if self.n_split and len(np.unique(self.clusters)) < 2:
             return untested("the subjects' samples are split evenly between clusters")
@@ -131,7 +134,7 @@ class Outcomes:
         )
         is_rough = expected[expected > 0].min() < _FEW_EVENTS
         note = f"approximate, as a cluster expects under {_FEW_EVENTS} events" if is_rough else ""
-        return Result(
+        return TestResult(
             "log-rank", statistic, df, stats.chi2.sf(statistic, df), len(self.times), note
         )
 
@@ -140,7 +143,7 @@ def _times(cells: np.ndarray, name: str) -> Floats:
     times = pd.to_numeric(pd.Series(cells), errors="coerce").to_numpy(float, copy=True)
     if len(bad := cells[(cells != "") & ~(np.isfinite(times) & (times >= 0))]):
         raise InputError(
-            f"--survival: the time '{name}' must be a number, and not negative, but it holds "
+            f"{option('survival')}: the time '{name}' must be a number, and not negative, but it holds "
             f"{listing(dict.fromkeys(bad))}. Mend those cells, or leave them empty"
         )
     return times
@@ -153,7 +156,7 @@ def _events(cells: np.ndarray, name: str) -> tuple[Mask, str]:
     # 1 and 2 are R's codes for censored and dead, but in other files 2 is alive, or a competing risk.
     if set(words.values()) - _EVENT - _CENSORED:
         raise InputError(
-            f"--survival: the event '{name}' holds {listing(words)}. Write 1 for an event and 0 for "
+            f"{option('survival')}: the event '{name}' holds {listing(words)}. Write 1 for an event and 0 for "
             "a censored time (or true and false, yes and no, dead and alive); the time comes first"
         )
     marks = [cell for cell, word in words.items() if word in _EVENT]
@@ -167,6 +170,6 @@ def _check_repeats(table: Table, subjects: Ints, times: Floats, events: Mask) ->
     )
     if len(torn := owners[n_outcomes > 1]):
         raise InputError(
-            "--survival: the samples of one subject must share one outcome, but it differs among "
-            f"{listing(compress(table.samples, subjects == torn[0]))}; --subset can keep one of each"
+            f"{option('survival')}: the samples of one subject must share one outcome, but it differs among "
+            f"{listing(compress(table.samples, subjects == torn[0]))}; {option('subset')} can keep one of each"
         )

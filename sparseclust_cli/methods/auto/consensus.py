@@ -19,7 +19,7 @@ from scipy.optimize import linear_sum_assignment
 from sklearn.metrics import euclidean_distances
 
 from sparseclust_cli.common.parallel import spread
-from sparseclust_cli.methods.auto.routes import Partition
+from sparseclust_cli.methods.auto.routes import RoutePartition
 from sparseclust_cli.numerics.arrays import (
     Floats,
     Ints,
@@ -55,7 +55,7 @@ class ConsensusRoute:
     def shortlist(self, counts: list[int]) -> list[int]:
         return counts
 
-    def partition(self, n_clusters: int) -> Partition:
+    def partition(self, n_clusters: int) -> RoutePartition:
         """The partition that is nearest to all the views' partitions."""
         votes = np.concatenate([view.partitions(n_clusters) for view in self._views])
         members = one_hot(votes, n_clusters)  # (M, K, m)
@@ -66,20 +66,22 @@ class ConsensusRoute:
         # A few partitions can be unanimous on a sample by chance, unless they agree throughout.
         doubt = _DOUBT * (1 - agreement) / (_DOUBT * (1 - agreement) + len(votes))
         score = cosine_silhouette(self._directions, labels) * agreement
-        return Partition(labels, (1 - doubt) * shares.T + doubt / n_clusters, score, "consensus")
+        return RoutePartition(
+            labels, (1 - doubt) * shares.T + doubt / n_clusters, score, "consensus"
+        )
 
     @cached_property
-    def _views(self) -> list["_View"]:
+    def _views(self) -> list["_Voter"]:
         """One for each number of most variable features; in a long table, of components."""
         X = self.reduced.X
         sketch = self.reduced.sketch
         if sketch:
             scores = sketch.profiles[self.reduced.rows].astype(np.float64)
             spaces = scores[:, : -(-scores.shape[1] // 2)], scores
-            return spread(_View.of, [(space,) for space in spaces], self.n_jobs)
+            return spread(_Voter.of, [(space,) for space in spaces], self.n_jobs)
         variances = X.var(axis=0)
         masks = {m.sum(): m for m in (most_variable(variances, size) for size in FEATURE_COUNTS)}
-        return spread(_View.of_features, [(X, mask) for mask in masks.values()], self.n_jobs)
+        return spread(_Voter.of_features, [(X, mask) for mask in masks.values()], self.n_jobs)
 
     @cached_property
     def _directions(self) -> Floats:
@@ -88,37 +90,44 @@ class ConsensusRoute:
 
 
 @dataclass(frozen=True)
-class _View:
+class _Voter:
     scores: Floats  # (m, r), principal scores of the rows' correlation profiles
     #: The leading scores halfway to whitened, so that one broad factor does not drown the next.
-    levelled: Floats
+    half_whitened: Floats
     #: The leading eigenvectors of their neighbour graph.
     spectral: Floats
-    #: Ward's trees on the scores and on the levelled scores.
+    #: Ward's trees on the scores and on the half_whitened scores.
     trees: tuple[Floats, Floats]
 
     @classmethod
-    def of_features(cls, X: Floats, features: Mask) -> "_View":
+    def of_features(cls, X: Floats, features: Mask) -> "_Voter":
         profiles = correlation_rows(X[:, features]).astype(np.float32)
         return cls.of(principal_scores(profiles, min(_COMPONENTS, len(X) - 1)).astype(np.float64))
 
     @classmethod
-    def of(cls, scores: Floats) -> "_View":
+    def of(cls, scores: Floats) -> "_Voter":
         leading = scores[:, :_GRAPH_COMPONENTS]
         strengths = np.linalg.norm(leading, axis=0)
-        levelled = unit_rows(leading / np.sqrt(np.maximum(strengths, 1e-6 * strengths[0] + 1e-300)))
-        links = _neighbour_graph(levelled)
+        half_whitened = unit_rows(
+            leading / np.sqrt(np.maximum(strengths, 1e-6 * strengths[0] + 1e-300))
+        )
+        links = _neighbour_graph(half_whitened)
         links += _REGULARISER * links.mean()
         roots = np.sqrt(links.sum(axis=1))
         spectral = top_eigenpairs(links / np.outer(roots, roots), min(_COMPONENTS, len(scores)))[1]
-        return cls(scores, levelled, spectral, (linkage(scores, "ward"), linkage(levelled, "ward")))
+        return cls(
+            scores,
+            half_whitened,
+            spectral,
+            (linkage(scores, "ward"), linkage(half_whitened, "ward")),
+        )
 
     def partitions(self, n_clusters: int) -> list[Ints]:
-        """By k-means from Ward's partitions: on the scores, the levelled scores and the graph."""
+        """By k-means from Ward's partitions: on the scores, the half_whitened scores and the graph."""
         starts = np.array([ward_labels(tree, n_clusters) for tree in self.trees])
         return [
             _kmeans(self.scores, n_clusters, starts[:1]),
-            _kmeans(self.levelled, n_clusters, starts[1:]),
+            _kmeans(self.half_whitened, n_clusters, starts[1:]),
             _kmeans(unit_rows(self.spectral[:, :n_clusters]), n_clusters, starts),
         ]
 
@@ -181,7 +190,7 @@ def default_counts(n_samples: int) -> list[int]:
     return [k for k in (*range(1, 16), 18, 22, 26, 30) if k <= max(n_samples // 3, 2)]
 
 
-def best_levels(partitions: dict[int, Partition]) -> list[int]:
+def best_levels(partitions: dict[int, RoutePartition]) -> list[int]:
     """The best number of clusters, and then the next best that differ from all before them."""
     kept: list[int] = []
     for count in sorted(partitions, key=lambda count: -partitions[count].score):

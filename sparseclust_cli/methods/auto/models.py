@@ -14,7 +14,7 @@ from scipy.cluster.hierarchy import linkage
 
 from sparseclust_cli.common.errors import InputError
 from sparseclust_cli.methods.auto.consensus import ward_labels
-from sparseclust_cli.methods.auto.routes import Partition
+from sparseclust_cli.methods.auto.routes import RoutePartition
 from sparseclust_cli.methods.latent_class.estimator import LatentClass
 from sparseclust_cli.methods.mixtures.gaussian_mixture import fit_gaussians
 from sparseclust_cli.methods.spike_slab.estimator import SpikeSlab
@@ -47,7 +47,7 @@ class SparseRoute:
         best = sorted(counts, key=rough.__getitem__)[-_PROMISING:]
         return first + sorted(k for k in best if rough[k] > record)
 
-    def partition(self, n_clusters: int) -> Partition:
+    def partition(self, n_clusters: int) -> RoutePartition:
         found = self._spike_slab(self.reduced.factors.spectrum, n_clusters)
         if (n_broad := self.reduced.factors.generous.n_factors - 1) < 1:
             return found
@@ -63,11 +63,13 @@ class SparseRoute:
         gains = [mixture_gain(scores, one_hot(p.labels, n_clusters)) for p in (found, beneath)]
         return beneath if gains[1] + saved > gains[0] else found
 
-    def _spike_slab(self, spectrum: Spectrum, n_clusters: int) -> Partition:
+    def _spike_slab(self, spectrum: Spectrum, n_clusters: int) -> RoutePartition:
         rng = np.random.default_rng([self.seed, n_clusters])
         model = SpikeSlab(n_clusters, random_state=rng).fit_spectrum(spectrum)
         score = self._score(model.labels_)
-        return Partition(model.labels_, model.probabilities_, score, "sparse", model.inclusion_)
+        return RoutePartition(
+            model.labels_, model.probabilities_, score, "sparse", model.inclusion_
+        )
 
     def _score(self, labels: Ints) -> float:
         """The gain over one Gaussian, for a common covariance of the factors' scores."""
@@ -77,9 +79,9 @@ class SparseRoute:
         within = scores - cluster_means(scores, labels, len(sizes))[labels]
         # The ridge keeps a flat direction, such as a column of codes, from winning outright.
         tightening = -np.linalg.slogdet(within.T @ within + 1e-3 * np.eye(rank))[1] / 2
-        # Twice Schwarz's charge for each mean, since the labels were fitted to these scores too.
-        charge = (len(sizes) - 1) * rank * np.log(n_samples)
-        return float(n_samples * tightening + sizes @ np.log(sizes / n_samples) - charge)
+        # Twice Schwarz's penalty for each mean, since the labels were fitted to these scores too.
+        penalty = (len(sizes) - 1) * rank * np.log(n_samples)
+        return float(n_samples * tightening + sizes @ np.log(sizes / n_samples) - penalty)
 
     @cached_property
     def _tree(self) -> Floats:
@@ -100,7 +102,7 @@ class MixtureRoute(SparseRoute):
             counts[:_FIRST] + [k for k in counts[_FIRST:] if k * n_features <= n_samples]
         )
 
-    def partition(self, n_clusters: int) -> Partition:
+    def partition(self, n_clusters: int) -> RoutePartition:
         X = self.reduced.factors.spectrum.X
         sparse = self._spike_slab(self.reduced.factors.spectrum, n_clusters)
         starts = sparse.labels, ward_labels(self._tree, n_clusters)
@@ -123,7 +125,7 @@ class MixtureRoute(SparseRoute):
         return linkage(self.reduced.factors.spectrum.X, "ward")
 
 
-def _gaussians(X: Floats, model: str, start: Ints) -> tuple[float, str, Partition]:
+def _gaussians(X: Floats, model: str, start: Ints) -> tuple[float, str, RoutePartition]:
     """The BIC of one of mclust's covariance models, its name, and its partition."""
     n_clusters = int(start.max()) + 1
     fit, bic, _ = fit_gaussians(X, model, one_hot(start, n_clusters), 1e-4, 100)  # type: ignore[arg-type]
@@ -135,7 +137,7 @@ def _gaussians(X: Floats, model: str, start: Ints) -> tuple[float, str, Partitio
     ):
         raise DegenerateFit("a cluster has too few samples")
     score = -bic / 2 + np.log(posteriors.max(axis=0)).sum()
-    return bic, model, Partition(labels, posteriors.T, float(score), "mixture")
+    return bic, model, RoutePartition(labels, posteriors.T, float(score), "mixture")
 
 
 BY_CLASSES = "penalised likelihood"
@@ -152,7 +154,7 @@ class LatentClassRoute:
     def shortlist(self, counts: list[int]) -> list[int]:
         return counts[:_MOST_FITTED]
 
-    def partition(self, n_clusters: int) -> Partition:
+    def partition(self, n_clusters: int) -> RoutePartition:
         table = self.reduced.table
         rows = self.reduced.rows
         columns = self.reduced.columns
@@ -167,4 +169,4 @@ class LatentClassRoute:
             return model.predict_proba(table.measured(others, columns))
 
         found = model.labels_, model.probabilities_, model.score_
-        return Partition(*found, "latent_class", model.inclusion_, place)
+        return RoutePartition(*found, "latent_class", model.inclusion_, place)

@@ -12,7 +12,7 @@ RouteName = Literal["sparse", "mixture", "latent_class", "consensus"]
 
 
 @dataclass(frozen=True)
-class Partition:
+class RoutePartition:
     """The rows of a reduced table, in one number of clusters."""
 
     labels: Ints  # (m,)
@@ -32,7 +32,7 @@ class Route(Protocol):
     def shortlist(self, counts: list[int]) -> list[int]:
         """The numbers of clusters that are worth fitting."""
 
-    def partition(self, n_clusters: int) -> Partition:
+    def partition(self, n_clusters: int) -> RoutePartition:
         """The same whichever other numbers are fitted."""
 
 

@@ -1,28 +1,47 @@
-"""Pack what the script draws from. A colour takes one byte, and text is only ever a JSON string."""
+"""Every view of one analysis, worked out once.
+
+Pack what the script draws from. A colour takes one byte, and text is only ever a JSON string.
+"""
 
 from base64 import b64encode
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from importlib.resources import files
 from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
-from sparseclust_cli.analysis.findings import Findings
-from sparseclust_cli.analysis.report.tables import marker_rows
-from sparseclust_cli.analysis.report.views.colourings import (
+from sparseclust_cli.analysis.findings import ClusterFindings
+from sparseclust_cli.analysis.report.figures.heatmap import LIMIT, Heatmap, Row, values_of
+from sparseclust_cli.analysis.report.figures.maps import Map, Maps
+from sparseclust_cli.analysis.report.figures.parts import (
     MISSING,
     Colouring,
+    by_annotations,
     by_feature,
     shade_codes,
     shades,
 )
-from sparseclust_cli.analysis.report.views.gallery import Gallery
-from sparseclust_cli.analysis.report.views.heatmap import LIMIT, Heatmap, Row, values_of
-from sparseclust_cli.analysis.report.views.maps import Map
+from sparseclust_cli.analysis.report.tables import marker_rows
 from sparseclust_cli.numerics.arrays import Floats, Ints, batches
 from sparseclust_cli.rendering.document import Script
 from sparseclust_cli.rendering.style import COLOURS, DIVERGING, UNMEASURED
+
+
+@dataclass(frozen=True)
+class Gallery:
+    #: Of all the samples, for each annotation.
+    annotations: list[Colouring]
+    #: For each level.
+    heatmaps: dict[int, Heatmap]
+    maps: Maps | None
+
+    @classmethod
+    def of(cls, analysis: ClusterFindings) -> "Gallery":
+        colours = by_annotations(analysis.annotations, np.arange(len(analysis.found.labels)))
+        heatmaps = {k: Heatmap.of(analysis.at_level(k), colours) for k in analysis.found.levels}
+        return cls(colours, heatmaps, Maps.of(analysis))
+
 
 #: The most colours, one for each sample, that the features and the annotations of the maps may have.
 #: With 20,000 cells these take 3.7 MB of the page.
@@ -31,7 +50,7 @@ _FEATURE_BYTES, _ANNOTATION_BYTES = 2_000_000, 800_000
 _GRID = 2000
 
 
-def explorer(analysis: Findings, gallery: Gallery) -> Script:
+def explorer(analysis: ClusterFindings, gallery: Gallery) -> Script:
     code, style = (
         files(__package__).joinpath(name).read_text("utf-8") for name in ("page.js", "page.css")
     )
@@ -41,7 +60,7 @@ def explorer(analysis: Findings, gallery: Gallery) -> Script:
 class _Packer:
     """Samples, palettes and the names of markers are each listed once, and referred to by place."""
 
-    def __init__(self, analysis: Findings, gallery: Gallery) -> None:
+    def __init__(self, analysis: ClusterFindings, gallery: Gallery) -> None:
         self.analysis = analysis
         self.gallery = gallery
         self.on_maps = gallery.maps.samples if gallery.maps else np.empty(0, np.intp)
@@ -113,7 +132,7 @@ class _Packer:
             "bars": [self._colouring(bar) for bar in view.bars],
         }
 
-    def _markers(self, level: Findings) -> dict[str, list[Any]]:
+    def _markers(self, level: ClusterFindings) -> dict[str, list[Any]]:
         frame = marker_rows(level)
         pairs = zip(frame["name"], frame["feature"])
         columns = {

@@ -1,16 +1,23 @@
-"""The result in words: three sentences, and how the method came to it."""
+"""The result in words: three sentences, and how the method came to it.
 
+A paragraph for the methods section of a paper.
+"""
+
+import platform
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from importlib.metadata import version
 
 import numpy as np
 
-from sparseclust_cli.analysis.findings import Findings
+from sparseclust_cli import __version__
+from sparseclust_cli.analysis.findings import ClusterFindings
+from sparseclust_cli.analysis.preparation import CheckedData
 from sparseclust_cli.analysis.statistics.associations import cramers_v
-from sparseclust_cli.analysis.statistics.markers import leading_markers, level_shares
-from sparseclust_cli.analysis.statistics.naming import shortened
+from sparseclust_cli.analysis.statistics.markers import leading_markers, level_shares, shortened
 from sparseclust_cli.analysis.statistics.stability import SHARE, STABLE
 from sparseclust_cli.common.errors import count, listing
+from sparseclust_cli.common.spelling import option
 from sparseclust_cli.methods.auto.consensus import BY_CONSENSUS
 from sparseclust_cli.methods.auto.models import BY_CLASSES, BY_FIT
 from sparseclust_cli.methods.base import Tuning
@@ -34,7 +41,7 @@ ROUTES = {
 }
 
 
-def three_sentences(analysis: Findings) -> list[str]:
+def three_sentences(analysis: ClusterFindings) -> list[str]:
     """Whether there are clusters, how many and how firm, and what sets them apart."""
     if analysis.n_clusters > 1:
         return [_whether(analysis), _how_many(analysis), _what(analysis)]
@@ -45,14 +52,14 @@ def three_sentences(analysis: Findings) -> list[str]:
         onward = (
             f"The best divisions, into {listing(others, most=6)} clusters, are in levels.csv and in "
             f"report.html, without evidence that they are real; to adopt one, pass for instance "
-            f"--clusters {others[0]}."
+            f"{option('clusters', others[0])}."
         )
     else:
-        onward = "To divide them all the same, pass --clusters with a number above 1."
+        onward = f"To divide them all the same, pass {option('clusters')} with a number above 1."
     return [_whether(analysis), f"{together}.", onward]
 
 
-def _whether(analysis: Findings) -> str:
+def _whether(analysis: ClusterFindings) -> str:
     found = analysis.found
     test = analysis.test
     if test is None:
@@ -83,7 +90,7 @@ def _whether(analysis: Findings) -> str:
     )
 
 
-def _how_many(analysis: Findings) -> str:
+def _how_many(analysis: ClusterFindings) -> str:
     *first, last = (f"{size:,}" for size in analysis.sizes)
     few = len(first) < 12
     comma = "; " if analysis.sizes.max() >= 1000 else ", "
@@ -100,12 +107,15 @@ def _how_many(analysis: Findings) -> str:
         f"{count(len(stability.agreement), 'refit')} on {SHARE:.0%} of the samples agree with a mean "
         f"adjusted Rand index of {stability.agreement.mean():.2f}"
     )
-    if stability.agreement.mean() >= STABLE[0] and stability.recovery.min() < STABLE[1]:
+    if (
+        stability.agreement.mean() >= STABLE.agreement
+        and stability.recovery.min() < STABLE.recovery
+    ):
         figures += f", but cluster {stability.recovery.argmin() + 1} is often lost"
     return f"{opening}, and they are {analysis.firmness}: {figures}."
 
 
-def _what(analysis: Findings) -> str:
+def _what(analysis: ClusterFindings) -> str:
     if analysis.found.is_doubted:
         return "No feature is named as a marker, since any cut differs in the features that it follows."
     parts = [_marked_by(analysis, k, j) for k, j in enumerate(leading_markers(analysis.found)[:4])]
@@ -121,14 +131,14 @@ def _what(analysis: Findings) -> str:
     )
 
 
-def _marked_by(analysis: Findings, cluster: int, feature: int | None) -> str:
+def _marked_by(analysis: ClusterFindings, cluster: int, feature: int | None) -> str:
     if feature is None:
         return f"cluster {cluster + 1} has none that stands out from the noise"
     level = "high" if analysis.found.profiles.effects[cluster, feature] > 0 else "low"
     return f"cluster {cluster + 1} is {level} in {described(analysis, cluster, feature)}"
 
 
-def described(analysis: Findings, cluster: int, feature: int) -> str:
+def described(analysis: ClusterFindings, cluster: int, feature: int) -> str:
     """A marker's name, and for a level its shares, as in "smoker: 82% against 20%"."""
     name = shortened(analysis.marker_name(cluster, feature), 45)
     levels = analysis.marked_levels
@@ -142,7 +152,7 @@ def against(inside: float, outside: float) -> str:
     return " against ".join("unknown" if np.isnan(s) else f"{s:.0%}" for s in (inside, outside))
 
 
-def survival_sentence(analysis: Findings) -> Iterator[str]:
+def survival_sentence(analysis: ClusterFindings) -> Iterator[str]:
     """The log-rank test's result, if it was asked for and there are clusters to compare."""
     if analysis.survival is None or analysis.n_clusters == 1:
         return
@@ -165,12 +175,7 @@ def p_text(p_value: float) -> str:
     return "" if np.isnan(p_value) else "under 1e-15" if p_value < 1e-15 else f"{p_value:.2g}"
 
 
-def what_was_added(analysis: Findings) -> list[str]:
-    """How the gene sets and the survival times were matched with the table."""
-    return [part.note for part in (analysis.gene_sets, analysis.survival) if part]
-
-
-def how_it_was_found(analysis: Findings) -> Iterator[str]:
+def how_it_was_found(analysis: ClusterFindings) -> Iterator[str]:
     found = analysis.found
     details = analysis.found.details
     if details.route in ROUTES and found.n_clusters > 1:
@@ -210,7 +215,7 @@ def _search(tried: Sequence[Candidate]) -> str:
     return f"{sentence}; {failures.total()} could not be fitted, mostly because {failures.most_common(1)[0][0]}."
 
 
-def _agreement(analysis: Findings) -> Iterator[str]:
+def _agreement(analysis: ClusterFindings) -> Iterator[str]:
     truth = analysis.table.truth
     if truth is not None and (known := truth != "").sum() > 1:
         truth = truth[known]
@@ -223,9 +228,73 @@ def _agreement(analysis: Findings) -> Iterator[str]:
         )
 
 
-def what_was_read(analysis: Findings) -> str:
-    return sizes_read(len(analysis.check.names), len(analysis.table.features))
+def what_was_read(data: CheckedData) -> str:
+    return (
+        f"Read {count(len(data.names), 'sample')} and {count(len(data.raw.features), 'feature')}."
+    )
 
 
-def sizes_read(n_samples: int, n_features: int) -> str:
-    return f"Read {count(n_samples, 'sample')} and {count(n_features, 'feature')}."
+def methods_paragraph(analysis: ClusterFindings) -> str:
+    return " ".join([*_preparation(analysis), *_clustering(analysis), *_interpretation(analysis)])
+
+
+def _preparation(analysis: ClusterFindings) -> Iterator[str]:
+    found = analysis.found
+    method = analysis.method
+    options = analysis.options
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "scikit-learn"))
+    settings = "".join(f", {name} = {value}" for name, value in method.call.arguments.items())
+    yield (
+        f"We clustered {len(found.labels):,} samples on {count(found.X.shape[1], 'feature')} with "
+        f"sparseclust {__version__} (method {method.name}{settings}, seed {analysis.seed}; "
+        f"Python {platform.python_version()}, {libraries})."
+    )
+    if chosen := str(analysis.selection):
+        yield f"These were the samples {chosen}."
+    for step in analysis.prepared.steps:
+        if step.name_ != "none":
+            yield f"Beforehand, {step.step_.action}."
+    if n_empty := int((~analysis.prepared.kept).sum()):
+        yield f"Nearly empty samples ({n_empty:,}) were excluded."
+    if removed := [*["batch"] * (analysis.table.batch is not None), *options.covariates]:
+        yield f"The effects of {listing(removed, most=20)} were removed from each feature."
+    if options.embedding:
+        yield f"Samples were clustered on their coordinates in {options.embedding}."
+    if options.subject:
+        yield f"Samples with the same {options.subject} were treated as repeats, in the test and the refits."
+    if n_left_out := len(found.labels) - len(found.inliers):
+        yield f"Outliers and near duplicates ({n_left_out:,}) were set aside, and assigned afterwards."
+
+
+def _clustering(analysis: ClusterFindings) -> Iterator[str]:
+    found = analysis.found
+    if found.test:
+        yield (
+            f"The absence of clusters was tested against {found.test.n_draws} tables drawn from "
+            f"{found.test.null} (approximate p = {found.test.p_value:.2g})."
+        )
+    if found.n_clusters == 1:
+        return
+    if found.details.route in ROUTES:
+        yield f"Clusters were found by {ROUTES[found.details.route]}."
+    tuning = found.tuning if found.tuning and found.tuning.parameter == "clusters" else None
+    yield f"Their number, {found.n_clusters}, {why_chosen(tuning) if tuning else 'was set in advance'}."
+    if analysis.stability:
+        refits = count(len(analysis.stability.agreement), "refit")
+        yield f"Stability was assessed by {refits} on {SHARE:.0%} of the samples."
+    yield "Markers were ranked by the standardised difference between a cluster and all other samples."
+    if analysis.shortlist:
+        yield "The signature was chosen by forward selection, and assessed on held-out samples."
+
+
+def _interpretation(analysis: ClusterFindings) -> Iterator[str]:
+    if len(analysis.enrichment):
+        yield (
+            "Gene sets were ranked by the mean standardised difference of their genes, less that of "
+            "the other measured genes."
+        )
+    if len(tests := analysis.associations.dropna(subset="p_value")["test"]):
+        yield (
+            f"Associations with the clusters were tested ({listing(tests.unique(), most=10)})"
+            + (f", with Holm's correction for {len(tests)} tests." if len(tests) > 1 else ".")
+        )

@@ -1,18 +1,26 @@
-"""The samples in a plane: on two principal components, and if they are many, by their neighbours."""
+"""The samples in a plane: on two principal components, and if they are many, by their neighbours.
+
+The maps of the samples, coloured by cluster.
+"""
 
 import re
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from sparseclust_cli.analysis.clustering import Clustering
-from sparseclust_cli.analysis.findings import Findings
+from sparseclust_cli.analysis.findings import ClusterFindings
+from sparseclust_cli.analysis.report.figures.parts import Drawn, short_names
 from sparseclust_cli.analysis.statistics.tsne import tsne
-from sparseclust_cli.numerics.arrays import Floats, Ints, batches, evenly_spread
+from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, batches, evenly_spread
 from sparseclust_cli.numerics.linalg import left_singular_pairs, principal_scores
 from sparseclust_cli.numerics.matrices import block
 from sparseclust_cli.preprocessing.filters import most_variable
+from sparseclust_cli.rendering.document import Spot, one_line
+from sparseclust_cli.rendering.style import drawing, look, settle
 
 #: The most samples that are shown, and the most samples and features that set the axes.
 _POINTS, _AXIS_ROWS, _FEATURES = 20_000, 3000, 1000
@@ -36,7 +44,7 @@ class Maps:
     caption: str
 
     @classmethod
-    def of(cls, analysis: Findings) -> "Maps | None":
+    def of(cls, analysis: ClusterFindings) -> "Maps | None":
         found = analysis.found
         n_samples = len(analysis.found.labels)
         if found.X.shape[1] < 2:
@@ -51,7 +59,7 @@ class Maps:
             + " An outlier that lies far outside is drawn at the edge."
             * bool(found.outliers[samples].any())
         )
-        if len(found.ordinary) > _FEW and (neighbours := _neighbour_map(analysis, samples)):
+        if len(found.inliers) > _FEW and (neighbours := _neighbour_map(analysis, samples)):
             maps.append(neighbours[0])
             caption += (
                 f" The second map is {neighbours[1]}. It keeps neighbours together, but the sizes of "
@@ -60,7 +68,7 @@ class Maps:
         return cls(samples, maps, caption)
 
 
-def _features(analysis: Findings) -> tuple[Ints, Floats, str]:
+def _features(analysis: ClusterFindings) -> tuple[Ints, Floats, str]:
     """The columns to project, what to divide them by, and the words for them."""
     found = analysis.found
     variances = found.profiles.total_variances
@@ -75,7 +83,7 @@ def _features(analysis: Findings) -> tuple[Ints, Floats, str]:
     chosen = np.flatnonzero(most_variable(variances, _FEATURES))
     whole = len(chosen) == len(variances)
     which = "all features" if whole else f"the {len(chosen):,} most variable features"
-    if analysis.request.prepares:
+    if analysis.method.prepares:
         return chosen, np.ones(len(chosen)), f"{which}."
     return chosen, spreads[chosen], f"{which}, standardised."
 
@@ -99,16 +107,16 @@ def _components(found: Clustering, samples: Ints, features: Ints, scales: Floats
         block(found.X, samples[part], features) for part in batches(len(samples), 8 * len(axes))
     )
     scores = np.vstack([part @ (axes / scales[:, None]) for part in parts]) - centre @ axes
-    ordinary = scores[np.isin(samples, found.ordinary)]
-    margin = 0.2 * np.ptp(ordinary, axis=0)
+    inliers = scores[np.isin(samples, found.inliers)]
+    margin = 0.2 * np.ptp(inliers, axis=0)
     first, second = (
         f"{which} principal component ({share:.0%} of the variance)"
         for which, share in zip(("first", "second"), shares)
     )
-    return Map((first, second), scores.clip(ordinary.min(0) - margin, ordinary.max(0) + margin))
+    return Map((first, second), scores.clip(inliers.min(0) - margin, inliers.max(0) + margin))
 
 
-def _neighbour_map(analysis: Findings, samples: Ints) -> tuple[Map, str] | None:
+def _neighbour_map(analysis: ClusterFindings, samples: Ints) -> tuple[Map, str] | None:
     """The file's own if it has one, with the words for it."""
     for pattern, method in (("umap", "UMAP"), ("t.?sne", "t-SNE")):
         for name, points in analysis.table.embeddings.items():
@@ -120,16 +128,85 @@ def _neighbour_map(analysis: Findings, samples: Ints) -> tuple[Map, str] | None:
     if found.values.shape[1] <= 2:  # The first map has lost nothing.
         return None
     # By content and not by cluster, so that the map is a second opinion on the clusters.
-    rows = evenly_spread(found.ordinary[np.isin(found.ordinary, samples)], _LANDMARKS)
+    rows = evenly_spread(found.inliers[np.isin(found.inliers, samples)], _LANDMARKS)
     points = tsne(_leading_scores(analysis, samples), np.searchsorted(samples, rows))
     return Map(("t-SNE 1", "t-SNE 2"), points), "by t-SNE, on the leading principal components"
 
 
-def _leading_scores(analysis: Findings, samples: Ints) -> Floats:
+def _leading_scores(analysis: ClusterFindings, samples: Ints) -> Floats:
     found = analysis.found
-    if analysis.prepared.design.embedding:
+    if analysis.options.embedding:
         return principal_scores(block(found.values, samples), _COMPONENTS)
     if found.reduced and found.reduced.sketch and not _is_sparse_fit(found):
         return found.reduced.sketch.scores[samples].astype(float)
     features, scales, _ = _features(analysis)
     return principal_scores(block(found.X, samples, features) / scales, _COMPONENTS)
+
+
+_NAMED = 12
+_NAMED_OUTLIERS = 8
+#: Beyond so many points, none can be picked out with a pointer, and an editor would crawl under them.
+_CROWD = 3000
+
+
+def projection(analysis: ClusterFindings, view: Maps, path: Path) -> Drawn:
+    found = analysis.found
+    names = analysis.table.samples
+    rows = view.samples
+    labels = found.labels[rows]
+    far = found.outliers[rows]
+    size = 34 if len(rows) < 200 else 14 if len(rows) < 1000 else 6 if len(rows) < 5000 else 2
+    named = np.arange(len(rows)) if len(rows) <= _NAMED else np.flatnonzero(far)[:_NAMED_OUTLIERS]
+    with drawing(path, *((8, 5.4) if len(view.maps) == 1 else (11, 4.8))) as figure:
+        panels = figure.subplots(1, len(view.maps), squeeze=False)[0]
+        for ax, (axes, points) in zip(panels, view.maps):
+            _scatter(ax, points, labels, far, size)
+            ax.set(xlabel=axes[0], ylabel=axes[1])
+        for ax in panels[1:]:
+            ax.set(xticks=[], yticks=[])
+        first = panels[0]
+        scores = view.maps[0].points
+        _write_names(first, short_names(names, rows[named], 20), scores[named])
+        first.margins(0.12 if len(named) else 0.05)
+        if found.n_clusters > 1 or far.any():
+            figure.legend(
+                handles=first.get_legend_handles_labels()[0],
+                loc="outside right upper",
+                markerscale=np.sqrt(34 / size),
+                ncols=1 + (found.n_clusters > 20),
+            )
+        settle(figure)
+        first.autoscale_view()
+        places = (first.transData + figure.transFigure.inverted()).transform(scores)
+    spots = [
+        Spot(x, 1 - y, f"{one_line(names[i])}: cluster {k + 1}")
+        for (x, y), i, k in zip(places if len(rows) <= _CROWD else (), rows, labels)
+    ]
+    return Drawn(view.caption, spots)
+
+
+def _scatter(ax: Axes, points: Floats, labels: Ints, far: Mask, size: float) -> None:
+    for k in range(labels.max() + 1):
+        x, y = points[(labels == k) & ~far].T
+        colour, marker = look(k)
+        dots = ax.scatter(x, y, size, colour, marker=marker, linewidths=0, label=f"cluster {k + 1}")
+        dots.set_rasterized(len(points) > _CROWD)
+    if far.any():
+        x, y = points[far].T
+        ax.scatter(x, y, 1.5 * size, "0.2", marker="x", linewidths=1.2, label="outlier")
+
+
+def _write_names(axes: Axes, names: list[str], points: Floats) -> None:
+    """Beside their points, each moved down past any earlier one that it would cover."""
+    span = np.maximum(np.array(axes.dataLim.size), 1e-300)
+    taken: list[Floats] = []
+    for index in np.argsort(-points[:, 1]):
+        place = points[index].copy()
+        while any((np.abs(place - other) < span * [0.2, 0.04]).all() for other in taken):
+            place[1] -= 0.01 * span[1]
+        taken.append(place)
+        line = {"arrowstyle": "-", "color": "0.6", "linewidth": 0.5, "relpos": (0, 0.5)}
+        beside = (place[0] + 0.03 * span[0], place[1])
+        axes.annotate(
+            names[index], tuple(points[index]), beside, size=8, va="center", arrowprops=line
+        )
