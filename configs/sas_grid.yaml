@@ -20,6 +20,7 @@ methods:
   spike_slab: {method: spike_slab, label: Spike-and-slab, ours: true}
   auto: {method: auto, label: Default method auto, n_draws: 0, ours: true}  # With K given, its test changes no label.
 metrics: [rand, adjusted_rand, feature_symdiff]
+labels: {separation: '\(\mu\)', n_features: '\(p\)'}
 published:
   - pu_table_4_1a
   - {table: pu_table_4_1a, rename: {sas_gss: sas_gss_slip}, where: {method: sas_gss_slip}, diagnostic: true}

@@ -62,6 +62,7 @@ from .preprocessing.transforms import Prepare
 from .studies.api import load_results, merge_results, run_study, write_report
 from .studies.dataset import Dataset
 from .studies.metrics.base import Curve, metric
+from .studies.results.summary import Results
 
 __version__: str
 
@@ -113,6 +114,7 @@ __all__ = [
     "OneHotAuto",
     "Prepare",
     "RegularizedKMeans",
+    "Results",
     "SPMClust",
     "SparseKMeans",
     "SparseKMedoids",

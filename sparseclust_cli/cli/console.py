@@ -1,43 +1,47 @@
 """Terminal output. Users' text is never read as markup or as escape codes."""
 
-import re
+import os
 from collections.abc import Sequence
 
-from rich import box
 from rich.console import Console
-from rich.table import Table
 from rich.text import Text
 
-from sparseclust_cli.rendering.document import Grid, plain
+from sparseclust_cli.rendering.document import Block
+from sparseclust_cli.rendering.terminal import Screen
+
+#: Tables and summaries in a log are as wide as the terminal that is most likely to show it.
+_LOG_WIDTH = 80
 
 out = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
 err = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
 
 
+def screen(console: Console = out) -> Screen:
+    width = _known_width(console)
+    return Screen(width or _LOG_WIDTH, console.encoding, folds_commands=width is not None)
+
+
 def say(text: str = "", style: str | None = None) -> None:
-    out.print(_safe(text, out), style=style)
+    _message(out, text, style)
 
 
 def complain(text: str) -> None:
-    err.print(_safe(text, err), style="red")
+    _message(err, text, "red")
 
 
-def show_grid(grid: Grid) -> None:
-    rows = [[plain(cell) for cell in row] for row in grid.rows]
-    show_table(grid.header, rows, grid.n_labels)
+def show(blocks: Sequence[Block], console: Console = out) -> None:
+    for line in screen(console).lines(blocks):
+        console.print(Text.assemble(*line))
 
 
-def show_table(header: Sequence[str], rows: Sequence[Sequence[str]], n_labels: int) -> None:
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-    for index, name in enumerate(header):
-        justify = "left" if index < n_labels else "right"
-        table.add_column(Text(_safe(name, out)), justify=justify, overflow="fold")  # type: ignore[arg-type]
-    for row in rows:
-        table.add_row(*(Text(_safe(cell, out)) for cell in row))
-    console = out if out.is_terminal else Console(width=160)
-    console.print(table, soft_wrap=False)
+def _message(console: Console, text: str, style: str | None) -> None:
+    """Wrapped between words on a terminal. In a log it stays one line, which grep can find."""
+    shown = screen(console)
+    lines = shown.wrap(text) if _known_width(console) else [shown.safe(text)]
+    console.print("\n".join(lines), style=style)
 
 
-def _safe(text: str, console: Console) -> str:
-    shown = re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", " ", text)
-    return shown.encode(console.encoding, errors="backslashreplace").decode(console.encoding)
+def _known_width(console: Console) -> int | None:
+    if os.environ.get("COLUMNS", "").isdigit():
+        return int(os.environ["COLUMNS"]) or None
+    return console.width if console.is_terminal else None

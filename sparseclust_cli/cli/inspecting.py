@@ -36,7 +36,7 @@ def validate_all(configs: list[str], changes: dict[str, Any], data_dir: Path | N
         sizes = count(n_cells, "cell"), count(len(study.config.methods), "method")
         console.say(
             f"{config}: valid; {', '.join(sizes)}, {count(replicates, 'replicate')}, "
-            f"{count(len(study.units) * replicates, 'fit')}"
+            f"{count(study.n_fits, 'fit')}"
         )
         absent = dict.fromkeys(filter(None, (unit.source.absent for unit in study.units)))
         for note in (*study.cautions(), *absent):

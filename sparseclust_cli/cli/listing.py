@@ -9,6 +9,7 @@ from sparseclust_cli.common.calls import Call
 from sparseclust_cli.common.components import FILLED, Kind
 from sparseclust_cli.common.errors import InputError, unknown
 from sparseclust_cli.common.parameters import choices_of, parameters_of
+from sparseclust_cli.rendering.document import Grid
 from sparseclust_cli.studies.config import bundled
 from sparseclust_cli.studies.config.loading import read_config
 from sparseclust_cli.studies.datasets.catalogue import DATASETS, default_folder
@@ -33,7 +34,7 @@ def show(what: str | None) -> None:
         else:
             header = [_KINDS[section], "what it is", "parameters and their defaults"]
             rows = _components(_KINDS[section])
-        console.show_table(header, rows, len(header))
+        console.show([Grid(header, rows, n_labels=len(header))])
         console.say()
     console.say("For the details of a study, method, generator or metric: sparseclust list NAME")
 

@@ -7,14 +7,15 @@ from sparseclust_cli.studies.config.loading import parse_value
 
 
 def assignments(given: list[str] | None, option: str) -> dict[str, Any]:
+    """A config's own reading of each value: 3 is a number, and [a, b] a list."""
     return {name: parse_value(text, f"{option} {name}") for name, text in _pairs(given, option)}
 
 
 def filters(given: list[str] | None) -> dict[str, list[str]]:
-    """A factor may go by its column's name or by its whole path."""
+    """The levels that --only names, by factor."""
     wanted: dict[str, list[str]] = {}
     for name, text in _pairs(given, "--only"):
-        wanted.setdefault(name.rpartition(".")[2], []).append(text)
+        wanted.setdefault(name, []).append(text)
     return wanted
 
 

@@ -13,10 +13,16 @@ from rich.progress import (
 
 from sparseclust_cli.cli import console
 from sparseclust_cli.common.errors import RunError, count
+from sparseclust_cli.rendering.document import Command, Paragraph
+from sparseclust_cli.studies.report.wording import duration
 from sparseclust_cli.studies.runner.batch import Fit
 from sparseclust_cli.studies.runner.run import Watcher
 
-_LINE_SECONDS = 10
+#: In a log, the first line of progress comes after this many seconds. The waits then double, up to
+#: the longest, so that a long run does not bury its summary.
+_FIRST_WAIT = 15
+_LONGEST_WAIT = 600
+#: Of each method. The summary counts them all.
 _FAILURES_SHOWN = 3
 
 
@@ -37,6 +43,7 @@ class Display(Watcher):
         self._done = 0
         self._failures = {}
         self._started = self._last_line = time.monotonic()
+        self._wait = _FIRST_WAIT
         if console.out.is_terminal and to_run:
             columns = BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), TimeRemainingColumn()
             self._bar = Progress(
@@ -54,12 +61,13 @@ class Display(Watcher):
         now = time.monotonic()
         if self._bar:
             self._bar.advance(self._task, n_fits)
-        elif n_fits and now - self._last_line > _LINE_SECONDS:
+        elif n_fits and now - self._last_line > self._wait:
             left = (now - self._started) * (self._total - self._done) / self._done
             console.say(
-                f"{self._study}: {self._done:,} of {self._total:,} fits, about {left:.0f} s left"
+                f"{self._study}: {self._done:,} of {self._total:,} fits, about {duration(max(left, 1))} left"
             )
             self._last_line = now
+            self._wait = min(2 * self._wait, _LONGEST_WAIT)
 
     def failed(self, fit: Fit, error: str, replay: str) -> None:
         name = fit.unit.name
@@ -70,7 +78,8 @@ class Display(Watcher):
             console.say(f"more fits of {name} are failing; the report will count them", "red")
         self.first_replay = self.first_replay or replay
         if self._fail_fast:
-            raise RunError(f"stopped at the first failed fit. Replay it with:\n  {replay}")
+            console.show([Paragraph("To see its traceback, run:"), Command(replay)])
+            raise RunError("stopped at the first failed fit")
 
     def stopped(self) -> None:
         if self._bar:

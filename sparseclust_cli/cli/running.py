@@ -1,7 +1,6 @@
 """The `run` and `merge` commands."""
 
 import faulthandler
-import shlex
 import sys
 import traceback
 from collections import Counter
@@ -11,16 +10,18 @@ from pathlib import Path
 
 from sparseclust_cli.cli import console
 from sparseclust_cli.cli.progress import Display
+from sparseclust_cli.cli.reporting import next_steps
 from sparseclust_cli.common.errors import InputError, count
-from sparseclust_cli.studies.report import tables
+from sparseclust_cli.rendering.document import Block, Command, Paragraph
+from sparseclust_cli.studies.report import digest
 from sparseclust_cli.studies.report.findings import Findings
 from sparseclust_cli.studies.results.log import FitLog
-from sparseclust_cli.studies.results.summary import Results
 from sparseclust_cli.studies.runner.backends import Backend, open_backend
 from sparseclust_cli.studies.runner.run import Run, execute, replay, survey
 from sparseclust_cli.studies.runner.shards import merge
 
-_MAX_ROWS_SHOWN = 60
+#: What a run may end with. With its opening and a log's lines of progress, it fits forty lines.
+_MOST_LINES = 33
 
 
 def run_all(runs: list[Run], fail_fast: bool) -> int:
@@ -30,6 +31,7 @@ def run_all(runs: list[Run], fail_fast: bool) -> int:
             raise InputError(f"two configs would share the folder '{name}'; give one a `name`")
     display = Display(fail_fast)
     n_failed = 0
+    studies = []
     try:
         with ExitStack() as stack:
 
@@ -44,32 +46,40 @@ def run_all(runs: list[Run], fail_fast: bool) -> int:
             for run in runs:
                 results, failed = execute(run, backend, display)
                 n_failed += failed
-                if not run.shard:
-                    _summarize(results, with_table=len(runs) == 1)
+                studies.append(Findings(results))
+                if len(runs) > 1 and not run.shard:
+                    console.say(f"  {digest.one_line(studies[-1])}")
     except KeyboardInterrupt:
         console.complain("Interrupted. Finished fits are saved, and the same command resumes.")
         return 130
-    if shard := runs[0].shard:
-        console.say(
-            f"Shard {shard} is done. When all are, give their folders to: sparseclust merge"
-        )
-    else:
-        _suggest_report(Path(options.out))
+    ending: list[Block] = []
     if n_failed:
-        console.complain(
-            f"{count(n_failed, 'fit')} failed, and will be tried again on the next run."
-        )
-        console.complain(f"To see the traceback of one, run:\n  {display.first_replay}")
-    return int(n_failed > 0)
+        retried = "The next run tries the failed fits again. To see the traceback of one, run:"
+        ending += [Paragraph(retried), Command(str(display.first_replay))]
+    if shard := runs[0].shard:
+        done = f"Shard {shard} is done. When all are, give their folders to: sparseclust merge"
+        console.show([*ending, Paragraph(done)])
+    else:
+        _conclude(studies, [*ending, *next_steps(studies, Path(options.out))])
+    return 1 if n_failed else 0
 
 
 def merge_all(folders: list[Path], out: Path) -> int:
-    merged = merge(folders, out, console.say)
-    for results in merged:
-        console.say(f"{results.manifest.study}: merged {count(len(results.fits), 'fit')}", "bold")
-        _summarize(results, with_table=len(merged) == 1)
-    _suggest_report(out)
-    return int(any(len(Findings(results).failures) for results in merged))
+    studies = [Findings(results) for results in merge(folders, out, console.say)]
+    for findings in studies:
+        results = findings.results
+        console.say(f"{results.manifest.study}: merged {count(results.n_fits, 'fit')}", "bold")
+    _conclude(studies, next_steps(studies, out))
+    return 1 if any(len(findings.results.failures) for findings in studies) else 0
+
+
+def _conclude(studies: list[Findings], ending: list[Block]) -> None:
+    screen = console.screen()
+    if len(studies) == 1:
+        summary = digest.digest(studies[0], screen, _MOST_LINES - len(screen.lines(ending)))
+    else:
+        summary = [Paragraph(sentence) for sentence in digest.totals(studies)]
+    console.show([Paragraph(""), *summary, *ending])
 
 
 def preview(runs: list[Run]) -> int:
@@ -99,20 +109,3 @@ def replay_one(runs: list[Run], replicate: int) -> int:
     for name, value in scores.items():
         console.say(f"{name}: {value!r}")
     return 0
-
-
-def _suggest_report(out: Path) -> None:
-    console.say(f"Next: sparseclust report {shlex.quote(str(out))}")
-
-
-def _summarize(results: Results, with_table: bool) -> None:
-    for table in (
-        tables.declared_tables(results)[:1] if with_table and len(results.cells) < 2000 else ()
-    ):
-        grid = tables.result_table(results, table)
-        if grid and len(grid.rows) <= _MAX_ROWS_SHOWN:
-            console.say(f"\n{tables.title_of(results, table)}", "bold")
-            console.show_grid(grid)
-            console.say()
-    for sentence in Findings(results).sentences():
-        console.say(f"  {sentence}")

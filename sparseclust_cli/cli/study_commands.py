@@ -15,7 +15,7 @@ Changes = Annotated[
     Option(
         "--set",
         metavar="PATH=VALUE",
-        help="Change a setting of the config, as in data.n_features=200. Repeatable.",
+        help="Change a setting of the config, as in data.n_features=200, or 100,200 for two levels. Repeatable.",
     ),
 ]
 Only = Annotated[
@@ -32,7 +32,7 @@ BaseSeed = Annotated[int | None, Option(min=0, metavar="N", help="Replace the co
 
 
 def register(app: typer.Typer) -> None:
-    for command in (run, merge, report, list_, validate, generate, fetch):
+    for command in (run, show, report, merge, list_, validate, generate, fetch):
         app.command(command.__name__.rstrip("_"))(command)
 
 
@@ -134,13 +134,43 @@ def merge(
     raise typer.Exit(merge_all(folders, out))
 
 
+def show(
+    folder: Annotated[
+        Path, Argument(metavar="DIR", help="A study's folder, such as results/sas_grid.")
+    ] = Path("results"),
+    spread: Annotated[
+        str | None,
+        Option(
+            metavar="sd|se|interval|none",
+            help="What stands in parentheses. [default: as the config says]",
+        ),
+    ] = None,
+) -> None:
+    """Print a study's full tables."""
+    from sparseclust_cli.cli.reporting import show_folder
+
+    show_folder(folder, spread)
+
+
 def report(
     folder: Annotated[Path, Argument(metavar="DIR", help="The folder that `run` wrote.")] = Path(
         "results"
     ),
     format: Annotated[
-        str, Option(metavar="markdown|html|latex", help="The format of the reports.")
+        str,
+        Option(
+            metavar="markdown|html|latex",
+            help="The format of the reports. latex also writes each table and "
+            "figure as a file to input into a paper.",
+        ),
     ] = "markdown",
+    figures: Annotated[
+        str | None,
+        Option(
+            metavar="png|svg|pdf",
+            help="The format of the figures. [default: pdf for latex, else png]",
+        ),
+    ] = None,
     check: Annotated[
         bool,
         Option(
@@ -153,7 +183,7 @@ def report(
     """Write a report on each study in a results folder, and an index of them all."""
     from sparseclust_cli.cli.reporting import report_folder
 
-    raise typer.Exit(report_folder(folder, format, check))
+    raise typer.Exit(report_folder(folder, format, figures, check))
 
 
 def list_(
@@ -166,9 +196,9 @@ def list_(
     ] = None,
 ) -> None:
     """List the built-in studies, methods, data generators, metrics and data sets."""
-    from sparseclust_cli.cli.listing import show
+    from sparseclust_cli.cli import listing
 
-    show(what)
+    listing.show(what)
 
 
 def validate(configs: Configs, changes: Changes = None, data_dir: DataDir = None) -> None:

@@ -1,17 +1,23 @@
 """A report before it has a format. Every string here is plain text, which each format escapes."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal, NamedTuple
+
+from sparseclust_cli.rendering import formulas
 
 
 @dataclass(frozen=True)
 class Span:
+    """Text in a style. "alert" is for what the eye must find, and "verbatim" is never a formula."""
+
     text: str
-    style: Literal["strong", "code", "muted", "link", "break"]
+    style: Literal["plain", "strong", "alert", "code", "muted", "link", "break", "verbatim"]
     target: str = ""
+    #: Whether formulas in the text are typeset. See `with_formulas`.
+    typeset: bool = False
 
 
 BREAK = Span("", "break")
@@ -20,7 +26,7 @@ Text = str | Span | Sequence[str | Span]
 
 @dataclass(frozen=True)
 class Heading:
-    text: str
+    text: Text
     level: int = 2
     anchor: str = ""
 
@@ -41,9 +47,24 @@ class Bullets:
 class Grid:
     """A table. The first `n_labels` columns are words, and the rest numbers."""
 
-    header: Sequence[str]
+    header: Sequence[Text]
     rows: Sequence[Sequence[Text]]
     n_labels: int = 1
+    #: Headings above the header, each with the number of columns of numbers that it spans.
+    groups: Sequence[tuple[Text, int]] = ()
+    #: The rows that start a new block.
+    breaks: Collection[int] = ()
+
+    def flat_header(self) -> list[Text]:
+        """The header with each group's heading put before its first column's."""
+        header = list(self.header)
+        start = self.n_labels
+        for heading, size in self.groups:
+            if plain(heading):
+                own = spans(header[start])
+                header[start] = [*spans(heading), ": ", *own] if plain(own) else heading
+            start += size
+        return header
 
 
 class Spot(NamedTuple):
@@ -60,6 +81,8 @@ class Picture:
     description: str
     #: Named on hovering, in a format that can.
     spots: Sequence[Spot] = ()
+    #: In inches, for a figure that was drawn to be printed at one size.
+    width: float | None = None
 
 
 @dataclass(frozen=True)
@@ -105,10 +128,46 @@ def spans(text: Text) -> Sequence[str | Span]:
 
 
 def plain(text: Text) -> str:
-    parts = (
-        p if isinstance(p, str) else "\n" if p.style == "break" else p.text for p in spans(text)
-    )
-    return "".join(parts)
+    """The text without styles, and with any typeset formulas in plain characters."""
+    return "".join(map(_plain, spans(text)))
+
+
+def _plain(part: str | Span) -> str:
+    if isinstance(part, str):
+        return part
+    if part.style == "break":
+        return "\n"
+    return formulas.in_unicode(part.text) if part.typeset else part.text
+
+
+def pieces(span: Span) -> list[str | formulas.Formula]:
+    """A span's plain stretches and its formulas, in order."""
+    return formulas.split(one_line(span.text)) if span.typeset else [span.text]
+
+
+def typeset(text: Text) -> Text:
+    """The text, marked so that every format typesets its formulas."""
+    parts = (Span(part, "plain") if isinstance(part, str) else part for part in spans(text))
+    return [replace(part, typeset=part.style not in ("code", "verbatim")) for part in parts]
+
+
+def with_formulas(block: Block) -> Block:
+    """The block with its formulas typeset. That suits a config's text, but not names from data."""
+    match block:
+        case Heading(text) | Paragraph(text):
+            return replace(block, text=typeset(text))
+        case Bullets(items):
+            return replace(block, items=[typeset(item) for item in items])
+        case Grid(header, rows, _, groups):
+            return replace(
+                block,
+                header=[typeset(cell) for cell in header],
+                rows=[[typeset(cell) for cell in row] for row in rows],
+                groups=[(typeset(heading), size) for heading, size in groups],
+            )
+        case Picture(_, description):
+            return replace(block, description=formulas.in_unicode(description))
+    return block
 
 
 def one_line(text: str) -> str:

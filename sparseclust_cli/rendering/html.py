@@ -30,8 +30,15 @@ pre { background: #f5f5f5; padding: .7rem; overflow-x: auto; white-space: pre-wr
         background: #1a1a1a; color: #fff; font: 14px/1.6 system-ui, sans-serif;
         white-space: pre; pointer-events: none; }
 """
+#: For pages whose tables have groups of columns, blocks of rows and alerts.
+RESULTS_STYLE = """
+.alert { color: #a33500; background: #ffe9d6; padding: .1rem .2rem; margin: 0 -.2rem; }
+th.group { text-align: center; border-inline: .5rem solid #fff; } tbody + tbody { border-top: 1px solid #999; }
+sub, sup { line-height: 0; }
+"""
 _TAGS = {
     "strong": "<strong>{}</strong>",
+    "alert": '<strong class="alert">{}</strong>',
     "code": "<code>{}</code>",
     "muted": '<span class="muted">{}</span>',
     "break": "<br>",
@@ -43,10 +50,13 @@ _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-
 
 
 def render(
-    blocks: Sequence[doc.Block | doc.Part], folder: Path, script: doc.Script | None = None
+    blocks: Sequence[doc.Block | doc.Part],
+    folder: Path,
+    script: doc.Script | None = None,
+    more_style: str = "",
 ) -> str:
-    title = next(block.text for block in blocks if isinstance(block, doc.Heading))
-    head = f"<style>{_STYLE}</style>"
+    title = next(doc.plain(block.text) for block in blocks if isinstance(block, doc.Heading))
+    head = f"<style>{_STYLE}{more_style}</style>"
     body = "\n".join(map(_block, blocks))
     if script:
         # Without a "<", no name can close the element or open a comment in it.
@@ -67,22 +77,23 @@ def _block(block: doc.Block | doc.Part) -> str:
     match block:
         case doc.Part(name, blocks, hidden):
             inner = "\n".join(map(_block, blocks))
-            return f'<div data-part="{escape(name)}"{" hidden" * hidden}>{inner}</div>'
+            state = " hidden" if hidden else ""
+            return f'<div data-part="{escape(name)}"{state}>{inner}</div>'
         case doc.Heading(text, level, anchor):
             mark = f' id="{escape(anchor)}"' if anchor else ""
-            return f"<h{level}{mark}>{escape(text)}</h{level}>"
+            return f"<h{level}{mark}>{_text(text)}</h{level}>"
         case doc.Paragraph(text):
             return f"<p>{_text(text)}</p>"
         case doc.Bullets(items, urgent):
             opening = '<ul class="urgent">' if urgent else "<ul>"
             return opening + "".join(f"<li>{_text(item)}</li>" for item in items) + "</ul>"
-        case doc.Grid(header, rows, n_labels):
-            head = _row(header, "th", n_labels)
-            body = "\n".join(_row(r, "td", n_labels) for r in rows)
-            return f'<div class="scroll"><table><thead>{head}</thead><tbody>{body}</tbody></table></div>'
-        case doc.Picture(path, description, spots):
+        case doc.Grid():
+            return f'<div class="scroll">{_table(block)}</div>'
+        case doc.Picture(path, description, spots, width):
             data = b64encode(path.with_suffix(".png").read_bytes()).decode()
-            image = f'<img alt="{escape(description)}" src="data:image/png;base64,{data}">'
+            # A figure for print is enlarged until its type is about as large as the tables'.
+            size = f' width="{round(125 * width)}"' if width else ""
+            image = f'<img alt="{escape(description)}"{size} src="data:image/png;base64,{data}">'
             return f'<div class="map">{image}{"".join(map(_spot, spots))}</div>' if spots else image
         case doc.Command(text):
             return f"<pre>{escape(text)}</pre>"
@@ -92,6 +103,21 @@ def _spot(spot: doc.Spot) -> str:
     """The style sheet shows the name, so it is never read as anything but text."""
     place = f"left:{spot.x:.2%};top:{spot.y:.2%}"
     return f'<i style="{place}" title="{escape(spot.name)}"></i>'
+
+
+def _table(grid: doc.Grid) -> str:
+    head = _row(grid.header, "th", grid.n_labels)
+    if grid.groups:
+        corner = f'<td colspan="{grid.n_labels}"></td>' if grid.n_labels else ""
+        headings = (
+            f'<th class="group" colspan="{size}">{_text(text)}</th>' for text, size in grid.groups
+        )
+        head = f"<tr>{corner}{''.join(headings)}</tr>{head}"
+    rows = [_row(row, "td", grid.n_labels) for row in grid.rows]
+    for index in grid.breaks:
+        rows[index] = f"</tbody><tbody>{rows[index]}"
+    body = "\n".join(rows)
+    return f"<table><thead>{head}</thead><tbody>{body}</tbody></table>"
 
 
 def _row(cells: Sequence[doc.Text], tag: str, n_labels: int) -> str:
@@ -106,6 +132,9 @@ def _text(text: doc.Text) -> str:
 
 
 def _span(span: doc.Span) -> str:
+    text = "".join(
+        escape(piece) if isinstance(piece, str) else piece.html() for piece in doc.pieces(span)
+    )
     if span.style == "link":  # The page holds every study, so links stay within it.
-        return f'<a href="#{escape(Path(span.target).parent.name)}">{escape(span.text)}</a>'
-    return _TAGS[span.style].format(escape(span.text))
+        return f'<a href="#{escape(Path(span.target).parent.name)}">{text}</a>'
+    return _TAGS.get(span.style, "{}").format(text)

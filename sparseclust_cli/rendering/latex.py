@@ -1,20 +1,25 @@
-"""A LaTeX article with booktabs tables, which pdflatex compiles with its base packages."""
+"""LaTeX: a whole article, or one table, figure or paragraph to `\\input` into someone's paper.
 
+A table needs only the package booktabs, and a figure only graphicx. pdflatex compiles them with its
+base fonts.
+"""
+
+import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from sparseclust_cli.rendering import document as doc
-from sparseclust_cli.rendering.latex_math import formula, symbol
+from sparseclust_cli.rendering.columns import Fitted, fit_to_width, length
+from sparseclust_cli.rendering.formulas import symbol
 
 SUFFIX = ".tex"
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=2cm]{geometry}
 \usepackage{array,booktabs,graphicx,longtable}
 \setlength{\parindent}{0pt}\setlength{\parskip}{1ex}\sloppy
-\newcommand{\fitwidth}[1]{\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{#1}}
-\newcommand{\lines}[1]{\begin{tabular}[t]{@{}r@{}}#1\end{tabular}}
 \begin{document}
 """
 _SPECIAL = {c: "\\" + c for c in "&%$#_{}"} | {
@@ -48,22 +53,74 @@ _ACCENTS = {
     "\u030c": "v",
 }
 _ACCENTS |= {"\u030a": "r", "\u0327": "c"}
-#: Text opts in to mathematics with these brackets. Dollar signs stay text, since prices have them.
-_FORMULA = re.compile(r"(\\\(.{1,200}?\\\))")
-#: A table of numbers is cut after this many printed lines, since it cannot break across pages.
+#: A digit is half an em wide, and most text a little less. So the columns are laid out as if in a
+#: fixed-width font, with half an em on each side of the gutter.
+_TABLE_STYLE = r"\footnotesize\setlength{\tabcolsep}{0.5em}"
+#: In such characters: the text width of the class article at 10 pt, which few journals undercut,
+#: and that of our own pages.
+_PAPER_WIDTH = 80
+_PAGE_WIDTH = 116
+#: A tabular cannot break across pages. This many lines leave room for a caption on an article's.
 _LINES_A_PAGE = 44
+_FORMS = {"strong": r"\textbf{%s}", "alert": r"\textbf{%s}", "code": r"\texttt{%s}"}
 
 
 def render(blocks: Sequence[doc.Block], folder: Path) -> str:
-    return (
-        _PREAMBLE + "\n\n".join(_block(block, folder) for block in blocks) + "\n\\end{document}\n"
+    """A whole article."""
+    body = "\n\n".join(_block(block, folder) for block in blocks)
+    return f"{_PREAMBLE}{body}\n\\end{{document}}\n"
+
+
+def table_fragment(grid: doc.Grid, caption: doc.Text, label: str) -> str:
+    """A floating table. One that is too large for a page goes on in further floats of its number."""
+    floats: list[list[str]] = []
+    room = 0
+    for tabular, height in _tabulars(grid, _PAPER_WIDTH):
+        if height > room:
+            floats.append([])
+            room = _LINES_A_PAGE
+        floats[-1].append(tabular)
+        room -= height + 1
+    lines = []
+    for index, tabulars in enumerate(floats):
+        lines.append(r"\begin{table}[tbp]")
+        if index:
+            lines.append(r"\addtocounter{table}{-1}\caption[]{Continued.}")
+        else:
+            lines += [f"\\caption{{{text(caption)}}}", f"\\label{{{label}}}"]
+        lines.append(rf"\smallskip\centering{_TABLE_STYLE}")
+        lines += ["\n\\par\\medskip\n".join(tabulars), r"\end{table}"]
+    return "\n".join(lines) + "\n"
+
+
+def figure_fragment(file_name: str, caption: doc.Text, label: str) -> str:
+    """A floating figure, for a picture in the fragment's own folder, wherever that is moved to."""
+    lines = [
+        r"\begin{figure}[tbp]",
+        r"\centering",
+        r"\providecommand{\CurrentFilePath}{}",
+        r"\edef\picturefolder{\ifx\CurrentFilePath\empty\else\CurrentFilePath/\fi}",
+        _no_wider_than_the_text(rf"\includegraphics{{\picturefolder {file_name}}}"),
+        f"\\caption{{{text(caption)}}}",
+        f"\\label{{{label}}}",
+        r"\end{figure}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def text(given: doc.Text) -> str:
+    """Text as it reads, with its styles and any typeset formulas."""
+    return "".join(_literal(p) if isinstance(p, str) else _span(p) for p in doc.spans(given))
+
+
+def _span(span: doc.Span) -> str:
+    if span.style == "break":
+        return r"\newline "
+    body = "".join(
+        _literal(piece) if isinstance(piece, str) else f"${piece.latex().rstrip()}$"
+        for piece in doc.pieces(span)
     )
-
-
-def escape(text: str) -> str:
-    """Text as it reads, but for simple formulas between backslashed round brackets."""
-    parts = enumerate(_FORMULA.split(doc.one_line(text)))
-    return "".join((i % 2 and formula(part[2:-2])) or _literal(part) for i, part in parts)
+    return _FORMS.get(span.style, "%s") % body
 
 
 def _literal(text: str) -> str:
@@ -83,69 +140,118 @@ def _character(character: str) -> str:
 
 def _block(block: doc.Block, folder: Path) -> str:
     match block:
-        case doc.Heading(text, level):
-            return f"\\{'sub' * (level - 1)}section*{{{escape(text)}}}"
-        case doc.Paragraph(text):
-            return _text(text)
+        case doc.Heading(title, level):
+            command = ("section", "subsection", "subsubsection")[level - 1]
+            return f"\\{command}*{{{text(title)}}}"
+        case doc.Paragraph(words):
+            return text(words)
         case doc.Bullets(items):
-            lines = "".join(f"\\item {_text(item)}\n" for item in items)
+            lines = "".join(f"\\item {text(item)}\n" for item in items)
             return f"\\begin{{itemize}}\n{lines}\\end{{itemize}}"
+        case doc.Grid() if block.n_labels == len(block.header):
+            return _prose_table(block)
         case doc.Grid():
-            return _words(block) if block.n_labels == len(block.header) else _numbers(block)
-        case doc.Picture(path):
-            size = r"width=\linewidth,height=0.6\textheight,keepaspectratio"
-            return f"\\includegraphics[{size}]{{{path.relative_to(folder).as_posix()}}}"
-        case doc.Command(text):
-            return f"{{\\raggedright\\texttt{{{_literal(text)}}}\\par}}"
+            tabulars = (tabular for tabular, _ in _tabulars(block, _PAGE_WIDTH))
+            return "\n\n".join(f"{{{_TABLE_STYLE}\n{tabular}}}" for tabular in tabulars)
+        case doc.Picture(path, _, _, width):
+            # The base packages cannot read SVG, and a PNG is always drawn beside it.
+            file = path.with_suffix(".png") if path.suffix == ".svg" else path
+            across = f"{min(width, 6.9):g}in" if width else r"\linewidth"
+            size = rf"width={across},height=0.85\textheight,keepaspectratio"
+            return f"\\includegraphics[{size}]{{{file.relative_to(folder).as_posix()}}}"
+        case doc.Command(command):
+            return f"{{\\raggedright\\texttt{{{_literal(command)}}}\\par}}"
 
 
-def _numbers(grid: doc.Grid) -> str:
-    columns = "l" * grid.n_labels + "r" * (len(grid.header) - grid.n_labels)
-    height = max((doc.plain(cell).count("\n") + 1 for row in grid.rows for cell in row), default=1)
-    step = _LINES_A_PAGE // height
-    pages = (grid.rows[start : start + step] for start in range(0, len(grid.rows), step))
-    return "\n\n".join(
-        f"\\fitwidth{{\\small{_tabular('tabular', columns, grid.header, rows)}}}" for rows in pages
-    )
+def _no_wider_than_the_text(box: str) -> str:
+    return rf"\resizebox{{\ifdim\width>\linewidth\linewidth\else\width\fi}}{{!}}{{{box}}}"
 
 
-def _words(grid: doc.Grid) -> str:
+def _tabulars(grid: doc.Grid, width: int) -> Iterator[tuple[str, int]]:
+    """Parts of a table of numbers that each fit a page, and the lines that each takes."""
+    for part in fit_to_width(grid, width, doc.plain):
+        heights = [_height(row, part.widths) for row in part.grid.rows]
+        # The header, its groups and the rules take up to this many lines.
+        frame = 4
+        for rows in _pages(heights, part.grid.breaks, _LINES_A_PAGE - frame):
+            page = replace(
+                part.grid,
+                rows=part.grid.rows[rows.start : rows.stop],
+                breaks=[start - rows.start for start in part.grid.breaks if start in rows[1:]],
+            )
+            yield _tabular(Fitted(page, part.widths)), frame + sum(heights[i] for i in rows)
+
+
+def _height(row: Sequence[doc.Text], widths: list[int]) -> int:
+    return max(math.ceil(length(doc.plain(cell)) / max(w, 1)) for cell, w in zip(row, widths)) or 1
+
+
+def _pages(heights: list[int], breaks: Collection[int], most: int) -> Iterator[range]:
+    """Runs of rows of at most that many lines, which end with a block of rows where they can."""
+    start = 0
+    while start < len(heights):
+        stop = start + 1
+        while stop < len(heights) and sum(heights[start : stop + 1]) <= most:
+            stop += 1
+        if stop < len(heights):
+            stop = max((row for row in breaks if start < row <= stop), default=stop)
+        yield range(start, stop)
+        start = stop
+
+
+def _tabular(part: Fitted) -> str:
+    grid = part.grid
+    sides = ["l" if index < grid.n_labels else "r" for index in range(len(grid.header))]
+    lines = [f"\\begin{{tabular}}{{@{{}}{''.join(sides)}@{{}}}}", r"\toprule"]
+    if grid.groups:
+        lines += _group_lines(part)
+    header = (_cell(*column, "b") for column in zip(grid.header, part.widths, sides))
+    lines += [" & ".join(header) + r" \\", r"\midrule"]
+    for index, row in enumerate(grid.rows):
+        if index in grid.breaks:
+            lines.append(r"\addlinespace")
+        cells = [_cell(*column, "t") for column in zip(row, part.widths, sides)]
+        cells[grid.n_labels :] = map(_with_minus_signs, cells[grid.n_labels :])
+        lines.append(" & ".join(cells) + r" \\")
+    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}"])
+
+
+def _group_lines(part: Fitted) -> list[str]:
+    headings = [""] * part.grid.n_labels
+    rules = ""
+    start = part.grid.n_labels
+    for heading, size in part.grid.groups:
+        width = sum(part.widths[start : start + size]) + 2 * (size - 1)
+        headings.append(f"\\multicolumn{{{size}}}{{c}}{{{_cell(heading, width, 'c', 'b')}}}")
+        if doc.plain(heading):
+            rules += f"\\cmidrule(l){{{start + 1}-{start + size}}}"
+        start += size
+    return [" & ".join(headings) + r" \\", rules]
+
+
+def _cell(cell: doc.Text, width: int, side: str, anchor: str) -> str:
+    """A cell, in a box that wraps it if it is longer than its column's width in characters."""
+    if length(doc.plain(cell)) <= width:
+        return text(cell)
+    ragged = {"l": r"\raggedright", "c": r"\centering", "r": r"\raggedleft"}[side]
+    return f"\\parbox[{anchor}]{{{width / 2 + 0.5:g}em}}{{{ragged}\\strut {text(cell)}\\strut}}"
+
+
+def _with_minus_signs(cell: str) -> str:
+    """In text, LaTeX would print the sign of a negative number as a hyphen."""
+    return re.sub(r"(^|[{( ])-(?=\d+(\.\d+)?([ ,)}]|$))", r"\1\\ensuremath{-}", cell)
+
+
+def _prose_table(grid: doc.Grid) -> str:
     """A table of prose wraps its cells, with widths in step with their text."""
-    lengths = [
-        max(len(doc.plain(cell)) for cell in column) for column in zip(grid.header, *grid.rows)
-    ]
-    shares = [min(length, 45) + 5 for length in lengths]
-    columns = "".join(
-        f">{{\\raggedright\\arraybackslash}}p{{\\dimexpr{share / sum(shares):.3f}\\linewidth-2\\tabcolsep}}"
-        for share in shares
+    columns = zip(grid.header, *grid.rows)
+    lengths = [max(len(doc.plain(cell)) for cell in column) for column in columns]
+    # Beyond some length a column wraps anyway, and a short one needs room for its margins.
+    shares = [min(size, 45) + 5 for size in lengths]
+    ragged = r">{\raggedright\arraybackslash}"
+    layout = "".join(
+        rf"{ragged}p{{\dimexpr{share / sum(shares):.3f}\linewidth-2\tabcolsep}}" for share in shares
     )
-    return f"{{\\small{_tabular('longtable', columns, grid.header, grid.rows)}}}"
-
-
-def _tabular(
-    kind: str, columns: str, header: Sequence[str], rows: Sequence[Sequence[doc.Text]]
-) -> str:
-    head, *body = (" & ".join(map(_cell, row)) + " \\\\" for row in (header, *rows))
-    lines = [
-        f"\\begin{{{kind}}}{{{columns}}}",
-        "\\toprule",
-        head,
-        "\\midrule",
-        *body,
-        "\\bottomrule",
-    ]
-    return "\n".join([*lines, f"\\end{{{kind}}}"])
-
-
-def _cell(text: doc.Text) -> str:
-    return f"\\lines{{{_text(text)}}}" if doc.BREAK in doc.spans(text) else _text(text)
-
-
-def _text(text: doc.Text) -> str:
-    forms = {"strong": "\\textbf{{{}}}", "code": "\\texttt{{{}}}", "break": "\\\\"}
-    return "".join(
-        escape(part)
-        if isinstance(part, str)
-        else forms.get(part.style, "{}").format(escape(part.text))
-        for part in doc.spans(text)
-    )
+    head, *body = (" & ".join(map(text, row)) + r" \\" for row in (grid.header, *grid.rows))
+    lines = [f"{{\\small\\begin{{longtable}}{{{layout}}}", r"\toprule", head, r"\midrule", *body]
+    return "\n".join([*lines, r"\bottomrule", r"\end{longtable}}"])

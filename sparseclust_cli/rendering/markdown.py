@@ -24,14 +24,14 @@ def escape(text: str) -> str:
 def _block(block: doc.Block, folder: Path) -> str:
     match block:
         case doc.Heading(text, level):
-            return f"{'#' * level} {escape(text)}"
+            return f"{'#' * level} {_text(text)}"
         case doc.Paragraph(text):
             return _line(text)
         case doc.Bullets(items):
             return "\n".join(f"- {_line(item)}" for item in items)
         case doc.Grid(header, rows, n_labels):
             rule = [":--" if index < n_labels else "--:" for index in range(len(header))]
-            lines = [map(_text, header), rule, *(map(_text, row) for row in rows)]
+            lines = [map(_text, block.flat_header()), rule, *(map(_text, row) for row in rows)]
             return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
         case doc.Picture(path, description):
             link = f"[{escape(description)}]({quote(path.relative_to(folder).as_posix())})"
@@ -53,9 +53,9 @@ def _text(text: doc.Text) -> str:
 
 
 def _span(span: doc.Span) -> str:
-    text = escape(span.text)
+    text = escape(doc.plain(span))
     match span.style:
-        case "strong":
+        case "strong" | "alert":
             return f"**{text}**"
         case "code" if re.fullmatch(r"[\w ./=-]+", span.text):
             return f"`{span.text}`"

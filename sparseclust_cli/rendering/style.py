@@ -2,7 +2,7 @@
 
 import textwrap
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,8 +11,10 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
 
 from sparseclust_cli.common.disk import replacing
+from sparseclust_cli.rendering import formulas
 from sparseclust_cli.rendering.document import one_line
 
 #: Okabe and Ito's palette without its yellow, then some of Paul Tol's. Both are made for
@@ -27,6 +29,7 @@ LEVEL_COLOURS = (
     *("#007744", "#FFCC55", "#66CCFF", "#551144", "#EE7788", "#002288"),
     *("#998800", "#7788FF", "#880000", "#AAEE99", "#BB6699", "#7755AA"),
 )
+_PRIVATE_USE = 0xE000
 MARKERS = "osD^vPX<>p*h"
 DIVERGING = "RdBu_r"
 UNMEASURED = "#8C8C8C"
@@ -48,6 +51,19 @@ _SETTINGS: dict[Any, Any] = {
     "pdf.fonttype": 42,
     "svg.hashsalt": "sparseclust",
 }
+#: Journals ask for type of about 8 pt at the printed size.
+_FOR_PRINT: dict[Any, Any] = {
+    "text.parse_math": True,
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "axes.linewidth": 0.6,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "lines.markersize": 3.5,
+    "lines.linewidth": 1.1,
+    "lines.markeredgewidth": 0.7,
+}
+FIGURE_FORMATS = ("png", "svg", "pdf")
 #: Without a date, the same figure is the same file.
 _UNDATED: dict[str, dict[str, Any]] = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 
@@ -73,21 +89,26 @@ def assign_looks(groups: Iterable[Sequence[str]]) -> dict[str, Look]:
 
 
 @contextmanager
-def drawing(path: Path, width: float, height: float) -> Iterator[Figure]:
-    """A figure of that size in inches, saved on leaving: as PNG, and as SVG or PDF if so named."""
-    with mpl.rc_context(_SETTINGS), warnings.catch_warnings():
+def drawing(
+    path: Path, width: float, height: float, *, for_print: bool = False, also: Collection[str] = ()
+) -> Iterator[Figure]:
+    """A figure of that size in inches, saved on leaving: as PNG, and as SVG or PDF if so named.
+
+    `also` has the suffixes of any further formats. A figure `for_print` has the small type of a
+    journal, and all its text must come from `typeset`.
+    """
+    settings = _SETTINGS | _FOR_PRINT if for_print else _SETTINGS
+    with mpl.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(figsize=(width, height), dpi=130, layout="constrained")
         yield figure
         settle(figure)
-        if path.suffix in _UNDATED:
-            with replacing(path) as file:
-                figure.savefig(
-                    file, format=path.suffix[1:], dpi=300, metadata=_UNDATED[path.suffix]
-                )
-            path = path.with_suffix(".png")
-        with replacing(path) as file:
-            figure.savefig(file, format="png", dpi=130, metadata={"Software": None})
+        for suffix in _UNDATED.keys() & {path.suffix, *also}:
+            with replacing(path.with_suffix(suffix)) as file:
+                figure.savefig(file, format=suffix[1:], dpi=300, metadata=_UNDATED[suffix])
+        with replacing(path.with_suffix(".png")) as file:
+            dpi = 200 if for_print else 130
+            figure.savefig(file, format="png", dpi=dpi, metadata={"Software": None})
 
 
 def settle(figure: Figure) -> None:
@@ -99,6 +120,36 @@ def settle(figure: Figure) -> None:
 
 def wrap(text: object, width: int = 34) -> str:
     return textwrap.fill(one_line(str(text)), width, max_lines=3, placeholder="...")
+
+
+def typeset(text: object, width: int = 34) -> str:
+    """Wrapped text for a figure in print, with its formulas as mathematics and the rest as typed."""
+    # While the lines are broken, each formula is a word of its printed length in a private character.
+    stand_ins = {}
+    flat = ""
+    for index, piece in enumerate(formulas.split(one_line(str(text)))):
+        if isinstance(piece, str):
+            flat += piece
+        else:
+            stand_in = chr(_PRIVATE_USE + index) * max(len(piece.unicode()), 1)
+            stand_ins[stand_in] = piece
+            flat += stand_in
+    lines = textwrap.fill(flat, width, max_lines=4, placeholder="...", break_long_words=False)
+    lines = lines.replace("$", r"\$")
+    for stand_in, formula in stand_ins.items():
+        # A backslash before the opening dollar sign would make that text.
+        lines = lines.replace(f"\\{stand_in}", f"\\ {stand_in}")
+        lines = lines.replace(stand_in, _mathtext(formula))
+    return lines
+
+
+def _mathtext(formula: formulas.Formula) -> str:
+    text = f"${formula.latex().rstrip()}$"
+    try:
+        MathTextParser("path").parse(text)
+    except ValueError:  # matplotlib lacks a few of LaTeX's commands.
+        return formula.unicode()
+    return text
 
 
 def histogram(axes: Axes, values: np.ndarray) -> None:

@@ -177,7 +177,7 @@ def load_results(folder: str | Path) -> Results:
     return Results.of(read_stored(found[0]))
 
 
-def write_report(folder: str | Path, format: str = "markdown") -> Path:
+def write_report(folder: str | Path, format: str = "markdown", figures: str | None = None) -> Path:
     """Write a report on each study in a folder, and an index, as `sparseclust report` does.
 
     Parameters
@@ -185,12 +185,20 @@ def write_report(folder: str | Path, format: str = "markdown") -> Path:
     folder : str or Path
         A results folder, or one study's folder in it.
     format : {"markdown", "html", "latex"}, default="markdown"
-        The format of the pages.
+        The format of the pages. "latex" also writes each table and figure, and a paragraph on the
+        design, as a file to input into a paper, and each table's numbers as CSV.
+    figures : {"png", "svg", "pdf"}, optional
+        The format of the figures; by default "pdf" for LaTeX, and otherwise "png".
 
     Returns
     -------
     Path
         The page to open first.
+
+    Raises
+    ------
+    InputError
+        If the config asks for a table or figure that cannot be made. All else has been written.
 
     Examples
     --------
@@ -203,5 +211,6 @@ def write_report(folder: str | Path, format: str = "markdown") -> Path:
     # Only reports need matplotlib, which is slow to import.
     from sparseclust_cli.studies.report.write import write_reports
 
-    page, _ = write_reports(Path(folder), format)
-    return page
+    reports = write_reports(Path(folder), format, figures)
+    reports.raise_config_errors()
+    return reports.page

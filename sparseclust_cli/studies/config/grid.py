@@ -7,38 +7,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from sparseclust_cli.common.errors import shorten, unknown
+from sparseclust_cli.studies.config.factors import FactorNames
 from sparseclust_cli.studies.config.levels import Level, as_level, selected, spelling
 from sparseclust_cli.studies.config.limits import MAX_UNITS
 from sparseclust_cli.studies.config.schema import Config
 from sparseclust_cli.studies.config.strict_yaml import Document, Place, scalar
-
-#: Columns of the result tables, which no factor may be called.
-RESERVED = frozenset(
-    [
-        "replicate",
-        "method",
-        "metric",
-        "value",
-        "seconds",
-        "status",
-        "error",
-        "series",
-        "x",
-        "y",
-        "mean",
-        "sd",
-        "se",
-        "n",
-        "failed",
-        "published",
-        "published_sd",
-        "published_se",
-        "z",
-        "verdict",
-        "reason",
-        "key",
-    ]
-)
 
 
 @dataclass(frozen=True)
@@ -69,8 +42,8 @@ class Grid:
         self._config = config
         self._document = document
         self._factors: dict[str, list[tuple[Level, Assignments]]] = {}
-        for path, values in config.grid.items():
-            self._add_factor(path, values)
+        for path, name in FactorNames(config.grid).of_path.items():
+            self._add_factor(name, path, config.grid[path])
         self._cases = [
             (case, self._assignments(case.set, ("cases", index, "set")))
             for index, case in enumerate(config.cases)
@@ -111,13 +84,10 @@ class Grid:
                 method[rest[-1]] = setting
         return Draft(levels, name, data, method, metrics)
 
-    def _add_factor(self, path: str, values: Any) -> None:
+    def _add_factor(self, name: str, path: str, values: Any) -> None:
         place = ("grid", path)
-        name = path.rpartition(".")[2]
-        if name in RESERVED or not name or name.startswith("_"):
-            raise self._document.error(
-                place, f"a factor cannot be called '{name}'; vary it through named bundles"
-            )
+        if not path.rpartition(".")[2]:
+            raise self._document.error(place, "a factor needs a name")
         if isinstance(values, dict) and values and "." not in path:
             options = [
                 (_bundle_level(key), self._assignments(bundle, (*place, key)))
@@ -132,13 +102,13 @@ class Grid:
             )
         if len({spelling(level) for level, _ in options}) < len(options):
             raise self._document.error(place, f"{path} lists a value twice")
-        if name in self._factors:
-            raise self._document.error(place, f"two factors would share the column '{name}'")
         self._factors[name] = options
 
     def _assignments(self, settings: Any, place: Place) -> Assignments:
         if not isinstance(settings, dict):
-            raise self._document.error(place, "a bundle maps paths to values, as in {data.n: 10}")
+            raise self._document.error(
+                place, "expected a mapping of paths to values, as in {data.n: 10}"
+            )
         for path, value in settings.items():
             self._check_path(path, value, (*place, path))
         return _block(settings, place)

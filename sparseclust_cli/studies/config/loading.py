@@ -12,6 +12,7 @@ from sparseclust_cli.common.errors import InputError, shorten, unknown
 from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io.decoding import decode
 from sparseclust_cli.studies.config import bundled, strict_yaml
+from sparseclust_cli.studies.config.factors import with_factor_names
 from sparseclust_cli.studies.config.limits import MAX_CONFIG_BYTES
 from sparseclust_cli.studies.config.schema import Config
 from sparseclust_cli.studies.config.strict_yaml import Document, Place
@@ -50,24 +51,46 @@ def read_config(path: Path, changes: Mapping[str, Any]) -> tuple[Config, Documen
     own = document.data.get("replicates")
     for dotted, value in changes.items():
         _change(document, dotted, value)
-    config = _validate(document)
+    config = with_factor_names(_validate(document), document)
     return config, document, own if isinstance(own, int) else config.replicates
+
+
+class Unquoted(str):
+    """Text that was typed without quotes, in which commas may separate several values."""
 
 
 def parse_value(text: str, origin: str) -> Any:
     """A value typed on the command line, read as a config would read it."""
-    return strict_yaml.parse(text, origin).data
+    value = strict_yaml.parse(text, origin).data
+    return Unquoted(value) if value == text and "," in text else value
+
+
+def _as_meant(config: dict[str, Any], dotted: str, value: Any) -> tuple[str, Any]:
+    """A change to what the grid varies replaces its levels, and "0.6,0.8" is two of them."""
+    grid = config.get("grid")
+    grid = grid if isinstance(grid, dict) else {}
+    path = dotted.removeprefix("grid.")
+    if "." not in dotted and dotted not in Config.model_fields:
+        ending = [other for other in grid if other.endswith(f".{dotted}")]
+        path = ending[0] if len(ending) == 1 else path
+    is_setting = path.startswith(("data.", "methods."))
+    is_factor = is_setting and (path in grid or dotted.startswith("grid."))
+    if isinstance(value, Unquoted):
+        parts = [strict_yaml.scalar(part.strip()) for part in value.split(",")]
+        is_factor |= is_setting and all(type(part) in (int, float) for part in parts)
+        is_level = isinstance(grid.get(path), list) and value in grid[path]
+        is_several = (is_factor and not is_level) or dotted == "metrics"
+        value = parts if is_several else str(value)
+    if is_factor:
+        return f"grid.{path}", value if isinstance(value, list) else [value]
+    return dotted, value
 
 
 def _change(document: Document, dotted: str, value: Any) -> None:
-    """Set one place. Setting what the grid varies leaves the grid with only that."""
-    grid = document.data.get("grid")
-    if isinstance(grid, dict) and dotted in grid and "." in dotted:
-        dotted = f"grid.{dotted}"
-        value = value if isinstance(value, list) else [value]
-    origin = (
-        option(dotted) if dotted in ("seed", "replicates") else f"{option('settings')} {dotted}"
-    )
+    """Set one place in the config, and remember which option did so."""
+    is_named = dotted in ("seed", "replicates")
+    origin = option(dotted) if is_named else f"{option('settings')} {dotted}"
+    dotted, value = _as_meant(document.data, dotted, value)
     parts = dotted.split(".")
     if parts[0] == "grid" and parts[1:2] in (["data"], ["methods"]):
         parts = ["grid", ".".join(parts[1:])]  # The grid's keys have dots of their own.
@@ -124,6 +147,8 @@ def _explain(problem: ErrorDetails) -> str:
         return f"'{name}' is required"
     if problem["type"] == "too_short" or given is None:
         return f"'{name}' must not be empty"
+    if problem["type"] == "string_pattern_mismatch":
+        return f"{name} names a file, so it must start with a letter and have only letters, digits, - and _"
     if problem["type"] == "literal_error":
         return unknown(keys[-1], given, re.findall(r"'(\w+)'", problem["msg"]))
     wanted = re.sub(r"dictionary.*", "mapping of keys to values", problem["msg"])

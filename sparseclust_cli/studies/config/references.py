@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from sparseclust_cli.common.errors import InputError, unknown
+from sparseclust_cli.studies.config.factors import FactorNames
 from sparseclust_cli.studies.config.levels import (
     Where,
     as_level,
@@ -12,7 +13,7 @@ from sparseclust_cli.studies.config.levels import (
     spelling,
 )
 from sparseclust_cli.studies.config.schema import Config
-from sparseclust_cli.studies.config.strict_yaml import Document, Place
+from sparseclust_cli.studies.config.strict_yaml import Document, Place, scalar
 
 #: The levels of each factor, of `method` and of `metric`.
 Axes = Mapping[str, Iterable[Any]]
@@ -45,12 +46,42 @@ def check_references(config: Config, document: Document, axes: Axes, added: Axes
         factors = {name: levels for name, levels in runnable.items() if name != "method"}
         filters.append((("benchmark",), {benchmark.over: list(benchmark.about)}, factors))
         filters.append((("benchmark",), {"metric": benchmark.metric}, reportable))
+    # An option can replace a factor's levels. What the config says of the others then goes unused.
+    names = FactorNames(config.grid).of_path
+    replaced = {name for path, name in names.items() if ("grid", path) in document.options}
     for place, where, known in filters:
         for factor, levels in where.items():
             try:
-                check_filter({factor: levels}, known)
+                check_filter({factor: [] if factor in replaced else levels}, known)
             except InputError as error:
                 raise document.error((*place, factor), str(error)) from None
+
+
+def check_labels(config: Config, document: Document, axes: Axes, settings: Iterable[str]) -> None:
+    """Each label must be of something that the study has. `settings` are those of its data."""
+    if any(place[0] in ("grid", "metrics") for place in document.options):
+        return  # What is labelled may have been taken out for this run.
+    owners: dict[str, list[str]] = {}
+    for axis, levels in axes.items():
+        for level in levels:
+            owners.setdefault(spelling(level), []).append(axis)
+    names = [*axes, *settings]
+    for subject in config.labels:
+        factor, equals, level = subject.partition("=")
+        sharing = owners.get(spelling(subject), [])
+        try:
+            if len(sharing) > 1 and not isinstance(scalar(subject), str):
+                raise InputError(
+                    f"{subject} is a level of {' and '.join(sharing)}; "
+                    f"say which is meant, as in {sharing[0]}={subject}"
+                )
+            if sharing or subject in names:
+                continue
+            if not equals:
+                raise InputError(unknown("factor, level or metric", subject, [*names, *owners]))
+            check_filter({factor: [level]}, axes)
+        except InputError as error:
+            raise document.error(("labels", subject), str(error)) from None
 
 
 def check_directions(config: Config, document: Document, directed: Iterable[str]) -> None:
@@ -104,10 +135,16 @@ def _report_filters(config: Config) -> Iterator[tuple[Place, dict[str, list[Any]
         yield ("departures", index, "where"), departure.where
     for index, table in enumerate(config.tables):
         yield ("tables", index, "where"), table.where
-        yield ("tables", index), {name: [] for name in (*table.rows, *table.columns)}
+        yield (
+            ("tables", index),
+            {name: [] for name in (*table.rows, *table.columns, table.best_over) if name},
+        )
         yield ("tables", index), {"metric": table.metric}
     for index, figure in enumerate(config.figures):
-        names = {figure.x, figure.colour, *figure.panels} - {None, "series"}
+        names = {figure.x, figure.y, figure.colour, figure.best_over, *figure.panels} - {
+            None,
+            "series",
+        }
         yield ("figures", index, "where"), figure.where
         yield ("figures", index), {str(name): [] for name in names}
         yield ("figures", index), {"metric": [*figure.metric, *filter(None, [figure.histogram])]}

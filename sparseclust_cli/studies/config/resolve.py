@@ -1,5 +1,6 @@
 """Turn the grid's drafts into units: names looked up, arguments checked, identity fixed."""
 
+import inspect
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -16,6 +17,7 @@ from sparseclust_cli.preprocessing.transforms import TransformName
 from sparseclust_cli.studies.config.fingerprint import Code
 from sparseclust_cli.studies.config.grid import Block, Draft, Setting
 from sparseclust_cli.studies.config.keys import as_released
+from sparseclust_cli.studies.config.schema import Config
 from sparseclust_cli.studies.config.sources import Sources
 from sparseclust_cli.studies.config.strict_yaml import Document, Place
 from sparseclust_cli.studies.config.units import Source, Unit, digest
@@ -36,6 +38,7 @@ def _method_keys(
     ours: bool = False,
     clusters_argument: str | None = None,
     watch: str | list[str] | None = None,
+    noise: Literal["cluster", "singletons"] = "cluster",
 ) -> None:
     """The signature of the keys that a method's block takes besides its parameters."""
 
@@ -47,15 +50,12 @@ def numerical_libraries() -> dict[str, str]:
 
 class Resolver:
     def __init__(
-        self,
-        document: Document,
-        folder: Path,
-        seed: int,
-        data_dir: Path | None,
-        watch: Sequence[str] = (),
+        self, config: Config, document: Document, folder: Path, data_dir: Path | None
     ) -> None:
         self._document = document
-        self._seed = seed
+        self._seed = config.seed
+        truths = (str(exhibit.truth) for exhibit in (*config.tables, *config.figures))
+        self._truths = {truth for truth in truths if truth.startswith(_REFERENCE)}
         self.components = Components(folder, built_in())
         self.sources = Sources(self.components, data_dir)
         # Thousands of cells share a few methods, metrics and modules.
@@ -65,7 +65,7 @@ class Resolver:
         self._contents: dict[str, list[str]] = {}
         self.code = Code(self.components.plugins)
         with self._locating({}, ("watch",)):
-            self._watched_by_all = self._watched(watch)
+            self._watched_by_all = self._watched(config.watch)
 
     def unit(self, draft: Draft) -> Unit:
         with self._locating(draft.data, ("data",)):
@@ -92,6 +92,9 @@ class Resolver:
             "code": digest(sorted(self._code_digest(path, transforms) for path in paths)),
             "library versions": digest(numerical_libraries()),
         }
+        splits_noise = "noise" not in estimator.arguments and settings.get("noise") == "singletons"
+        if splits_noise:
+            depends_on["scoring of noise"] = "singletons"
         if watched:
             depends_on["watched files"] = digest(watched)
         return Unit(
@@ -104,11 +107,19 @@ class Resolver:
             seed=self._seed,
             depends_on=depends_on,
             why_not_given_k=_why_not_given_k(estimator, _values(draft.method), source),
+            splits_noise=splits_noise,
+            truths=self._true_values(draft, source),
             released_digests={
                 "method settings": digest([as_released(estimator), preprocess]),
                 "metrics": digest(as_released(metrics)),
             },
         )
+
+    def _true_values(self, draft: Draft, source: Source) -> dict[str, float]:
+        """The settings of the data that tables and figures take as the truth, where they are numbers."""
+        known = _data_settings(draft, source) if self._truths else {}
+        values = {truth: known.get(truth.removeprefix(_REFERENCE)) for truth in self._truths}
+        return {truth: float(v) for truth, v in values.items() if isinstance(v, int | float)}
 
     @contextmanager
     def _locating(self, block: Block, place: Place) -> Iterator[None]:
@@ -125,10 +136,9 @@ class Resolver:
             method = settings.get("method", name)
             arguments = {k: v for k, v in settings.items() if k not in (*own, "method")}
             try:
-                if "watch" in settings and "watch" in parameters_of(
-                    Call(self.components.path("method", method)).target
-                ):
-                    arguments["watch"] = settings["watch"]  # The class's own parameter comes first.
+                for shared in settings.keys() & {"watch", "noise"}:
+                    if self._is_parameter(method, shared, settings[shared]):
+                        arguments[shared] = settings[shared]
                 keys = {k: v for k, v in settings.items() if k in own and k not in arguments}
                 check_arguments(_method_keys, keys)
                 call = self.components.call(
@@ -138,6 +148,15 @@ class Resolver:
                 raise _better_guess(error, arguments, ["method", *own]) from None
             self._estimators[key] = call
         return self._estimators[key]
+
+    def _is_parameter(self, method: Any, key: str, value: Any) -> bool:
+        """Where a class has a parameter with the name of one of our keys, the parameter comes first."""
+        target = Call(self.components.path("method", method)).target
+        if key in parameters_of(target):
+            return True
+        # Any other value of `noise` is meant for a class that takes **kwargs.
+        takes_any = inspect.getfullargspec(target).varkw is not None
+        return key == "noise" and takes_any and value not in ("cluster", "singletons")
 
     def _metric_calls(self, metrics: Setting) -> dict[str, Call]:
         if metrics.place not in self._metrics:
@@ -201,14 +220,20 @@ def _values(block: Block) -> dict[str, Any]:
     return {key: setting.value for key, setting in block.items()}
 
 
-def _follow(key: str, value: Any, draft: Draft, source: Source) -> Any:
-    """Replace `$data.NAME` by that setting of the data."""
-    if not (isinstance(value, str) and value.startswith(_REFERENCE)):
-        return value
+def _data_settings(draft: Draft, source: Source) -> dict[str, Any]:
+    """Those that the config gives, and the generator's defaults for the rest."""
     defaults = parameters_of(source.generator.target, 1) if source.generator else {}
     known = {name: parameter.default for name, parameter in defaults.items()} | _values(draft.data)
     if source.table and source.table.n_clusters:
         known["n_clusters"] = source.table.n_clusters
+    return known
+
+
+def _follow(key: str, value: Any, draft: Draft, source: Source) -> Any:
+    """Replace `$data.NAME` by that setting of the data."""
+    if not (isinstance(value, str) and value.startswith(_REFERENCE)):
+        return value
+    known = _data_settings(draft, source)
     name = value.removeprefix(_REFERENCE)
     if name not in known:
         raise ParameterError(key, f"in {shorten(value)}: {unknown('data setting', name, known)}")

@@ -1,5 +1,6 @@
 """The shape of a study's config. `docs/studies.md` explains each key."""
 
+import re
 from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -14,11 +15,52 @@ Several = Annotated[list[Item], BeforeValidator(lambda v: v if isinstance(v, lis
 Filter = dict[str, Several[Any]]
 Settings = dict[str, Any]
 Tolerance = Annotated[float, Field(ge=0)]
+Measure = Literal["mean", "bias", "empirical_se", "rmse", "rate"]
+#: The kinds of figure that draw only metrics that give numbers, and only those that give curves.
+OF_NUMBERS = ("line", "dots", "nested_loop", "ranks")
+OF_CURVES = ("curve", "scatter", "density")
 Reason = Annotated[str, Field(min_length=1)]
 
 
 def _shorthand(key: str) -> BeforeValidator:
     return BeforeValidator(lambda value: {key: value} if isinstance(value, str) else value)
+
+
+def _number_or_name(value: Any) -> Any:
+    if isinstance(value, bool | list | dict):
+        raise ValueError("truth is a number, or the name of a factor or a metric, or $data.NAME")
+    return value
+
+
+def _in_inches(length: Any) -> Any:
+    """A number of inches, from one that is given with a unit, such as 85mm."""
+    if isinstance(length, str):
+        given = re.fullmatch(r"(\d+\.?\d*) *(mm|cm|in|pt)", length)
+        if not given:
+            raise ValueError(
+                f"a size is in inches, or has a unit as in 85mm; '{length}' is neither"
+            )
+        length = float(given[1]) / {"mm": 25.4, "cm": 2.54, "in": 1, "pt": 72.27}[given[2]]
+    # Below this there is no room for the axes' labels, and above it the unit was probably left out.
+    if isinstance(length, int | float) and not 1 <= length <= 40:
+        raise ValueError(f"a size must be from 1 to 40 inches, not {length:.3g}; for mm write 85mm")
+    return length
+
+
+def _flat_labels(labels: Any) -> Any:
+    """Spell `{model: {1: Normal}}` as `{model=1: Normal}`."""
+    if not isinstance(labels, dict):
+        return labels
+    flat: dict[str, Any] = {}
+    for name, label in labels.items():
+        if isinstance(label, dict):
+            flat |= {f"{name}={level}": text for level, text in label.items()}
+        else:
+            flat[name] = label
+    return {name: str(text) if type(text) in (int, float) else text for name, text in flat.items()}
+
+
+Inches = Annotated[float, BeforeValidator(_in_inches)]
 
 
 class Section(BaseModel):
@@ -56,24 +98,58 @@ class Exhibit(Section):
     """A table or figure. `name` is the paper's, such as "Table 4.1a"."""
 
     name: str | None = None
+    #: The name of its files, and its label in LaTeX.
+    id: Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_-]{0,59}$")] | None = None
     paper: str | None = None
     caption: str = ""
     metric: Annotated[Several[str], Field(min_length=1)]
     where: Filter = {}
+    measure: Measure = "mean"
+    #: What the metric estimates: a number, a factor, another metric, or `$data.NAME`.
+    truth: Annotated[float | str | None, BeforeValidator(_number_or_name)] = None
+    #: A tuning factor, at whose best level each method is shown.
+    best_over: str | None = None
+    show_published: bool = True
+
+    @model_validator(mode="after")
+    def _truth_suits_measure(self) -> Self:
+        if self.measure in ("bias", "rmse") and self.truth is None:
+            raise ValueError(f"the measure {self.measure} needs truth, the value that is estimated")
+        if self.measure == "mean" and self.truth is not None:
+            raise ValueError("a mean has no use for truth; add measure: bias, rmse or rate")
+        return self
+
+    @property
+    def is_plain_mean(self) -> bool:
+        """Whether its numbers are those of the summary, which published values can be set beside."""
+        return self.measure == "mean" and self.best_over is None
 
 
 class Table(Exhibit):
     rows: Several[str] = ["method"]
     columns: Several[str] = []
     digits: Annotated[int, Field(ge=0, le=12)] | None = None
+    #: By default the standard deviation for a mean, and the standard error for other measures.
+    spread: Literal["sd", "se", "interval", "none"] | None = None
+    mark_best: bool = False
+
+    def mismatch(self, metric: str, gives_curves: bool) -> str | None:
+        """Why it cannot show a metric of that sort, if it cannot."""
+        return f"a table needs numbers, and '{metric}' gives curves" if gives_curves else None
 
 
 class Figure(Exhibit):
-    kind: Literal["line", "dots", "curve", "scatter", "density", "heatmap"] = "line"
+    kind: Literal[
+        "line", "dots", "heatmap", "nested_loop", "ranks", "curve", "scatter", "density"
+    ] = "line"
     x: str | None = None
+    #: For a heatmap of numbers, the factor that runs up the side.
+    y: str | None = None
     colour: str = "method"
     panels: Several[str] = []
-    spread: Literal["interval", "quartiles"] = "interval"
+    spread: Literal["interval", "se", "sd", "quartiles", "none"] = "interval"
+    #: The width, or the width and the height, in inches.
+    size: Annotated[Several[Inches], Field(min_length=1, max_length=2)] | None = None
     #: Draw this replicate's curves, and not the mean of all.
     replicate: Annotated[int, Field(ge=0)] | None = None
     #: For "density", the metric whose curve holds the sample in x.
@@ -88,6 +164,20 @@ class Figure(Exhibit):
         if self.kind == "line" and self.x is None:
             raise ValueError("a line figure needs x, the factor to run along")
         return self
+
+    def mismatch(self, metric: str, gives_curves: bool) -> str | None:
+        """Why it cannot show a metric of that sort, if it cannot. A heatmap can show either."""
+        if gives_curves and self.kind in OF_NUMBERS:
+            return (
+                f"a {self.kind} figure needs numbers, and '{metric}' gives curves; use kind: curve"
+            )
+        if gives_curves and (self.y or not self.is_plain_mean):
+            return f"y, measure and best_over need numbers, and '{metric}' gives curves"
+        if not gives_curves and self.kind in OF_CURVES:
+            return (
+                f"a {self.kind} figure needs curves, and '{metric}' gives numbers; use kind: line"
+            )
+        return None
 
 
 #: Another method, or other levels of some factors.
@@ -203,7 +293,7 @@ class Benchmark(Section):
 
 
 class Quick(Section):
-    """The small size at which `--quick` runs the study."""
+    """The small size at which the option `quick` runs the study."""
 
     replicates: Annotated[int, Field(ge=1)] = 2
     only: Filter = {}
@@ -227,6 +317,8 @@ class Config(Section):
     #: The method from which paired differences are taken; by default the first.
     reference: str | None = None
     benchmark: Benchmark | None = None
+    #: The printed name of a factor, level, method, metric or data setting; or of `factor=level`.
+    labels: Annotated[dict[str, str], BeforeValidator(_flat_labels)] = {}
     tables: list[Table] = []
     figures: list[Figure] = []
     claims: list[Claim] = []

@@ -1,5 +1,6 @@
 """A study, checked and ready to run."""
 
+import inspect
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -9,6 +10,12 @@ from typing import Any
 from sparseclust_cli.common.errors import InputError, shorten
 from sparseclust_cli.common.plugins import Plugins
 from sparseclust_cli.common.spelling import option
+from sparseclust_cli.studies.config.exhibits import (
+    check_exhibits,
+    declared_result,
+    unprintable_formulas,
+)
+from sparseclust_cli.studies.config.factors import FactorNames
 from sparseclust_cli.studies.config.grid import Draft, Grid
 from sparseclust_cli.studies.config.levels import Level, Where, describe_levels, selected, spelling
 from sparseclust_cli.studies.config.limits import MAX_FITS
@@ -18,6 +25,7 @@ from sparseclust_cli.studies.config.references import (
     Axes,
     check_directions,
     check_filter,
+    check_labels,
     check_published_filters,
     check_references,
 )
@@ -53,13 +61,30 @@ class Study:
             for unit in self.units
             if unit.why_not_given_k
         )
-        return [*self.notes, *dict.fromkeys(not_given_k)]
+        return [*self.notes, *dict.fromkeys(not_given_k), *unprintable_formulas(self.config)]
+
+    @property
+    def n_fits(self) -> int:
+        """Cells that differ only in another method's settings share their fits."""
+        return len({unit.key for unit in self.units}) * self.config.replicates
+
+    @property
+    def generators(self) -> dict[str, str]:
+        """The first sentence of the docstring of each generator that is used, by name."""
+        calls = (unit.source.generator for unit in self.units if unit.source.generator)
+        targets = {call.name or call.path: call for call in calls}
+        return {
+            name: (inspect.getdoc(call.target) or "").partition("\n")[0]
+            for name, call in targets.items()
+        }
 
     def select(self, only: Where, given_as: str = "only") -> list[Unit]:
         """The units at these levels. `given_as` is the option to blame for a wrong one."""
         axes: Axes = {**self.factors, "method": self.config.methods}
-        only = {factor: _split(levels, axes.get(factor, ())) for factor, levels in only.items()}
+        names = FactorNames(self.config.grid)
         try:
+            only = {names.find(factor): levels for factor, levels in only.items()}
+            only = {factor: _split(levels, axes.get(factor, ())) for factor, levels in only.items()}
             check_filter(only, axes)
         except InputError as error:
             raise InputError(f"{option(given_as)}, in {self.name}: {error}") from None
@@ -84,7 +109,7 @@ def load_study(
     drafts = list(grid.drafts())
     if not 0 < (n_fits := len(drafts) * config.replicates) <= MAX_FITS:
         raise document.error(("replicates",), f"{n_fits:,} fits; the limit is 1 to {MAX_FITS:,}")
-    resolver = Resolver(document, path.parent, config.seed, data_dir, config.watch)
+    resolver = Resolver(config, document, path.parent, data_dir)
     units = [resolver.unit(draft) for draft in drafts]
     calls = {name: call for unit in units for name, call in unit.metrics.items()}
     metrics = {name: _describe_metric(name, call.target) for name, call in calls.items()}
@@ -92,6 +117,8 @@ def load_study(
     added = dict(metric["by"] for metric in metrics.values() if metric["by"])
     check_references(config, document, axes, added)
     check_directions(config, document, [name for name, m in metrics.items() if m["better"]])
+    check_labels(config, document, {**added, **axes}, {key for d in drafts for key in d.data})
+    check_exhibits(config, document, units, {**added, **axes})
     published = _published_cells(config, document, path.parent, {**added, **axes})
     check_published_filters(config, document, {**added, **axes}, published)
     return Study(
@@ -153,7 +180,8 @@ def _describe_metric(name: str, function: Any) -> dict[str, Any]:
     label = getattr(function, "label", None) if own_name else None
     better = getattr(function, "better", None)
     by = getattr(function, "by", None)
-    return {"label": label or name, "better": better, "by": by}
+    is_rate = "bool" in declared_result(function)
+    return {"label": label or name, "better": better, "by": by, "is_rate": is_rate}
 
 
 def _published_cells(
@@ -161,12 +189,16 @@ def _published_cells(
 ) -> list[dict[str, Any]]:
     """The published records that belong to this study, cut down to its factors."""
     cells: dict[tuple[str, ...], dict[str, Any]] = {}
+    names = FactorNames(config.grid)
     for index, spec in enumerate(config.published):
         try:
             records = read_published(spec, folder)
         except InputError as error:
             raise document.error(("published", index), str(error)) from None
-        for record in (record for record in records if selected(axes, record["levels"])):
+        for record in records:
+            record["levels"] = {names.find(name): level for name, level in record["levels"].items()}
+            if not selected(axes, record["levels"]):
+                continue
             levels = {name: level for name, level in record["levels"].items() if name in axes}
             key = tuple(spelling(levels.get(name)) for name in axes)
             cell = describe_levels(levels)

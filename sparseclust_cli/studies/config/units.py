@@ -45,8 +45,22 @@ class Unit:
     depends_on: dict[str, str]
     #: Why the method is not told the number of clusters, unless the config means it to choose.
     why_not_given_k: str | None = None
+    #: Whether each sample that the method labels as noise is scored as a cluster of its own.
+    splits_noise: bool = False
+    #: The value of each `$data.NAME` that a table or figure takes as the truth.
+    truths: dict[str, float] = field(default_factory=dict)
     #: For each digest of `depends_on` that releases up to 0.3 spelled otherwise, their spelling.
     released_digests: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def is_given_true_k(self) -> bool:
+        """Whether the method gets the number of the data's true classes, and not the config's own."""
+        argument = self.estimator.clusters_argument or "n_clusters"
+        table = self.source.table
+        is_known = table is None or (
+            table.labels is not None and table.n_clusters == len(set(table.labels.tolist()))
+        )
+        return is_known and not self.why_not_given_k and argument not in self.estimator.arguments
 
     @cached_property
     def has_plugin(self) -> bool:

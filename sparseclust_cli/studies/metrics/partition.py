@@ -21,6 +21,7 @@ __all__ = [
     "k_selected",
     "misclassified",
     "misclustering_pct",
+    "noise_share",
     "rand",
     "smallest_cluster",
 ]
@@ -68,6 +69,12 @@ def k_selected(data: Dataset, fitted: Any) -> int:
 def smallest_cluster(data: Dataset, fitted: Any) -> int:
     """The size of the smallest cluster. A very small one is usually made of outliers."""
     return int(np.unique(fitted.labels_, return_counts=True)[1].min())
+
+
+@metric("Share of samples labelled as noise")
+def noise_share(data: Dataset, fitted: Any) -> float:
+    """The share of samples to which the method gave the label -1."""
+    return float(fitted.noise_share_)
 
 
 @metric("Share of tables whose clusters are called separate")

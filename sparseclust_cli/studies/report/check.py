@@ -1,10 +1,11 @@
-"""What `report --check` objects to, and the stated reasons that it cannot vouch for."""
+"""What the report's check objects to, and the stated reasons that it cannot vouch for."""
 
 from collections.abc import Iterator, Sequence
 
 from sparseclust_cli.common.errors import count, shorten
 from sparseclust_cli.studies.config.levels import describe_levels
-from sparseclust_cli.studies.report.claims import Tested
+from sparseclust_cli.studies.report.evidence import Tested
+from sparseclust_cli.studies.report.wording import flat
 from sparseclust_cli.studies.results.summary import Results
 from sparseclust_cli.studies.results.verdicts import DEPARTURES, chance_limit
 
@@ -20,13 +21,13 @@ def objections(results: Results, claims: Sequence[Tested]) -> Iterator[str]:
         yield f"the run is partial; resume it: {manifest.command}"
     if manifest.shard:
         yield f"this is only shard {manifest.shard}; merge the shards"
-    if n_failed := int((results.fits["status"] != "ok").sum()):
+    if n_failed := len(results.failures):
         yield f"{count(n_failed, 'fit')} failed"
     yield from _unexplained(results)
     yield from drifted(results)
     for tested in claims:
         if tested.status == "fails" and not tested.claim.reason:
-            yield f"claim fails: {' '.join(tested.claim.text.split())} {tested.evidence}"
+            yield f"claim fails: {flat(tested.claim.text)} {tested.evidence}"
 
 
 def drifted(results: Results) -> Iterator[str]:
@@ -53,12 +54,12 @@ def doubtful_reasons(results: Results, claims: Sequence[Tested]) -> Iterator[str
     for tested in claims:
         if tested.status == "holds" and tested.claim.reason:
             yield (
-                f'Stale reason: the claim "{" ".join(tested.claim.text.split())}" now holds, '
+                f'Stale reason: the claim "{flat(tested.claim.text)}" now holds, '
                 "but the config still explains why it does not."
             )
     for index, verdicts in cells.groupby("_departure")["verdict"]:
         if (verdicts == "matches").all():
-            reason = " ".join(results.config.departures[int(index)].reason.split())
+            reason = flat(results.config.departures[int(index)].reason)
             yield f'Stale reason: every cell of the departure "{shorten(reason)}" now matches.'
 
 

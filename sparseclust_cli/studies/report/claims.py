@@ -1,58 +1,38 @@
-"""Test a paper's claims against the replicates.
+"""Test a claim against the replicates.
 
-A claim fails when the data contradict it beyond noise, holds when they support it, and is otherwise
-undecided. Not being contradicted is never support.
-
-Turn a claim into leads: differences that are positive where the claim is true.
-
-Say in sentences what the data show about a claim.
+A claim is first turned into leads: differences that are positive where it is true. It fails when
+they contradict it beyond chance, holds when they support it, and is otherwise undecided. Not being
+contradicted is never support. `evidence.py` puts the outcome into sentences.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
+from scipy.special import ndtri
 
-from sparseclust_cli.common.errors import count
-from sparseclust_cli.studies.config.levels import Where, describe_levels, selected
+from sparseclust_cli.studies.config.levels import Where, selected
 from sparseclust_cli.studies.config.schema import Claim
-from sparseclust_cli.studies.results.contrasts import means, overall, paired, values_where
+from sparseclust_cli.studies.results.contrasts import TIE, means, overall, paired, values_where
+from sparseclust_cli.studies.results.measures import exact_rate_tail
 from sparseclust_cli.studies.results.summary import Results, is_exact
 from sparseclust_cli.studies.results.verdicts import chance_limit, surprise
 
 Status = Literal["holds", "fails", "undecided", "not run"]
-#: One-sided normal deviates: 1 in 200 to contradict, shared among a claim's cells, and 1 in 40 to
-#: support.
-_CONTRADICTS, _SUPPORTS = 2.576, 1.96
-#: Differences this small are rounding error.
-_TIE = 1e-12
-#: Fewer replicates than this may all tie by chance.
-_FEW = 10
 #: A trend compares a factor's last level with its first, and a step each with the one before.
 Relation = Literal["beats", "not worse", "bound", "strict bound", "trend", "step"]
 
-
-@dataclass(frozen=True)
-class Tested:
-    claim: Claim
-    status: Status
-    evidence: str
-    #: Says so, if some cell has fewer replicates than planned.
-    short_count: str = ""
-
-
-def assess_claim(results: Results, claim: Claim) -> Tested:
-    parts = leads_of(results, claim)
-    if not parts:
-        return Tested(claim, "not run", "")
-    judge = _by_count if claim.in_most_cells else _by_cells
-    status, text = judge(results, claim, parts)
-    short = _short_count(results, claim, parts)
-    return Tested(claim, status, text + f" This rests {short}." * bool(short), short)
+#: One-sided normal deviates: 1 in 200 to contradict, shared among a claim's cells, and 1 in 40 to
+#: support.
+_CONTRADICTS = 2.576
+_SUPPORTS = 1.96
+#: Fewer replicates than this may all tie by chance, unless they are all that the config plans.
+_FEW = 10
+#: On simulated data, one or two equal values settle nothing, whatever the config plans.
+_FEWEST = 3
 
 
 @dataclass(frozen=True)
@@ -64,24 +44,66 @@ class Leads:
     #: lead's `mean`, `se` and `n`, and the two values compared, `_own` and `_other`.
     cells: pd.DataFrame
     totals: pd.DataFrame
+    #: Whether the metric is an event, whose count over simulated data sets is binomial.
+    is_rate: bool = False
+    #: Whether a bound is an upper one.
+    is_ceiling: bool = False
+
+    @property
+    def is_bound(self) -> bool:
+        return self.relation in ("bound", "strict bound")
+
+    def is_binomial(self, rows: pd.DataFrame) -> np.ndarray:
+        """Which of its cells or totals are judged by the exact binomial test, and not by t."""
+        are_cells = set(self.cells.columns) <= set(rows.columns)
+        # An average over cells is no count, but where it has no spread t would be infinite.
+        return (self.is_rate and self.is_bound) & (are_cells | (rows["se"].to_numpy(float) <= TIE))
 
 
-def _by_cells(results: Results, claim: Claim, parts: list[Leads]) -> tuple[Status, str]:
+#: Some of a claim's leads, with the cells or the totals of each that are under discussion.
+Cases = Sequence[tuple[Leads, pd.DataFrame]]
+
+
+class CellCount(NamedTuple):
+    """The cells in which one method clearly does, and clearly does not, what a claim says."""
+
+    part: Leads
+    method: str
+    n_true: int
+    n_false: int
+    n_cells: int
+
+
+class Judgement(NamedTuple):
+    status: Status
+    #: What decided it: the cases that contradict it, leave it open or support it; or a count.
+    grounds: Cases | CellCount
+
+
+def judge_claim(results: Results, claim: Claim, parts: list[Leads]) -> Judgement:
+    """`parts` are the claim's `leads_of`."""
+    if not parts:
+        return Judgement("not run", [])
+    if claim.in_most_cells:
+        return _by_count(results, claim, parts)
+    return _by_cells(results, claim, parts)
+
+
+def _by_cells(results: Results, claim: Claim, parts: list[Leads]) -> Judgement:
     judged = [part.totals if claim.on_average else part.cells for part in parts]
     limit = chance_limit(sum(map(len, judged)), _CONTRADICTS)
     for part, rows in zip(parts, judged):
         for tested in (rows, part.totals):
             against = tested[_contradicted(results, claim, part, tested, limit)]
             if len(against):
-                return "fails", shortfall(results, claim, part, against)
-    shown = [(part, _support_rows(claim, part)) for part in parts if part.relation != "step"]
-    lacking = [(part, rows[~_supported(results, claim, part, rows)]) for part, rows in shown]
-    if lacking := [(part, rows) for part, rows in lacking if len(rows)]:
-        return "undecided", doubt(results, claim, lacking)
-    return "holds", support(results, claim, shown)
+                return Judgement("fails", [(part, against)])
+    needed = [(part, _support_rows(claim, part)) for part in parts if part.relation != "step"]
+    lacking = [(part, rows[~_supported(results, claim, part, rows)]) for part, rows in needed]
+    lacking = [(part, rows) for part, rows in lacking if len(rows)]
+    return Judgement("undecided", lacking) if lacking else Judgement("holds", needed)
 
 
-def _by_count(results: Results, claim: Claim, parts: list[Leads]) -> tuple[Status, str]:
+def _by_count(results: Results, claim: Claim, parts: list[Leads]) -> Judgement:
     """Each method must be right in more than half of its cells, against each rival."""
     counts = []
     for part in (part for part in parts if part.relation != "step"):
@@ -89,12 +111,12 @@ def _by_count(results: Results, claim: Claim, parts: list[Leads]) -> tuple[Statu
         for method, rows in part.cells.groupby("method", sort=False):
             n_true = int(_supported(results, claim, part, rows).sum())
             n_false = int(_contradicted(results, claim, part, rows, limit).sum())
-            counts.append(Count(part, str(method), n_true, n_false, len(rows)))
-    if false := [c for c in counts if 2 * c.n_false >= c.n_cells]:
-        return "fails", tally(results, claim, false[0])
-    least = min(counts, key=lambda c: c.n_true / c.n_cells)
-    status: Status = "holds" if 2 * least.n_true > least.n_cells else "undecided"
-    return status, tally(results, claim, least)
+            counts.append(CellCount(part, str(method), n_true, n_false, len(rows)))
+    for found in counts:
+        if 2 * found.n_false >= found.n_cells:
+            return Judgement("fails", found)
+    least = min(counts, key=lambda found: found.n_true / found.n_cells)
+    return Judgement("holds" if 2 * least.n_true > least.n_cells else "undecided", least)
 
 
 def _support_rows(claim: Claim, part: Leads) -> pd.DataFrame:
@@ -105,51 +127,61 @@ def _support_rows(claim: Claim, part: Leads) -> pd.DataFrame:
 
 
 def _supported(results: Results, claim: Claim, part: Leads, rows: pd.DataFrame) -> np.ndarray:
+    """Whether each row's 95% interval lies wholly on the claim's side."""
     lead = rows["mean"].to_numpy(float)
-    if part.relation == "bound":
-        return lead + claim.margin >= -_TIE
-    if part.relation == "strict bound":
-        return lead + claim.margin > _TIE
-    if part.relation != "not worse":
-        return _surprises(results, rows, lead) > _SUPPORTS
-    enough = rows["n"].to_numpy() >= min(_FEW, results.manifest.full_replicates)
-    return np.where(
-        rows["se"] <= _TIE,
-        enough & (lead + claim.margin >= -_TIE),
-        _surprises(results, rows, lead + claim.margin) > _SUPPORTS,
-    )
+    if part.relation not in ("beats", "trend"):
+        lead = lead + claim.margin
+    may_tie = part.relation in ("bound", "not worse")
+    is_right = lead >= -TIE if may_tie else lead > TIE
+    needed = min(_FEW, results.manifest.full_replicates)
+    enough = rows["n"].to_numpy() >= (needed if results.has_fixed_data else max(needed, _FEWEST))
+    has_spread = rows["se"].to_numpy(float) > TIE
+    supported = np.where(has_spread, _surprises(results, rows, lead) > _SUPPORTS, enough & is_right)
+    successes = _successes(part, rows)
+    # No interval can support "always" or "never". Enough replicates without an exception do.
+    is_binomial = part.is_binomial(rows) & (successes - lead < 1 - TIE)
+    exactly = -ndtri(exact_rate_tail(successes, rows["n"].to_numpy(), successes - lead))
+    return np.where(is_binomial, exactly > _SUPPORTS, supported)
 
 
 def _contradicted(
     results: Results, claim: Claim, part: Leads, rows: pd.DataFrame, limit: float
 ) -> np.ndarray:
+    """Whether each row is on the wrong side by more than the normal deviate `limit`."""
     shortfall = -rows["mean"].to_numpy(float) - claim.margin
-    # Being on a strict bound in every replicate is being on its wrong side.
-    shortfall += 3 * _TIE * (part.relation == "strict bound") * (rows["se"].to_numpy() == 0)
+    n = rows["n"].to_numpy()
+    is_constant = rows["se"].to_numpy(float) <= TIE
+    failures = 1 - _successes(part, rows)
+    exactly = -ndtri(exact_rate_tail(failures, n, failures - shortfall))
+    if part.relation == "strict bound":
+        # Being on the bound in every replicate is being on its wrong side.
+        shortfall = np.where(is_constant, shortfall + 3 * TIE, shortfall)
     if claim.in_every_replicate:
-        return shortfall > _TIE
-    return _surprises(results, rows, shortfall) > limit
+        return shortfall > TIE
+    deviates = _surprises(results, rows, shortfall)
+    if part.is_rate:
+        sign_test = -ndtri(0.5**n)
+        deviates = np.where(is_constant, np.minimum(deviates, sign_test), deviates)
+    return np.where(part.is_binomial(rows), exactly, deviates) > limit
+
+
+def _successes(part: Leads, rows: pd.DataFrame) -> np.ndarray:
+    """For a bound on a rate, the share of the replicates that speak for it."""
+    rate = rows["_own"].to_numpy(float)
+    return 1 - rate if part.is_ceiling else rate
 
 
 def _surprises(results: Results, rows: pd.DataFrame, excess: np.ndarray) -> np.ndarray:
-    cells = zip(excess - _TIE, rows["se"], rows["n"])
-    return np.array([surprise(size, se, n, is_exact(results, n)) for size, se, n in cells])
-
-
-def _short_count(results: Results, claim: Claim, parts: list[Leads]) -> str:
-    rivals = [{k: [v] for k, v in rival.items()} for rival in (*claim.beats, *claim.not_worse_than)]
-    where = {**claim.where, "method": claim.method, "metric": [claim.metric]}
-    # A cell in which every fit failed has no pairs, and shows only in the summary.
-    cells = [
-        *(part.cells for part in parts),
-        *(results.short_cells(where | r) for r in ({}, *rivals)),
-    ]
-    fewest = min(n for rows in cells for n in rows["n"])
-    planned = results.config.replicates
-    return f"on as few as {fewest} of {planned} replicates" if fewest < planned else ""
+    """How far each row's excess is above zero, as a normal deviate."""
+    deviates = []
+    for size, se, n in zip(excess - TIE, rows["se"], rows["n"]):
+        exact = is_exact(results, n) and (results.has_fixed_data or n >= _FEWEST)
+        deviates.append(surprise(size, se, n, exact))
+    return np.array(deviates)
 
 
 def leads_of(results: Results, claim: Claim) -> list[Leads]:
+    """The leads for each thing that the claim says, where the run has results for it."""
     where = {**claim.where, "method": claim.method}
     sign = -1 if results.manifest.metrics[claim.metric].better == "lower" else 1
     parts = [
@@ -157,8 +189,9 @@ def leads_of(results: Results, claim: Claim) -> list[Leads]:
         *_over_bounds(results, claim, where),
         *_along_factor(results, claim, where, claim.rises_with, 1),
         *_along_factor(results, claim, where, claim.falls_with, -1),
-        *([_over_published(results, claim, where, sign)] if claim.not_worse_than_published else []),
     ]
+    if claim.not_worse_than_published:
+        parts.append(_over_published(results, claim, where, sign))
     return [part for part in parts if len(part.cells)]
 
 
@@ -177,11 +210,11 @@ def _over_rivals(results: Results, claim: Claim, where: Where, sign: int) -> Ite
 
 
 def _over_bounds(results: Results, claim: Claim, where: Where) -> Iterator[Leads]:
-    is_exact = claim.at_least == claim.at_most
+    is_equality = claim.at_least == claim.at_most
     bounds: list[tuple[Relation, str, float | None, int]] = [
-        ("bound", "exactly" if is_exact else "at least", claim.at_least, 1),
+        ("bound", "exactly" if is_equality else "at least", claim.at_least, 1),
         ("strict bound", "more than", claim.more_than, 1),
-        ("bound", "exactly" if is_exact else "at most", claim.at_most, -1),
+        ("bound", "exactly" if is_equality else "at most", claim.at_most, -1),
         ("strict bound", "less than", claim.less_than, -1),
     ]
     for relation, words, bound, sign in bounds:
@@ -190,7 +223,8 @@ def _over_bounds(results: Results, claim: Claim, where: Where) -> Iterator[Leads
             rows = rows.assign(
                 _own=rows["value"], _other=bound, value=sign * (rows["value"] - bound)
             )
-            yield _summarised(results, claim, relation, f"{words} {bound:g}", rows)
+            leads = _summarised(results, claim, relation, f"{words} {bound:g}", rows)
+            yield replace(leads, is_ceiling=sign < 0)
 
 
 def _along_factor(
@@ -224,7 +258,8 @@ def _summarised(
         worst = rows.loc[rows.groupby(axes, sort=False, dropna=False)["value"].idxmin()]
         cells[["mean", "_own", "_other"]] = worst[["value", "_own", "_other"]].to_numpy(float)
         cells["se"] = 0.0
-    return Leads(relation, over, cells, totals)
+    is_sampled = not (results.has_fixed_data or claim.in_every_replicate)
+    return Leads(relation, over, cells, totals, is_sampled and results.is_rate(claim.metric))
 
 
 def _over_published(results: Results, claim: Claim, where: Where, sign: int) -> Leads:
@@ -252,150 +287,5 @@ def _over_published(results: Results, claim: Claim, where: Where, sign: int) -> 
 
 def _name(results: Results, rival: Mapping[str, Any]) -> str:
     levels = {factor: level for factor, level in rival.items() if factor != "method"}
-    who = results.method_label(rival["method"]) if "method" in rival else "the same method"
-    return f"{who} at {describe_levels(levels)}" if levels else who
-
-
-#: Some of a claim's leads, with the cells or the totals of each that are under discussion.
-Shown = Sequence[tuple[Leads, pd.DataFrame]]
-
-
-class Count(NamedTuple):
-    """The cells in which one method clearly does, and clearly does not, what a claim says."""
-
-    part: Leads
-    method: str
-    n_true: int
-    n_false: int
-    n_cells: int
-
-
-def support(results: Results, claim: Claim, shown: Shown) -> str:
-    """The narrowest case of each thing that the claim says."""
-    groups: dict[str, list[tuple[Leads, pd.DataFrame]]] = {}
-    for part, rows in shown:
-        groups.setdefault(part.over if _is_bound(part) else part.relation, []).append((part, rows))
-    needs: dict[str, list[str]] = {}
-    for group in groups.values():
-        part, row = _weakest(group)
-        n_cases = sum(len(rows) for _, rows in group)
-        opening = f"In the closest of {n_cases} comparisons, " * (n_cases > 1)
-        seen = opening + _observation(results, claim, part, row)
-        needs.setdefault(seen, []).append(_need(claim, part, row))
-    return " ".join(_sentence(seen, asked) for seen, asked in needs.items())
-
-
-def doubt(results: Results, claim: Claim, lacking: Shown) -> str:
-    part, row = _weakest(lacking)
-    n_cases = sum(len(rows) for _, rows in lacking)
-    opening = f"The data leave {count(n_cases, 'comparison')} open. "
-    return opening + _case(results, claim, part, row, "In the weakest, " * (n_cases > 1))
-
-
-def shortfall(results: Results, claim: Claim, part: Leads, against: pd.DataFrame) -> str:
-    row = against.loc[against["mean"].idxmin()]
-    opening = ""
-    if len(part.cells) > 1 and _is_cell(part, row):
-        rival = "" if _is_bound(part) else f" with {part.over}"
-        opening = f"It is contradicted in {len(against)} of {len(part.cells)} comparisons{rival}. "
-    return opening + _case(results, claim, part, row, "In the worst, " * (len(against) > 1))
-
-
-def tally(results: Results, claim: Claim, found: Count) -> str:
-    who = claim.subject or results.method_label(found.method)
-    verbs = {"beats": "is clearly ahead of", "trend": "has clearly moved that way from"}
-    verb = "scores" if _is_bound(found.part) else "is clearly no worse than"
-    return (
-        f"{who} {verbs.get(found.part.relation, verb)} "
-        f"{found.part.over} in {found.n_true} of {count(found.n_cells, 'cell')}, and the opposite "
-        f"is clear in {found.n_false}; the claim needs more than half."
-    )
-
-
-def _case(results: Results, claim: Claim, part: Leads, row: pd.Series, opening: str) -> str:
-    return _sentence(opening + _observation(results, claim, part, row), [_need(claim, part, row)])
-
-
-def _sentence(seen: str, needs: list[str]) -> str:
-    asked = " and ".join(dict.fromkeys(filter(None, needs)))
-    return f"{seen}; the claim needs {asked}." if asked else f"{seen}."
-
-
-def _weakest(shown: Shown) -> tuple[Leads, pd.Series]:
-    cases = [(part, row) for part, rows in shown for _, row in rows.iterrows()]
-    return min(cases, key=lambda c: c[1]["mean"] - (0 if _is_bound(c[0]) else _reach(c[1])))
-
-
-def _observation(results: Results, claim: Claim, part: Leads, row: pd.Series) -> str:
-    who = claim.subject or results.method_label(row["method"])
-    measure = results.label("metric", claim.metric)
-    seen = f"{who} scores {_number(row['_own'])} ({measure}){_scope(results, part, row)}"
-    if _is_bound(part):
-        return seen + _spread(results, claim, row)
-    seen += f", against {_number(row['_other'])} for {part.over}"
-    if part.relation in ("trend", "step"):
-        change = row["_own"] - row["_other"]
-        gap = f"a {'rise' if change > 0 else 'fall'} of {_number(abs(change), 3)}"
-    else:
-        gap = f"a {'lead' if row['mean'] > 0 else 'shortfall'} of {_number(abs(row['mean']), 3)}"
-        gap += f" against {claim.times:g} times that score" * (claim.times != 1)
-    return f"{seen}: {gap if abs(row['mean']) > 1e-12 else 'a tie'}{_spread(results, claim, row)}"
-
-
-def _scope(results: Results, part: Leads, row: pd.Series) -> str:
-    """Where the row's numbers come from: one cell, or the mean of several."""
-    cells = part.cells[part.cells["method"] == row["method"]]
-    if _is_cell(part, row) or len(cells) == 1:
-        named = results.place(row if len(cells) > 1 else cells.iloc[0], results.factors)
-        suffix = ""
-    else:
-        fixed = [factor for factor in results.factors if cells[factor].nunique() == 1]
-        named = results.place(cells.iloc[0], fixed)
-        suffix = f" on average over {len(cells)} cells"
-    return f" at {describe_levels(named)}" * bool(named) + suffix
-
-
-def _spread(results: Results, claim: Claim, row: pd.Series) -> str:
-    n = int(row["n"])
-    over_sets = bool(results.config.benchmark) and results.factors[0] not in row
-    if n == 1:
-        return ""
-    if claim.in_every_replicate:
-        return f" in the worst of {n} replicates"
-    if row["se"] <= 1e-12:
-        return f" in all {n} {'data sets' if over_sets else 'replicates'}"
-    seeds = all(unit.has_fixed_data for unit in results.manifest.units if not unit.absent)
-    unit = " over data sets" if over_sets else " over seeds" * seeds
-    return f", with a standard error{unit} of {_number(row['se'], 2)}"
-
-
-def _need(claim: Claim, part: Leads, row: pd.Series) -> str:
-    if _is_bound(part):
-        return part.over + f", give or take {claim.margin:g}" * bool(claim.margin)
-    if part.relation != "not worse" or claim.in_every_replicate:
-        return ""
-    allowed = f"a shortfall of more than {claim.margin:g}" if claim.margin else "any shortfall"
-    low, high = (_number(row["mean"] + side * _reach(row), 2) for side in (-1, 1))
-    interval = f" ({low} to {high})" * bool(_reach(row) > 1e-12)
-    return f"the 95% interval of the lead{interval} to rule out {allowed}"
-
-
-def _reach(row: pd.Series) -> float:
-    """Half the width of the lead's 95% interval."""
-    return float(stdtrit(row["n"] - 1, 0.975) * row["se"]) if row["n"] > 1 else 0.0
-
-
-def _is_bound(part: Leads) -> bool:
-    return part.relation in ("bound", "strict bound")
-
-
-def _is_cell(part: Leads, row: pd.Series) -> bool:
-    return set(part.cells.columns) <= set(row.index)
-
-
-def _number(value: float, digits: int = 4) -> str:
-    if abs(value) >= 10**digits:
-        return f"{value:,.0f}"
-    if 0 < abs(value) < 1e-5:
-        return f"{value:.2g}"
-    return np.format_float_positional(value + 0.0, digits, fractional=False, trim="-")
+    who = results.labels.method(rival["method"]) if "method" in rival else "the same method"
+    return f"{who} at {results.labels.place(levels)}" if levels else who

@@ -1,4 +1,4 @@
-"""The sections of a study's report that set it beside its paper: claims, mismatches, calibration."""
+"""The sections of a study's report that set it beside its paper: claims, misses, calibration."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -15,72 +15,90 @@ from sparseclust_cli.rendering.document import (
     Text,
     paragraphs,
 )
-from sparseclust_cli.studies.config.levels import describe_levels
 from sparseclust_cli.studies.report.check import check_limit
-from sparseclust_cli.studies.report.claims import Tested
+from sparseclust_cli.studies.report.evidence import Tested
 from sparseclust_cli.studies.report.findings import Findings
+from sparseclust_cli.studies.report.wording import flat, significant
 from sparseclust_cli.studies.results.summary import Results
 
-_DEPARTURES = (
-    "Each of these is a departure: our mean differs from the published value by more than chance "
-    "or the stated tolerance allows. The column z is that difference in standard errors. The "
-    "expected value is what an earlier run gave, and the report's check fails if we leave it."
-)
+#: What a group of misses is headed, by how much is known of their cause.
+_CAUSES = {
+    "shown": "Not matched, for a reason that we have shown",
+    "suspected": "Not matched, for a reason that we suspect",
+    "unknown": "Not matched, for an unknown reason",
+}
 
 
-def comparison_sections(findings: Findings) -> Iterator[Block]:
-    own = "Our own claims" if findings.repeats_a_paper else "Claims"
-    yield from _claims("The paper's claims", findings.papers_claims)
-    yield from _claims(own, findings.own_claims)
-    yield from _departures(findings)
-    if texts := list(findings.calibrations()):
-        yield Heading("Values that were used to choose our settings")
-        yield Paragraph(
-            "The tables mark these values as calibration. A match there is no confirmation, since "
-            "our settings were chosen to give it."
-        )
-        yield Bullets(texts)
+def claims_sections(findings: Findings) -> Iterator[Block]:
+    for heading, claims in findings.claims_by_source.items():
+        rows = [_claim_row(findings.results, tested) for tested in claims]
+        yield Heading(heading)
+        yield Grid(["Claim", "Finding", "Evidence"], rows, n_labels=3)
 
 
-def _claims(title: str, claims: list[Tested]) -> Iterator[Block]:
-    rows: list[list[Text]] = []
-    for tested in claims:
-        reason = tested.claim.reason if tested.status != "holds" else None
-        status = Span(tested.status, "strong") if tested.status == "fails" else tested.status
-        why = " ".join([*tested.evidence.split(), *(reason or "").split()])
-        rows.append([" ".join(tested.claim.text.split()), status, why])
-    if rows:
-        yield from (Heading(title), Grid(["claim", "finding", "evidence"], rows, 3))
+def _claim_row(results: Results, tested: Tested) -> list[Text]:
+    evidence = tested.evidence
+    # A reason was written for the whole study, and for a claim that fails there. Beside any other
+    # evidence it might be untrue.
+    if tested.claim.reason and tested.status == "fails":
+        reason = flat(tested.claim.reason) if results.is_whole else "The config expects it to fail."
+        evidence += f" {reason}"
+    status = Span(tested.status, "alert") if tested.status == "fails" else tested.status
+    return [flat(tested.claim.text), status, evidence]
 
 
-def _departures(findings: Findings) -> Iterator[Block]:
+def misses_sections(findings: Findings) -> Iterator[Block]:
+    """The published values that we do not match, grouped by their reason."""
     results = findings.results
-    departures = findings.departures
-    if not len(departures):
+    misses = findings.departures
+    if misses.empty:
         return
-    yield from (Heading("Published values that we do not match"), Paragraph(_DEPARTURES))
-    for (cause, reason), cells in departures.groupby(["cause", "reason"], sort=False, dropna=False):
-        if pd.isna(reason):
-            reason = "No reason is stated."
-            if (cells["_evidence"] <= check_limit(results)).all():
-                reason += " Chance may explain it, given the number of cells and replicates."
-        yield Heading(f"Cause {cause}", 3)
-        yield from paragraphs(str(reason))
-        rows = [_departure_row(results, cell) for cell in cells.to_dict("records")]
-        yield Grid(["cell", "ours", "paper", "z", "verdict", "expected"], rows)
+    if misses["z"].notna().any():
+        yield Paragraph("Below, z is our mean less the published one, in standard errors.")
+    # A reason explains the value that the config expects, and no other.
+    side = misses["mean"] - misses["published"]
+    is_across = side * (misses["expected"] - misses["published"]) < 0
+    is_unexpected = (misses["_drift"] > check_limit(results)) | is_across
+    misses = misses.assign(
+        reason=misses["reason"].mask(is_unexpected),
+        cause=misses["cause"].mask(is_unexpected, "unknown"),
+        _unexpected=is_unexpected,
+    )
+    for (cause, reason), cells in misses.groupby(["cause", "reason"], sort=False, dropna=False):
+        yield Heading(_CAUSES[cause], 3)
+        if not pd.isna(reason):
+            yield from paragraphs(str(reason))
+        elif (cells["_evidence"] <= check_limit(results)).all():
+            yield Paragraph("Chance may explain this, given the number of values and replicates.")
+        yield _misses_grid(results, cells)
 
 
-def _departure_row(results: Results, cell: dict[str, Any]) -> list[Text]:
-    expected: Text = "" if pd.isna(cell["reason"]) else "unchecked"
-    if not pd.isna(cell["expected"]):
-        expected = f"{cell['expected']:g}"
-        if cell["_drift"] > check_limit(results):
-            expected = Span(f"{expected}, which we have left", "strong")
-    return [
-        describe_levels(results.place(cell)),
-        f"{cell['mean']:.4g}",
-        f"{cell['published']:g}",
-        "" if pd.isna(cell["z"]) else f"{cell['z']:+.1f}",
-        cell["verdict"] + " (diagnostic)" * (str(cell["role"]) == "diagnostic"),
-        expected,
-    ]
+def _misses_grid(results: Results, cells: pd.DataFrame) -> Grid:
+    records = cells.to_dict("records")
+    columns: dict[str, list[Any]] = {
+        "Value": [miss_name(results, cell) for cell in records],
+        "Ours": [significant(cell["mean"]) for cell in records],
+        "Paper": [f"{cell['published']:g}" for cell in records],
+        "z": ["" if pd.isna(cell["z"]) else f"{cell['z']:+.1f}" for cell in records],
+        "Verdict": cells["verdict"].tolist(),
+        "The config expects": [
+            Span(f"{cell['expected']:g}", "alert") if cell["_unexpected"] else ""
+            for cell in records
+        ],
+    }
+    filled = {heading: column for heading, column in columns.items() if any(column)}
+    return Grid(list(filled), list(zip(*filled.values())))
+
+
+def miss_name(results: Results, cell: dict[str, Any]) -> str:
+    """Which published value this is. The metric is named only if several were published."""
+    metrics = {record["levels"]["metric"] for record in results.manifest.published}
+    axes = ["method", *results.factors, *(["metric"] if len(metrics) > 1 else [])]
+    name = results.labels.place(results.place(cell, axes))
+    return f"{name} (a second look)" if str(cell["role"]) == "diagnostic" else name
+
+
+def calibration_section(findings: Findings) -> Iterator[Block]:
+    if texts := list(findings.calibrations()):
+        yield Heading("Settings that we inferred from the published values", 3)
+        yield Bullets(texts)

@@ -1,4 +1,4 @@
-"""What a study's results come to."""
+"""What a study's results come to. The terminal, the page and the index all say it from here."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,11 +7,15 @@ from functools import cached_property
 import pandas as pd
 
 from sparseclust_cli.common.errors import count, listing
-from sparseclust_cli.studies.report import check
-from sparseclust_cli.studies.report.claims import Tested, assess_claim
+from sparseclust_cli.studies.config.levels import Where
+from sparseclust_cli.studies.config.schema import Figure, Table
+from sparseclust_cli.studies.report import check, exhibits
+from sparseclust_cli.studies.report.evidence import Tested, assess_claim
+from sparseclust_cli.studies.report.exhibits import Obstacle
+from sparseclust_cli.studies.report.ranking import Ranking
 from sparseclust_cli.studies.report.tally import Tally, describe_claims, published_cells
-from sparseclust_cli.studies.results.contrasts import overall, values_where
-from sparseclust_cli.studies.results.summary import Results
+from sparseclust_cli.studies.report.wording import flat, joined
+from sparseclust_cli.studies.results.summary import Results, rows_where
 from sparseclust_cli.studies.results.verdicts import DEPARTURES
 
 
@@ -35,6 +39,13 @@ class Findings:
     def own_claims(self) -> list[Tested]:
         return [tested for tested in self.claims if tested.claim.ours or not self.repeats_a_paper]
 
+    @property
+    def claims_by_source(self) -> dict[str, list[Tested]]:
+        """The paper's claims and our own, each under its heading, if there are any."""
+        own = "Our own claims" if self.repeats_a_paper else "Claims"
+        groups = {"The paper's claims": self.papers_claims, own: self.own_claims}
+        return {heading: claims for heading, claims in groups.items() if claims}
+
     @cached_property
     def tally(self) -> Tally:
         unattempted = sum(part.cells for part in self.results.config.not_run)
@@ -44,78 +55,138 @@ class Findings:
     def departures(self) -> pd.DataFrame:
         return self.results.cells[self.results.cells["verdict"].isin(DEPARTURES)]
 
-    @property
-    def failures(self) -> pd.DataFrame:
-        return self.results.fits[self.results.fits["status"] != "ok"]
-
-    @property
+    @cached_property
     def main_metric(self) -> str | None:
         """The first metric that has values and a good direction."""
-        present = set(self.results.cells["metric"][self.results.cells["n"] > 0])
-        directed = (name for name, m in self.results.manifest.metrics.items() if m.better)
-        return next((name for name in directed if name in present), None)
+        results = self.results
+        present = set(results.cells["metric"][results.cells["n"] > 0])
+        preferred = results.config.benchmark.metric if results.config.benchmark else []
+        for name in (*preferred, *results.manifest.metrics):
+            if name in present and results.manifest.metrics[name].better:
+                return name
+        return None
+
+    @cached_property
+    def ranking(self) -> Ranking | None:
+        return Ranking.of(self.results, self.main_metric) if self.main_metric else None
+
+    @cached_property
+    def tables(self) -> list[tuple[Table, Obstacle | None]]:
+        """The tables to show, each with what keeps it from being shown, if anything does."""
+        tables = enumerate(exhibits.declared_tables(self.results), 1)
+        return [(table, exhibits.obstacle_to(self.results, table, i)) for i, table in tables]
+
+    @cached_property
+    def figures(self) -> list[tuple[Figure, Obstacle | None]]:
+        """The figures to show, each with what keeps it from being shown, if anything does."""
+        figures = enumerate(exhibits.declared_figures(self.results), 1)
+        return [(figure, exhibits.obstacle_to(self.results, figure, i)) for i, figure in figures]
+
+    @property
+    def obstacles(self) -> list[Obstacle]:
+        return [obstacle for _, obstacle in (*self.tables, *self.figures) if obstacle]
 
     def sentences(self) -> list[str]:
-        """The finding, in a few lines."""
-        own = "Our own claims" if self.repeats_a_paper else "Claims"
-        claims = {"The paper's claims": self.papers_claims, own: self.own_claims}
-        return [
-            *self.caveats(),
-            *self.tally.sentences(),
-            *(f"{whose}: {describe_claims(tests)}." for whose, tests in claims.items() if tests),
-            *self._ranking(),
-        ]
+        """The finding, in a few sentences."""
+        sentences = self.ranking.sentences() if self.ranking else []
+        sentences += [self.tally.headline(), self.tally.calibration(), self.claims_sentence()]
+        return [sentence for sentence in sentences if sentence]
+
+    def claims_sentence(self) -> str:
+        groups = self.claims_by_source.items()
+        return " ".join(f"{whose}: {describe_claims(claims)}." for whose, claims in groups)
 
     def calibrations(self) -> Iterator[str]:
         """For each choice that was made by agreement with the paper: why, and what tests it."""
         for index, cells in self.results.cells.groupby("_calibration"):
             calibration = self.results.config.calibration[int(index)]
-            used, held_out = (cells[cells["role"] == role] for role in ("calibration", "held out"))
-            text = " ".join(calibration.reason.split())
-            text += f" Used in that choice: {Tally.of(used.assign(role='')).brief()}." * bool(
-                len(used)
-            )
+            used = cells[cells["role"] == "calibration"]
+            held_out = cells[cells["role"] == "held out"]
+            text = flat(calibration.reason)
+            if len(used):
+                text += f" Used in that choice: {Tally.of(used).brief()}."
             if len(held_out) and calibration.held_out:
                 which = "; ".join(listing(levels) for levels in calibration.held_out.values())
                 text += f" Held out, and so a true test ({which}): {Tally.of(held_out).brief()}."
             yield text
 
     def caveats(self) -> list[str]:
-        manifest = self.results.manifest
-        n_fits = len(self.results.fits)
-        replicates = manifest.config.replicates
-        planned = self.results.n_planned
-        absent = dict.fromkeys(unit.absent for unit in manifest.units if unit.absent)
-        lines = []
-        if manifest.shard:
-            lines.append(
-                f"This is shard {manifest.shard}, one part of the study; `sparseclust merge` joins the parts."
+        """What could make the numbers mislead, the gravest first."""
+        errors = [f"{obstacle}." for obstacle in self.obstacles if obstacle.is_error]
+        return [
+            *errors,
+            *self._on_failures(),
+            *self.noise_notes({}),
+            *self._on_extent(),
+            *self._on_fits(),
+            *check.doubtful_reasons(self.results, self.claims),
+        ]
+
+    def noise_notes(self, where: Where) -> Iterator[str]:
+        """How the samples that a method left out of every cluster were scored."""
+        results = self.results
+        fits = rows_where(results.fits, where)["method"].value_counts()
+        for method, rows in rows_where(self.remarks("noise"), where).groupby("method", sort=False):
+            share = rows["value"].sum() / max(fits.get(method, 0), len(rows))
+            amount = "under 1%" if share < 0.01 else f"{share:.0%}"
+            is_split = any(
+                "scoring of noise" in unit.depends_on
+                for unit in results.manifest.units
+                if unit.method == method
             )
-        if n_fits < planned:
-            lines.append(f"This run is partial: {n_fits:,} of {planned:,} fits are done.")
-        if replicates < manifest.full_replicates:
-            lines.append(
-                f"This run has {replicates} of the study's {manifest.full_replicates} replicates."
+            scoring = "Each is scored as a cluster of its own."
+            if not is_split:
+                scoring = "They are scored together as one more cluster, which can flatter it."
+            yield (
+                f"{results.labels.method(method)} labelled {amount} of the samples as noise (-1). "
+                f"{scoring}"
             )
-        if len(self.failures):
-            lines.append(f"{len(self.failures):,} of {count(n_fits, 'fit')} failed.")
-        if absent:
-            lines.append(f"Not run for lack of data: {count(len(absent), 'data set')}.")
-        if n_drifted := len(list(check.drifted(self.results))):
-            lines.append(
-                f"{count(n_drifted, 'known departure')} no longer gave the value that the config expects."
-            )
-        return [*lines, *self._doubts(), *check.doubtful_reasons(self.results, self.claims)]
 
     def remarks(self, status: str) -> pd.DataFrame:
-        return self.results.remarks[self.results.remarks["status"] == status]
+        remarks = self.results.remarks
+        return self.results.once_each(remarks[remarks["status"] == status])
 
-    def _doubts(self) -> Iterator[str]:
-        """What could make the numbers mislead."""
+    def objections(self) -> list[str]:
+        """Why the report's check fails; empty if it passes."""
+        return list(check.objections(self.results, self.claims))
+
+    def _on_failures(self) -> Iterator[str]:
         results = self.results
-        if results.untold:
-            yield f"Not told K, the number of clusters: {listing(results.untold, most=20)}."
-        undefined = results.cells.groupby("metric", sort=False)["_undefined"].sum()
+        if len(results.failures):
+            methods = joined(map(results.labels.method, results.failures["method"].unique()), 5)
+            yield f"{len(results.failures):,} of {count(results.n_fits, 'fit')} failed: {methods}."
+        if n_drifted := len(list(check.drifted(results))):
+            departures = count(n_drifted, "known departure")
+            yield f"{departures} no longer gave the value that the config expects."
+
+    def _on_extent(self) -> Iterator[str]:
+        """How much of the study this run is."""
+        results = self.results
+        manifest = results.manifest
+        if manifest.shard:
+            yield f"This is shard {manifest.shard} of the study; `sparseclust merge` joins the parts."
+        extent = []
+        if results.n_fits < results.n_planned:
+            done = f"{results.n_fits:,}" if results.n_fits else "none"
+            extent.append(f"is partial, with {done} of {results.n_planned:,} fits done")
+        if results.config.replicates < manifest.full_replicates:
+            extent.append(
+                f"has {results.config.replicates} of the study's {manifest.full_replicates} replicates"
+            )
+        if extent:
+            yield f"This run {', and '.join(extent)}."
+        if absent := {unit.absent for unit in manifest.units if unit.absent}:
+            yield f"Not run for lack of data: {count(len(absent), 'data set')}."
+        if n_lacking := sum(not obstacle.is_error for obstacle in self.obstacles):
+            yield f"{n_lacking} of the tables and figures cannot be shown; the report names them."
+
+    def _on_fits(self) -> Iterator[str]:
+        results = self.results
+        if results.not_given_k:
+            yield f"Not told K, the number of clusters: {listing(results.not_given_k, most=20)}."
+        undefined = (
+            results.once_each(results.cells).groupby("metric", sort=False)["_undefined"].sum()
+        )
         for metric, n in undefined[undefined > 0].items():
             yield f"{metric}: left out {count(n, 'value')} that came out NaN or infinite."
         if n_short := len(results.short_cells({})):
@@ -131,27 +202,3 @@ class Findings:
                 f"Kept from other code, and not recomputed: {count(len(fits), 'fit')} of "
                 f"{listing(fits['method'].unique())}, stored under {origin}."
             )
-
-    def objections(self) -> list[str]:
-        """Why `--check` fails; empty if it passes."""
-        return list(check.objections(self.results, self.claims))
-
-    def _ranking(self) -> list[str]:
-        """Methods by their mean over the cells that all of them have."""
-        if (metric := self.main_metric) is None:
-            return []
-        rows = values_where(self.results, metric, {})
-        shared = rows.groupby([*self.results.factors, "replicate"], dropna=False)["method"]
-        rows = rows[shared.transform("size") == rows["method"].nunique()]
-        if rows["method"].nunique() < 2:
-            return []
-        entry = self.results.manifest.metrics[metric]
-        ranked = overall(rows).sort_values("mean", ascending=entry.better == "lower", kind="stable")
-        scores = zip(ranked["method"], ranked["mean"])
-        order = "; ".join(f"{self.results.method_label(name)} {mean:.4g}" for name, mean in scores)
-        fewest = rows.groupby([*self.results.factors, "method"], dropna=False).size().min()
-        planned = self.results.config.replicates
-        short = f" (on as few as {fewest} of {planned} replicates)" * int(fewest < planned)
-        return [
-            f"{entry.label}, averaged over the cells that all methods ran{short}, best first: {order}."
-        ]

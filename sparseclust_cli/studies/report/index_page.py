@@ -16,11 +16,12 @@ from sparseclust_cli.rendering.document import (
     Text,
 )
 from sparseclust_cli.studies.report.claims import Status
+from sparseclust_cli.studies.report.digest import totals
 from sparseclust_cli.studies.report.figures.scoreboard import draw_scoreboard
 from sparseclust_cli.studies.report.findings import Findings
 from sparseclust_cli.studies.report.scoreboard import Entry, entries_of
-from sparseclust_cli.studies.report.study_page import duration
 from sparseclust_cli.studies.report.tally import Tally, describe_claims
+from sparseclust_cli.studies.report.wording import duration, flat
 
 PICTURE = "scoreboard.png"
 _CELLS = (
@@ -47,18 +48,19 @@ def index_page(studies: Sequence[Findings], suffix: str, folder: Path) -> list[B
     """The page's blocks. Its picture is drawn on the way."""
     entries = entries_of(studies)
     tally = sum((findings.tally for findings in studies), Tally())
-    return [
-        Heading("Scoreboard", 1),
-        *_picture(entries, tally, folder / PICTURE),
-        Bullets([*tally.sentences(), *_totals(studies)]),
-        *[Paragraph(_CELLS)] * bool(tally),
-        *[Paragraph(_CLAIMS)] * any(findings.claims for findings in studies),
-        *_cautions(studies, suffix),
-        *_papers(entries, suffix),
-        *_calibration(studies, suffix),
-        *_papers_claims(entries, suffix),
-        *_own_work(studies, suffix),
-    ]
+    page: list[Block] = [Heading("Scoreboard" if entries else "Studies", 1)]
+    page += _picture(entries, tally, folder / PICTURE)
+    page.append(Bullets([*totals(studies), *tally.details(), _effort(studies)]))
+    if tally:
+        page.append(Paragraph(_CELLS))
+    if any(findings.claims for findings in studies):
+        page.append(Paragraph(_CLAIMS))
+    page += _cautions(studies, suffix)
+    page += _papers(entries, suffix)
+    page += _calibration(studies, suffix)
+    page += _papers_claims(entries, suffix)
+    page += _own_work(studies, suffix)
+    return page
 
 
 def _picture(entries: list[Entry], tally: Tally, path: Path) -> Iterator[Block]:
@@ -69,32 +71,29 @@ def _picture(entries: list[Entry], tally: Tally, path: Path) -> Iterator[Block]:
         path.unlink(missing_ok=True)
 
 
-def _totals(studies: Sequence[Findings]) -> Iterator[str]:
-    papers = [tested for findings in studies for tested in findings.papers_claims]
-    own = [tested for findings in studies for tested in findings.own_claims]
-    if papers:
-        yield f"Of {count(len(papers), 'claim')} that the papers make: {describe_claims(papers)}."
-    if own:
-        yield f"Of {count(len(own), 'claim')} of our own, counted apart: {describe_claims(own)}."
-    n_fits = sum(len(findings.results.fits) for findings in studies)
-    n_failed = sum(len(findings.failures) for findings in studies)
+def _effort(studies: Sequence[Findings]) -> str:
+    n_fits = sum(findings.results.n_fits for findings in studies)
     seconds = sum(findings.results.manifest.wall_seconds for findings in studies)
-    noun = "The study" if len(studies) == 1 else f"The {len(studies)} studies"
-    yield f"{noun} made {count(n_fits, 'fit')} in {duration(seconds)}, and {n_failed:,} failed."
+    subject = "The study" if len(studies) == 1 else f"The {len(studies)} studies"
+    return f"{subject} made {count(n_fits, 'fit') if n_fits else 'no fit'} in {duration(seconds)}."
 
 
 def _cautions(studies: Sequence[Findings], suffix: str) -> Iterator[Block]:
-    items: list[Text] = [
-        [_link(findings, suffix), ": " + " ".join(lines)]
-        for findings in studies
-        if (lines := findings.caveats())
-    ]
+    """Each caveat once, with all the studies to which it applies."""
+    affected: dict[str, list[Findings]] = {}
+    for findings in studies:
+        for caveat in findings.caveats():
+            affected.setdefault(caveat, []).append(findings)
+    items: list[Text] = []
+    for caveat, some in affected.items():
+        links = [part for findings in some for part in (_link(findings, suffix), ", ")]
+        items.append([*links[:-1], f": {caveat}"])
     if items:
         yield from (Heading("Cautions"), Bullets(items))
 
 
 def _papers(entries: list[Entry], suffix: str) -> Iterator[Block]:
-    header = ["table or figure", "study", "published values", "claims", "time of the whole study"]
+    header = ["Table or figure", "Study", "Published values", "Claims", "Time of the whole study"]
     for paper, group in groupby(entries, key=lambda entry: entry.paper):
         yield from (Heading(paper), Grid(header, [_row(e, suffix) for e in group], len(header)))
 
@@ -103,7 +102,7 @@ def _row(entry: Entry, suffix: str) -> list[Text]:
     link = _link(entry.findings, suffix)
     brief = entry.tally.brief()
     if entry.omitted:
-        return [entry.name, link, f"{brief or 'Not run'}. {_flat(entry.omitted)}", "", ""]
+        return [entry.name, link, f"{brief or 'Not run'}. {flat(entry.omitted)}", "", ""]
     time = duration(entry.findings.results.manifest.wall_seconds)
     return [entry.name, link, brief, describe_claims(entry.claims), time]
 
@@ -115,7 +114,7 @@ def _calibration(studies: Sequence[Findings], suffix: str) -> Iterator[Block]:
         for text in findings.calibrations()
     ]
     if items:
-        yield from (Heading("Values that were used to choose our settings"), Bullets(items))
+        yield from (Heading("Settings that we inferred from the published values"), Bullets(items))
 
 
 def _papers_claims(entries: list[Entry], suffix: str) -> Iterator[Block]:
@@ -123,7 +122,7 @@ def _papers_claims(entries: list[Entry], suffix: str) -> Iterator[Block]:
         rows: list[list[Text]] = [
             [
                 f"{entry.paper}, {entry.name}",
-                _flat(tested.claim.text),
+                flat(tested.claim.text),
                 tested.evidence,
                 _link(entry.findings, suffix),
             ]
@@ -133,7 +132,7 @@ def _papers_claims(entries: list[Entry], suffix: str) -> Iterator[Block]:
         ]
         if rows:
             yield Heading(f"The papers' claims {words}")
-            yield Grid(["source", "claim", "evidence", "study"], rows, 4)
+            yield Grid(["Source", "Claim", "Evidence", "Study"], rows, 4)
 
 
 def _own_work(studies: Sequence[Findings], suffix: str) -> Iterator[Block]:
@@ -149,9 +148,9 @@ def _own_work(studies: Sequence[Findings], suffix: str) -> Iterator[Block]:
     ]
     if own:
         yield Heading("Studies that repeat no paper")
-        yield Grid(["study", "subject", "claims", "time"], own, 4)
+        yield Grid(["Study", "Subject", "Claims", "Time"], own, 4)
     claims: list[list[Text]] = [
-        [_flat(tested.claim.text), status, tested.evidence, _link(findings, suffix)]
+        [flat(tested.claim.text), status, tested.evidence, _link(findings, suffix)]
         for status in _CLAIM_LISTS
         for findings in studies
         for tested in findings.own_claims
@@ -159,13 +158,9 @@ def _own_work(studies: Sequence[Findings], suffix: str) -> Iterator[Block]:
     ]
     if claims:
         yield Heading("Our own claims")
-        yield Grid(["claim", "finding", "evidence", "study"], claims, 4)
+        yield Grid(["Claim", "Finding", "Evidence", "Study"], claims, 4)
 
 
 def _link(findings: Findings, suffix: str) -> Span:
     name = findings.results.folder.name
     return Span(name, "link", f"{name}/report{suffix}")
-
-
-def _flat(text: str) -> str:
-    return " ".join(text.split())

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from sparseclust_cli.studies.config.schema import Exhibit, Table
-from sparseclust_cli.studies.report.claims import Tested
+from sparseclust_cli.studies.report.evidence import Tested
 from sparseclust_cli.studies.report.findings import Findings
 from sparseclust_cli.studies.report.tally import Tally, published_cells
 from sparseclust_cli.studies.results.summary import rows_where

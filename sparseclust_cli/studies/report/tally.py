@@ -1,13 +1,15 @@
 """Count published cells and claims, and put the counts into words."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
 
 from sparseclust_cli.common.errors import count
-from sparseclust_cli.studies.report.claims import Tested
+from sparseclust_cli.studies.report.claims import Status
+from sparseclust_cli.studies.report.evidence import Tested
+from sparseclust_cli.studies.report.wording import joined
 from sparseclust_cli.studies.results.summary import Results
 from sparseclust_cli.studies.results.verdicts import DEPARTURES
 
@@ -57,86 +59,101 @@ class Tally:
 
     def brief(self) -> str:
         """For example "76 matched, 4 not matched"; empty if nothing was published."""
-        calibration = self.outcomes["calibration"]
-        matched = f"{self.matched} matched" + f" ({calibration} by calibration)" * bool(calibration)
-        others = {
+        counts = {
+            "matched": self.matched,
             "not matched": self.unmatched,
             "not run": self.outcomes["not run"],
             "not judged": self.outcomes["not judged"],
         }
-        parts = [matched] * bool(self.matched or self.unmatched)
-        return ", ".join([*parts, *(f"{n} {words}" for words, n in others.items() if n)])
+        return ", ".join(f"{n:,} {words}" for words, n in counts.items() if n)
 
-    def sentences(self) -> Iterator[str]:
-        if self.total:
-            yield (
-                f"Of {count(self.total, 'published value')}: {self.matched:,} matched, "
-                f"{self.unmatched:,} not matched, {self.outcomes['not run']:,} not run."
-            )
+    def headline(self) -> str:
+        """One sentence; empty if nothing was judged or left out."""
+        if not self.total:
+            return ""
+        counts = {
+            "matched": self.matched,
+            "not matched": self.unmatched,
+            "not run": self.outcomes["not run"],
+        }
+        parts = ", ".join(f"{n:,} {words}" for words, n in counts.items() if n)
+        return f"Of {count(self.total, 'published value')}: {parts}."
+
+    def calibration(self) -> str:
+        """The one caveat on the matches; empty if it applies to none."""
+        n = self.outcomes["calibration"]
+        if not n:
+            return ""
+        which = "the match" if n == 1 else "the matches"
+        if n < self.matched:
+            which = f"{n:,} of the matches"
+        verb = "is not an independent check" if n == 1 else "are not independent checks"
+        return f"We inferred a setting from these values, so {which} {verb}."
+
+    def details(self) -> Iterator[str]:
+        """Sentences on the misses, and on what the headline does not count."""
         if self.unmatched:
-            yield self._causes()
-        if n := self.outcomes["calibration"]:
-            yield (
-                "Where a paper omits a setting, we inferred it from the paper's own table, which "
-                f"we call calibration. That applies to {n} of the matches, which are therefore "
-                "not independent checks."
-            )
+            yield f"Where we do not match, {self._causes()}. {self._directions()}."
         if n := self.held_out.total() - self.held_out["not run"]:
             yield (
-                f"As a test of those settings we held out {count(n, 'value')} from their choice, "
-                f"and matched {self.held_out['matches']}."
+                f"As a test of the inferred settings we held out {count(n, 'value')} from their "
+                f"choice, and matched {self.held_out['matches'] or 'none'}."
             )
         if n := self.outcomes["not judged"]:
             yield f"Shown without a verdict, and not counted: {count(n, 'published value')}."
 
     def _causes(self) -> str:
-        shown, suspected, unknown = (self.outcomes[cause] for cause in CAUSES)
+        counts = {cause: self.outcomes[cause] for cause in CAUSES}
+        return f"the cause is {_shares(counts)}"
+
+    def _directions(self) -> str:
         words = {
             "better": "better than published",
             "worse": "worse than published",
             "differs": "neither better nor worse",
-            "failed": "missing, as no fit gave a value,",
+            "failed": "missing",
         }
-        ways = [f"{text} for {self.verdicts[v]}" for v, text in words.items() if self.verdicts[v]]
-        return (
-            f"Of the {self.unmatched:,} not matched, the cause is shown for {shown}, suspected for "
-            f"{suspected} and unknown for {unknown}. Our result is {_joined(ways)}."
-        )
+        return f"Our result is {_shares({text: self.verdicts[v] for v, text in words.items()})}"
+
+
+def _shares(counts: dict[str, int]) -> str:
+    """As in "shown for 2 and unknown for 1", or just "shown" if that is so for all."""
+    present = {words: n for words, n in counts.items() if n}
+    if len(present) == 1:
+        return next(iter(present))
+    return joined(f"{words} for {n:,}" for words, n in present.items())
 
 
 def published_cells(results: Results) -> pd.DataFrame:
     """The cells that have a published value, and a row for each such value that has no cell."""
     cells = results.cells[results.cells["published"].notna()]
     seen = set(cells["_record"])
-    lacking = [
-        record["levels"]
-        | {"published": record["mean"], "verdict": "not run"}
-        | ({"role": "diagnostic"} if record.get("diagnostic") else {})
-        for index, record in enumerate(results.manifest.published)
-        if index not in seen and record["judge"]
-    ]
+    rows = cells.to_dict("records")
+    for index, record in enumerate(results.manifest.published):
+        if index not in seen and record["judge"]:
+            role = "diagnostic" if record.get("diagnostic") else None
+            lacking = {"published": record["mean"], "verdict": "not run", "role": role}
+            rows.append(record["levels"] | lacking)
     columns = [*results.factors, "method", "metric", "published", "verdict", "cause", "role"]
-    return pd.DataFrame(
-        [*cells[columns].to_dict("records"), *lacking], columns=columns, dtype=object
-    )
+    return pd.DataFrame(rows, columns=columns, dtype=object)
 
 
-def describe_claims(claims: Iterable[Tested]) -> str:
+def describe_claims(claims: Sequence[Tested]) -> str:
     """For example "5 held, 1 failed"; empty if there are none."""
-    claims = list(claims)
     statuses = Counter(tested.status for tested in claims)
-    parts = [f"{statuses['holds']} held", f"{statuses['fails']} failed"]
-    parts += [f"{n} {status}" for status in ("undecided", "not run") if (n := statuses[status])]
-    n_short = sum(bool(tested.short_count) for tested in claims)
-    short = f" ({n_short} judged on fewer replicates than planned)" * bool(n_short)
-    return ", ".join(parts) + short if claims else ""
+    words: dict[Status, str] = {
+        "holds": "held",
+        "fails": "failed",
+        "undecided": "undecided",
+        "not run": "not run",
+    }
+    text = ", ".join(f"{statuses[key]} {word}" for key, word in words.items() if statuses[key])
+    if n_short := sum(tested.is_short for tested in claims):
+        text += f" ({n_short} judged on fewer replicates than planned)"
+    return text
 
 
 def _outcome(verdict: str, cause: str, role: str) -> str:
     if verdict == "matches":
         return "calibration" if role == "calibration" else "confirmed"
     return (cause or "unknown") if verdict in (*DEPARTURES, "failed") else verdict
-
-
-def _joined(parts: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))

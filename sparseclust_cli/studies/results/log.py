@@ -39,18 +39,26 @@ class FitRecord(NamedTuple):
     warnings: tuple[str, ...] = ()
     #: The files that plug-ins loaded as they ran, each with the digest of its code.
     loaded: tuple[tuple[str, str], ...] = ()
+    #: The share of the samples that the method labelled as noise.
+    noise: float = 0.0
 
     @property
     def first_error(self) -> str | None:
         """The fit's own, or else that of one of its metrics."""
         return self.error or next(filter(None, (score.error for score in self.scores)), None)
 
-    def rows(self) -> Iterator[tuple[object, ...]]:
-        """In the order of `SCHEMA`."""
-        warned = "\n".join(self.warnings) or None
-        loaded = json.dumps(self.loaded) if self.loaded else None
+    def rows(self) -> Iterator[dict[str, object]]:
+        """A row of `SCHEMA` for each score."""
+        fit = {
+            "key": self.key,
+            "replicate": self.replicate,
+            "seconds": self.seconds,
+            "warnings": "\n".join(self.warnings) or None,
+            "loaded": json.dumps(self.loaded) if self.loaded else None,
+            "noise": self.noise or None,
+        }
         for score in self.scores:
-            yield (*self[:3], self.error or score.error, *score[:5], warned, None, loaded)
+            yield fit | score._asdict() | {"error": self.error or score.error}
 
 
 SCHEMA = pa.schema(
@@ -67,6 +75,7 @@ SCHEMA = pa.schema(
         "warnings": pa.string(),  # one a line
         "kept_from": pa.string(),  # the other code that made the row, if the user chose to keep it
         "loaded": pa.string(),  # JSON
+        "noise": pa.float64(),
     }
 )
 
@@ -101,7 +110,7 @@ class FitLog:
     def append(self, records: Iterable[FitRecord]) -> None:
         rows = [row for record in records for row in record.rows()]
         if rows:
-            self._write(pa.table(list(map(list, zip(*rows))), schema=SCHEMA))
+            self._write(pa.Table.from_pylist(rows, schema=SCHEMA))
 
     def extend(self, rows: pa.Table) -> None:
         """Add whole fits from a log's table."""
@@ -173,7 +182,7 @@ def storable(text: str) -> str:
 
 
 def _migrated(part: pa.Table) -> pa.Table:
-    """Format 2 lacks the last column, and format 1 the last three."""
+    """Each earlier format lacks some of the last columns."""
     for column in SCHEMA:
         if column.name not in part.column_names:
             part = part.append_column(column, pa.nulls(len(part), column.type))

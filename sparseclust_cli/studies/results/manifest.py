@@ -14,7 +14,7 @@ from sparseclust_cli.studies.config.schema import Config
 from sparseclust_cli.studies.results.parquet import Damaged
 
 #: Each format only adds fields and columns, whose defaults describe a run of the one before.
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 FILE_NAME = "manifest.json"
 
 
@@ -26,6 +26,10 @@ class UnitEntry(BaseModel):
     absent: str | None = None
     #: Why the method was not told the number of clusters.
     untold: str | None = None
+    #: Whether it was certainly told the true number.
+    is_given_true_k: bool = False
+    #: The value of each `$data.NAME` that a table or figure takes as the truth.
+    truths: dict[str, float] = {}
 
     @property
     def has_fixed_data(self) -> bool:
@@ -37,6 +41,8 @@ class MetricEntry(BaseModel):
     label: str
     better: Literal["higher", "lower"] | None = None
     by: tuple[str, list[str]] | None = None
+    #: Whether it is declared to return True or False.
+    is_rate: bool = False
 
 
 class FormerUnit(BaseModel):
@@ -85,6 +91,8 @@ class Manifest(BaseModel):
     shard: Shard | None = None
     #: The latest first.
     former_units: list[FormerUnit] = []
+    #: What each generator that was used says of itself, by name.
+    generators: dict[str, str] = {}
 
     @property
     def origin(self) -> str:

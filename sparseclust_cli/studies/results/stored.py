@@ -1,5 +1,7 @@
 """A study's results as tables."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -20,7 +22,9 @@ REPLICATES = "replicates.parquet"
 CURVES = "curves.parquet"
 SUMMARY = "summary.parquet"
 REMARKS = "remarks.parquet"
-_REMARK_COLUMNS = ["replicate", "method", "status", "reason"]
+#: Lists the figures, tables and paragraphs that the latest report wrote beside its page.
+WRITTEN = ".reported"
+_REMARK_COLUMNS = ["replicate", "method", "status", "reason", "value"]
 
 
 @dataclass(frozen=True)
@@ -31,7 +35,8 @@ class Stored:
     replicates: pd.DataFrame
     #: The factors, then replicate, method, metric, series, x and y.
     curves: pd.DataFrame
-    #: The factors, then replicate, method, status ("warning" or "kept") and reason.
+    #: The factors, then replicate, method, status ("warning", "kept" or "noise"), reason, and for
+    #: noise its share as the value.
     remarks: pd.DataFrame = field(
         default_factory=lambda: pd.DataFrame(columns=_REMARK_COLUMNS), kw_only=True
     )
@@ -47,11 +52,31 @@ class Stored:
 
     @cached_property
     def fits(self) -> pd.DataFrame:
-        """One row for each fit. It counts as failed if any of its metrics did."""
+        """One row for each fit of each method. It counts as failed if any of its metrics did."""
         identity = [*self.manifest.factors, "replicate", "method"]
-        rows = self.replicates.sort_values("status", kind="stable").drop_duplicates(identity)
+        rows = self.once_each(self.replicates)
+        rows = rows.sort_values("status", kind="stable").drop_duplicates(identity)
         rows = rows.assign(error=rows["error"].where(rows["status"] != "ok")).sort_index()
         return rows[[*identity, "seconds", "status", "error"]]
+
+    @cached_property
+    def units(self) -> pd.DataFrame:
+        """The factors, method and key of each unit, in the config's order."""
+        return unit_frame(self.manifest)
+
+    def once_each(self, rows: pd.DataFrame, by: Sequence[str] = ("method", "key")) -> pd.DataFrame:
+        """The rows of each fit in the first cell that has it.
+
+        Cells that differ only in another method's settings share their fits. With `by=["key"]`,
+        so do two methods that are the same but for their names.
+        """
+        place = [*self.manifest.factors, "method"]
+        first = self.units.drop_duplicates(list(by))
+        if len(first) == len(self.units) or rows.empty:
+            return rows
+        return rows[
+            pd.MultiIndex.from_frame(rows[place]).isin(pd.MultiIndex.from_frame(first[place]))
+        ]
 
     def write_tables(self) -> None:
         tables = {REPLICATES: self.replicates, CURVES: self.curves, REMARKS: self.remarks}
@@ -78,6 +103,17 @@ def study_folders(folder: Path) -> list[Path]:
     return found
 
 
+def reported_files(folder: Path) -> set[Path]:
+    """The files beside a study's page that a report wrote, and that are therefore not the user's."""
+    listed = folder / WRITTEN
+    names = listed.read_text("utf-8", errors="replace").split() if listed.is_file() else []
+    # Nothing outside these places is ever taken for ours, whatever the list says.
+    ours = re.compile(r"((figures|tables)/[\w-]+|design|findings)\.(png|svg|pdf|tex|csv)")
+    # Releases up to 0.3 kept no list, and wrote only such pictures.
+    unlisted = [] if listed.is_file() else (folder / "figures").glob("[0-9]*-*.png")
+    return {*(folder / name for name in names if ours.fullmatch(name)), *unlisted}
+
+
 def read_stored(folder: Path) -> Stored:
     manifest = Manifest.read(folder)
     if manifest.state != "finished":
@@ -95,7 +131,9 @@ def read_stored(folder: Path) -> Stored:
         return pd.DataFrame(columns=[*manifest.factors, *columns])
 
     curves = optional(CURVES, ["replicate", "method", "metric", "series", "x", "y"])
-    return Stored(folder, manifest, replicates, curves, remarks=optional(REMARKS, _REMARK_COLUMNS))
+    remarks = optional(REMARKS, _REMARK_COLUMNS)
+    remarks = remarks.reindex(columns=[*manifest.factors, *_REMARK_COLUMNS])
+    return Stored(folder, manifest, replicates, curves, remarks=remarks)
 
 
 def unit_frame(manifest: Manifest) -> pd.DataFrame:
@@ -151,15 +189,15 @@ def _numbers(rows: pd.DataFrame, manifest: Manifest) -> pd.DataFrame:
 
 def _remarks(rows: pd.DataFrame) -> pd.DataFrame:
     fits = rows.drop_duplicates(["_unit", "replicate"])
-    remarks = [
-        (unit, replicate, method, status, reason)
-        for status, column in (("warning", "warnings"), ("kept", "kept_from"))
-        for unit, replicate, method, text in fits[["_unit", "replicate", "method", column]]
-        .dropna()
-        .to_numpy()
-        for reason in text.split("\n")
-    ]
-    return pd.DataFrame(remarks, columns=["_unit", *_REMARK_COLUMNS]).astype({"_unit": int})
+    place = ["_unit", "replicate", "method"]
+    remarks = []
+    for status, column in (("warning", "warnings"), ("kept", "kept_from")):
+        for *fit, text in fits[[*place, column]].dropna().to_numpy():
+            remarks += [(*fit, status, reason, np.nan) for reason in text.split("\n")]
+    for *fit, share in fits[[*place, "noise"]].dropna().to_numpy():
+        remarks.append((*fit, "noise", "some samples have the label -1", share))
+    frame = pd.DataFrame(remarks, columns=["_unit", *_REMARK_COLUMNS])
+    return frame.astype({"_unit": int, "value": float})
 
 
 def _curves(rows: pd.DataFrame, table: pa.Table) -> pd.DataFrame:

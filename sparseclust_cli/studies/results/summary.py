@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from sparseclust_cli.studies.config.levels import Where, as_level, spelling
-from sparseclust_cli.studies.results.stored import SUMMARY, Stored, unit_frame, write_frame
+from sparseclust_cli.studies.results.labels import Labels
+from sparseclust_cli.studies.results.stored import SUMMARY, Stored, write_frame
 from sparseclust_cli.studies.results.verdicts import (
     DEPARTURES,
     calibration_of,
@@ -40,13 +41,52 @@ _COMPARISON = {
 
 @dataclass(frozen=True)
 class Results(Stored):
-    #: The summary, with working columns whose names start with an underscore.
+    """A study's results, as `run_study` and `load_results` return them.
+
+    Each table is a data frame that starts with a column for each factor.
+
+    Attributes
+    ----------
+    folder : Path
+        Where the study is stored.
+    manifest : Manifest
+        The config as it was run, the published values, and the versions of the code.
+    replicates : DataFrame
+        A row for each fit and metric, with its `value`, `seconds`, `status` and `error`.
+    summary : DataFrame
+        A row for each cell, method and metric, with its `mean`, `sd`, `se` and `n`, and any
+        `published` value with its `verdict`.
+    cells : DataFrame
+        The summary, and the report's working columns, whose names start with an underscore.
+    fits : DataFrame
+        A row for each fit.
+    curves : DataFrame
+        A row for each point of the curves that metrics returned.
+    remarks : DataFrame
+        A row for each warning, each fit that labelled samples as noise, and each fit that was kept
+        from an earlier version.
+
+    Examples
+    --------
+    >>> from sparseclust_cli import run_study
+    >>> cell = {"separation": 1.0, "n_features": 100, "method": "if_pca"}
+    >>> results = run_study("sas_grid", replicates=2, only=cell, jobs=1)
+    >>> results.replicates.query("metric == 'rand'")[["replicate", "status"]].to_numpy().tolist()
+    [[0, 'ok'], [1, 'ok']]
+    """
+
     cells: pd.DataFrame
 
     @classmethod
     def of(cls, stored: Stored) -> "Results":
-        parts = stored.folder, stored.manifest, stored.replicates, stored.curves
-        return cls(*parts, _compare(stored, _moments(stored)), remarks=stored.remarks)
+        return cls(
+            folder=stored.folder,
+            manifest=stored.manifest,
+            replicates=stored.replicates,
+            curves=stored.curves,
+            remarks=stored.remarks,
+            cells=_compare(stored, _moments(stored)),
+        )
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -61,38 +101,52 @@ class Results(Stored):
         write_frame(self.folder / SUMMARY, self.summary)
 
     @cached_property
-    def untold(self) -> dict[str, str]:
-        """The methods that were not told the number of clusters, and why."""
+    def not_given_k(self) -> dict[str, str]:
+        """The methods that were not given the number of clusters, and why."""
         return {unit.method: unit.untold for unit in self.manifest.units if unit.untold}
+
+    @cached_property
+    def n_fits(self) -> int:
+        """The fits that were made, each counted once."""
+        return len(self.once_each(self.fits, by=["key"]))
+
+    @cached_property
+    def failures(self) -> pd.DataFrame:
+        """The fits that failed, each counted once."""
+        return self.once_each(self.fits[self.fits["status"] != "ok"], by=["key"])
 
     @property
     def n_planned(self) -> int:
         """The fits that the config asks for, on the data that are present."""
-        return self.config.replicates * sum(not unit.absent for unit in self.manifest.units)
+        keys = {unit.key for unit in self.manifest.units if not unit.absent}
+        return self.config.replicates * len(keys)
 
     @property
     def is_whole(self) -> bool:
         """Whether every cell was run, with all the replicates of the config file."""
         enough = self.config.replicates >= self.manifest.full_replicates
-        return enough and len(self.fits) >= self.n_planned
+        return enough and self.n_fits >= self.n_planned
+
+    @cached_property
+    def has_fixed_data(self) -> bool:
+        """Whether all replicates of a cell share one table, and differ only in the methods' seeds."""
+        return all(unit.has_fixed_data for unit in self.manifest.units if not unit.absent)
+
+    def is_rate(self, metric: str) -> bool:
+        """Whether the metric is an event that either happens or does not."""
+        values = self.replicates["value"][self.replicates["metric"] == metric].dropna()
+        return self.manifest.metrics[metric].is_rate or set(values.unique()) == {0, 1}
 
     def short_cells(self, where: Where) -> pd.DataFrame:
         """The cells that were run, but have fewer values than the planned replicates."""
         cells = rows_where(self.cells, where)
-        return cells[
-            (cells["n"] < self.config.replicates) & cells["verdict"].fillna("").ne("not run")
-        ]
+        was_run = cells["verdict"].fillna("").ne("not run")
+        return cells[(cells["n"] < self.config.replicates) & was_run]
 
-    def method_label(self, method: str) -> str:
-        spec = self.config.methods[method]
-        marks = " (ours)" * bool(spec.get("ours")) + " (not told K)" * (method in self.untold)
-        return f"{spec.get('label') or method}{marks}"
-
-    def label(self, axis: str, level: Any) -> str:
-        """A level as readers see it."""
-        if axis == "method":
-            return self.method_label(level)
-        return self.manifest.metrics[level].label if axis == "metric" else str(level)
+    @cached_property
+    def labels(self) -> Labels:
+        """What readers see in place of the names of factors, levels, methods and metrics."""
+        return Labels(self.manifest)
 
     def in_order(
         self, axes: Sequence[str], keys: Iterable[tuple[Any, ...]], metrics: Sequence[str] = ()
@@ -138,17 +192,14 @@ def _moments(stored: Stored) -> pd.DataFrame:
         _undefined=("_undefined", "sum"),
     )
     cells.insert(2, "se", cells["sd"] / np.sqrt(cells["n"]))
+    cells = cells.reset_index()
     absent = _absent(stored)
-    return (
-        pd.concat([cells.reset_index(), absent], ignore_index=True)
-        if len(absent)
-        else cells.reset_index()
-    )
+    return pd.concat([cells, absent], ignore_index=True) if len(absent) else cells
 
 
 def _absent(stored: Stored) -> pd.DataFrame:
     """Empty cells for the units that had no data, so that they show as not run."""
-    units = unit_frame(stored.manifest)[[bool(unit.absent) for unit in stored.manifest.units]]
+    units = stored.units[[bool(unit.absent) for unit in stored.manifest.units]]
     wanted = {record["levels"]["metric"] for record in stored.manifest.published}
     wanted |= {metric for table in stored.config.tables for metric in table.metric}
     metrics = [m for m in stored.manifest.metrics if m in wanted] or list(stored.manifest.metrics)
@@ -175,9 +226,8 @@ def _compare(stored: Stored, cells: pd.DataFrame) -> pd.DataFrame:
 def _comparison(
     stored: Stored, cell: dict[str, Any], record: dict[str, Any] | None
 ) -> dict[str, Any]:
-    row: dict[str, Any] = (
-        {} if cell["n"] or cell["failed"] or cell["_undefined"] else {"verdict": "not run"}
-    )
+    was_run = cell["n"] or cell["failed"] or cell["_undefined"]
+    row: dict[str, Any] = {} if was_run else {"verdict": "not run"}
     if record is None:
         return row
     row |= {"published": record["mean"], "published_sd": record["sd"]}
@@ -190,9 +240,8 @@ def _comparison(
     if not cell["n"]:
         return {"verdict": "failed"} | row
     better = stored.manifest.metrics[cell["metric"]].better
-    verdict = judge(
-        cell["mean"], cell["sd"], cell["n"], record, better, is_exact(stored, cell["n"])
-    )
+    exact = is_exact(stored, cell["n"])
+    verdict = judge(cell["mean"], cell["sd"], cell["n"], record, better=better, exact=exact)
     row |= {"z": verdict.z, "verdict": verdict.verdict, "_evidence": verdict.evidence}
     return row | _explanation(stored, cell, verdict.verdict in DEPARTURES)
 

@@ -1,7 +1,4 @@
-"""Compare our mean with a published one.
-
-What a config says about a published cell: its known departure, and its part in calibration.
-"""
+"""Judge our mean against a published one, and against what the config says to expect there."""
 
 import math
 from collections.abc import Mapping
@@ -12,6 +9,9 @@ from scipy.special import ndtr, ndtri, stdtr
 from sparseclust_cli.studies.config.levels import selected
 from sparseclust_cli.studies.config.schema import Calibration, Config, Departure, Expected
 
+Cell = Mapping[str, Any]
+
+#: In standard errors. A true match goes beyond it about once in 370 values.
 LIMIT = 3.0
 DEPARTURES = ("better", "worse", "differs")
 #: Fewer replicates than this may all agree by chance, so their sd is not trusted to be small.
@@ -21,7 +21,7 @@ _FEW = 10
 class Verdict(NamedTuple):
     z: float
     verdict: str
-    #: How surprising the departure is, on the normal scale. `--check` goes by this.
+    #: How surprising the departure is, on the normal scale. The report's check goes by this.
     evidence: float
 
 
@@ -67,9 +67,6 @@ def _word(difference: float, better: str | None) -> str:
     if better is None:
         return "differs"
     return "better" if (difference > 0) == (better == "higher") else "worse"
-
-
-Cell = Mapping[str, Any]
 
 
 def known_departure(config: Config, cell: Cell) -> tuple[int | None, Expected | None]:

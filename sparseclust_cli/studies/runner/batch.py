@@ -114,7 +114,14 @@ def _attempt(fit: Fit, drawn: _Drawn, timeout: float | None) -> FitRecord:
             with _noting_warnings(warned), sharing(memory):
                 fitted = fitting.fit(unit, replicate, data)
                 scores = fitting.score(unit, data, fitted, isolate=True)
-        record = FitRecord(unit.key, replicate, fitted.fit_seconds_, None, scores)
+        record = FitRecord(
+            key=unit.key,
+            replicate=replicate,
+            seconds=fitted.fit_seconds_,
+            error=None,
+            scores=scores,
+            noise=fitted.noise_share_,
+        )
     except OutOfTime as error:
         record = fit.failure(str(error), time.perf_counter() - started)
         lifetime.end_children()

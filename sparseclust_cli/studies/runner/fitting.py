@@ -11,7 +11,7 @@ import numpy as np
 
 from sparseclust_cli.common.calls import Call, build, fit_estimator, seed_globals
 from sparseclust_cli.common.errors import describe
-from sparseclust_cli.numerics.arrays import Floats, standardize
+from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, standardize
 from sparseclust_cli.preprocessing.transforms import Prepare
 from sparseclust_cli.studies.config.units import Source, Unit
 from sparseclust_cli.studies.dataset import Dataset
@@ -38,11 +38,16 @@ def draw(source: Source, base_seed: int, replicate: int) -> Dataset:
 
 
 def fit(unit: Unit, replicate: int, data: Dataset) -> Any:
-    """The fitted estimator, with checked `labels_` and its `fit_seconds_`."""
+    """The fitted estimator, with checked `labels_`, its `fit_seconds_` and its `noise_share_`."""
     seed = unit.source.seed(unit.seed, "fit", replicate)
     seed_globals(seed)
     X = _prepared(data, unit.preprocess)
-    return fit_estimator(build(unit.estimator, data.n_clusters, seed), X)
+    fitted = fit_estimator(build(unit.estimator, data.n_clusters, seed), X)
+    noise = _is_noise(fitted.labels_)
+    vars(fitted)["noise_share_"] = float(noise.mean())
+    if unit.splits_noise:
+        fitted.labels_[noise] = max(fitted.labels_.max(), -1) + 1 + np.arange(noise.sum())
+    return fitted
 
 
 def score(unit: Unit, data: Dataset, fitted: Any, isolate: bool = False) -> list[Score]:
@@ -56,6 +61,12 @@ def score(unit: Unit, data: Dataset, fitted: Any, isolate: bool = False) -> list
                 raise
             scores.append(Score(name, error=storable(f"in the metric {name}: {describe(error)}")))
     return scores
+
+
+def _is_noise(labels: Ints) -> Mask:
+    """The label -1 means noise, as in scikit-learn, unless two clusters are coded by their sign."""
+    is_coded_by_sign = set(np.unique(labels)) == {-1, 1}
+    return np.zeros(len(labels), dtype=bool) if is_coded_by_sign else labels == -1
 
 
 def _prepared(data: Dataset, preprocess: Any) -> Floats:

@@ -1,6 +1,5 @@
 """Take charge of a study's results folder, and say what in it cannot be reused."""
 
-import shutil
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
@@ -10,7 +9,14 @@ from sparseclust_cli.studies.config.units import Unit
 from sparseclust_cli.studies.results.log import FitLog
 from sparseclust_cli.studies.results.manifest import FILE_NAME, Manifest
 from sparseclust_cli.studies.results.parquet import Damaged, read_parquet
-from sparseclust_cli.studies.results.stored import CURVES, REMARKS, REPLICATES, SUMMARY, assemble
+from sparseclust_cli.studies.results.stored import (
+    CURVES,
+    REMARKS,
+    REPLICATES,
+    SUMMARY,
+    assemble,
+    reported_files,
+)
 from sparseclust_cli.studies.results.summary import Results
 
 DERIVED = (REPLICATES, CURVES, REMARKS, SUMMARY)
@@ -20,7 +26,8 @@ _REPORTS = ("report.md", "report.html", "report.tex")
 def discard(folder: Path) -> None:
     """Remove what we wrote, and leave any files of the user's own."""
     if (folder / FILE_NAME).exists():
-        shutil.rmtree(folder / "figures", ignore_errors=True)
+        for path in reported_files(folder):
+            path.unlink(missing_ok=True)
     for part in (folder / "fits").glob("[0-9]" * 8 + "-*"):
         part.unlink()
     for name in (FILE_NAME, *DERIVED, *_REPORTS):

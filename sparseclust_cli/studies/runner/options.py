@@ -9,6 +9,7 @@ from typing import Any
 from sparseclust_cli.common.errors import InputError
 from sparseclust_cli.common.spelling import option
 from sparseclust_cli.studies.config.levels import Where, only_options
+from sparseclust_cli.studies.config.loading import Unquoted
 
 #: Three years. The system's timers overflow not far above it.
 _LONGEST_TIMEOUT = 1e8
@@ -70,7 +71,8 @@ class RunOptions:
             if path in ("replicates", "seed"):
                 words += [f"--{path}", json.dumps(value)]
             else:
-                words += ["--set", f"{path}={json.dumps(value)}"]
+                text = value if isinstance(value, Unquoted) else json.dumps(value)
+                words += ["--set", f"{path}={text}"]
         if self.timeout:
             words += ["--timeout", f"{self.timeout:g}"]
         return words

@@ -262,6 +262,7 @@ def _manifest(run: Run) -> Manifest:
         libraries=environment.libraries() | study.packages,
         machine=environment.machine(),
         published=study.published,
+        generators=study.generators,
         shard=run.shard and run.shard.model_copy(update={"keys": list(run.distinct_units())}),
         units=[
             UnitEntry(
@@ -270,6 +271,8 @@ def _manifest(run: Run) -> Manifest:
                 key=unit.key,
                 depends_on=unit.depends_on,
                 absent=unit.source.absent,
+                is_given_true_k=unit.is_given_true_k,
+                truths=unit.truths,
                 untold=unit.why_not_given_k,
             )
             for unit in study.units

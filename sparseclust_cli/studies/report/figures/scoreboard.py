@@ -10,6 +10,7 @@ from matplotlib.figure import SubFigure
 from matplotlib.patches import Patch
 
 from sparseclust_cli.common.errors import count
+from sparseclust_cli.rendering.formulas import in_unicode
 from sparseclust_cli.rendering.style import drawing, wrap
 from sparseclust_cli.studies.report.scoreboard import Entry
 from sparseclust_cli.studies.report.tally import Tally
@@ -31,10 +32,15 @@ _CLAIMS = {
     "not run": ("Not run", "#D9D9D9"),
 }
 _DARK = ("#0072B2", "#B23C00")
-#: In inches.
-_WIDTH, _ROW, _FRAME, _LEGEND = 10.0, 0.27, 1.05, 0.6
-#: The share of the width that the bars' names take, and the share of a bar that a digit needs.
-_NAMES, _ROOM = 0.33, 0.012
+#: In inches: the figure's width, a bar's height, and a chart's title and legend with their margins.
+_WIDTH = 10.0
+_ROW = 0.27
+_FRAME = 1.05
+_LEGEND = 0.6
+#: The share of the width that the bars' names take.
+_NAMES = 0.33
+#: The share of a bar that a digit needs.
+_ROOM = 0.012
 
 
 class _Chart(NamedTuple):
@@ -59,14 +65,12 @@ def draw_scoreboard(entries: Sequence[Entry], tally: Tally, path: Path) -> None:
 
 
 def _values(entries: Sequence[Entry], tally: Tally) -> _Chart:
-    title = (
-        f"{count(tally.total, 'published value')}: {tally.matched:,} matched, "
-        f"{tally.unmatched:,} not matched, {tally.outcomes['not run']:,} not run"
-    )
+    title = tally.headline().removeprefix("Of ").removesuffix(".")
     bars = [(f"{e.paper}, {e.name}", e.tally.outcomes) for e in entries if e.tally.total]
     legend = {
         key: (f"{words} ({tally.outcomes[key]:,})", colour)
         for key, (words, colour) in _VALUES.items()
+        if tally.outcomes[key]
     }
     return _Chart(title, bars, legend, _VALUE_ORDER)
 
@@ -78,7 +82,7 @@ def _claims(entries: Sequence[Entry]) -> _Chart:
     every = sum(papers.values(), Counter())
     counts = (f"{every[key]} {words.lower()}" for key, (words, _) in _CLAIMS.items() if every[key])
     title = f"{count(every.total(), 'claim')} that the papers make: {', '.join(counts)}"
-    legend = {key: style for key, style in _CLAIMS.items() if key != "not run" or every[key]}
+    legend = {key: style for key, style in _CLAIMS.items() if every[key]}
     return _Chart(title, list(papers.items()), legend, list(legend))
 
 
@@ -105,7 +109,7 @@ def _draw(part: SubFigure, chart: _Chart) -> None:
 
 
 def _frame(part: SubFigure, axes: Axes, chart: _Chart) -> None:
-    names = [wrap(name, 46) for name, _ in chart.bars]
+    names = [wrap(in_unicode(name), 46) for name, _ in chart.bars]
     axes.set_yticks(range(len(names)), names, size=9)
     axes.set(xlim=(0, 1), ylim=(len(names) - 0.5, -0.5), xticks=[])
     axes.tick_params(length=0)

@@ -1,0 +1,82 @@
+"""Every table and figure of one study's report, made once for the page and for the files."""
+
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+from sparseclust_cli.studies.config.levels import Where
+from sparseclust_cli.studies.config.schema import Exhibit, Table
+from sparseclust_cli.studies.report import benchmark, tables
+from sparseclust_cli.studies.report.exhibits import Shown, ShownFigure, ShownTable
+from sparseclust_cli.studies.report.findings import Findings
+from sparseclust_cli.studies.results.summary import Results
+
+AnyShown = TypeVar("AnyShown", bound=Shown)
+
+
+@dataclass(frozen=True)
+class Tables:
+    ranking: ShownTable | None
+    benchmarks: list[ShownTable]
+    declared: list[ShownTable]
+    paired: ShownTable | None
+    times: ShownTable | None
+
+    @classmethod
+    def of(cls, findings: Findings, spread: str | None = None) -> "Tables":
+        """`spread` replaces that of the config's tables, wherever their measure has it."""
+        results = findings.results
+        comparisons = enumerate(benchmark.comparisons(results), 1)
+        # A benchmark compares the methods over its data sets instead.
+        metric = None if results.config.benchmark else findings.main_metric
+        ranking = findings.ranking
+        return cls(
+            ranking=ranking.table() if ranking and len(ranking.scores) > 1 else None,
+            benchmarks=[benchmark.comparison_table(results, found, i) for i, found in comparisons],
+            declared=[
+                with_noise_notes(
+                    findings, table, tables.result_table(results, _with(table, spread), index)
+                )
+                for index, (table, obstacle) in enumerate(findings.tables, 1)
+                if not obstacle
+            ],
+            paired=tables.paired_table(results, metric) if metric else None,
+            times=tables.timing_table(results),
+        )
+
+    def all(self) -> list[ShownTable]:
+        every = [self.ranking, *self.benchmarks, *self.declared, self.paired, self.times]
+        return [table for table in every if table]
+
+
+@dataclass(frozen=True)
+class Figures:
+    benchmarks: list[ShownFigure]
+    declared: list[ShownFigure]
+    published: ShownFigure | None
+
+    def all(self) -> list[ShownFigure]:
+        every = [*self.benchmarks, *self.declared, self.published]
+        return [figure for figure in every if figure]
+
+
+def _with(table: Table, spread: str | None) -> Table:
+    lacks_it = spread == "sd" and table.measure not in ("mean", "bias")
+    return table if spread is None or lacks_it else table.model_copy(update={"spread": spread})
+
+
+def with_noise_notes(findings: Findings, exhibit: Exhibit, shown: AnyShown) -> AnyShown:
+    """A caption must say how noise was scored, since it travels without the page's cautions."""
+    return replace(shown, notes=[*shown.notes, *findings.noise_notes(exhibit.where)])
+
+
+def with_short_counts(results: Results, where: Where, shown: AnyShown) -> AnyShown:
+    """For means that are shown without their counts: say if some have too few replicates."""
+    fewest = results.short_cells(where).groupby("method", sort=False)["n"].min()
+    if fewest.empty:
+        return shown
+    counts = ", ".join(f"{results.labels.method(name)} {n or 'none'}" for name, n in fewest.items())
+    note = (
+        f"Some of these means have fewer than the planned {results.config.replicates} "
+        f"replicates. The fewest for each method are: {counts}."
+    )
+    return replace(shown, notes=[*shown.notes, note])
