@@ -1,11 +1,17 @@
 # The whole public API. `__init__.py` reads this file, and loads each name on first use.
 
+from .analysis.model import SavedModel
+from .analysis.options import FitOptions
 from .analysis.pipeline import analyse
-from .analysis.prediction import predict
+from .analysis.prediction import Prediction, predict
+from .analysis.progress import Progress
 from .analysis.result import Analysis
+from .analysis.statistics.stability import Stability
 from .common.errors import InputError
-from .io.table import read_table
+from .inference.significance import Significance
+from .io.table import Table, read_table
 from .methods.auto.estimator import Auto
+from .methods.base import Clusterer, Selector
 from .methods.baselines.kmeans import KMeans, KMeansPlusPlus
 from .methods.baselines.linkage import Linkage
 from .methods.baselines.lloyd import Lloyd
@@ -86,6 +92,7 @@ __all__ = [
     "Aggregation",
     "Analysis",
     "Auto",
+    "Clusterer",
     "ColumnPenalty",
     "ColumnwiseLassoMixture",
     "Consensus",
@@ -95,6 +102,7 @@ __all__ = [
     "Curve",
     "Dataset",
     "DiagonalThresholding",
+    "FitOptions",
     "GaussianMixture",
     "GowerMedoids",
     "GraphicalLassoMixture",
@@ -112,10 +120,15 @@ __all__ = [
     "NeighbourGraph",
     "NpEM",
     "OneHotAuto",
+    "Prediction",
     "Prepare",
+    "Progress",
     "RegularizedKMeans",
     "Results",
     "SPMClust",
+    "SavedModel",
+    "Selector",
+    "Significance",
     "SparseKMeans",
     "SparseKMedoids",
     "SparseSPM",
@@ -124,6 +137,8 @@ __all__ = [
     "SpectralGem",
     "SpikeSlab",
     "SquareRootLassoMixture",
+    "Stability",
+    "Table",
     "TertileSAS",
     "TruncatedPCA",
     "VariableKMeans",

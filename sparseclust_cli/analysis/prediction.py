@@ -1,7 +1,4 @@
-"""Place new samples with a saved model.
-
-Find a model's features in a new table.
-"""
+"""Place new samples with a saved model: match their features, prepare them alike, and classify."""
 
 import re
 from collections import Counter
@@ -27,12 +24,34 @@ from sparseclust_cli.preprocessing.kinds import AMOUNTS, recognise
 MAX_MISSING = 0.25
 #: A new batch needs so many samples for its own mean to show its shift.
 _LEAST_BATCH = 5
+_VERSION = re.compile(r"(ENS[A-Z]*\d+)\.\d+", re.IGNORECASE)
 _SAME_SCALE = "Give the values on the scale of the first table, before any transform by `fit`."
 
 
 @dataclass(frozen=True)
 class Prediction:
-    #: sample, cluster, outlier (it resembles no cluster) and distance (above 1 for an outlier).
+    """Where `predict` placed new samples.
+
+    Attributes
+    ----------
+    labels : DataFrame
+        A row for each `sample`, with its `cluster`, whether it is an `outlier` that resembles no
+        cluster, and its `distance`, which is above 1 for an outlier.
+    notes : list of str
+        What was read, matched and found, as sentences.
+    cautions : list of str
+        The reasons to doubt the labels.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import analyse, predict
+    >>> X = np.random.default_rng(0).normal(size=(30, 3))
+    >>> model = analyse(X, 2, method="kmeans", resamples=0).model
+    >>> predict(model, X).notes[1]
+    'All 3 features of the model are present; none is missing.'
+    """
+
     labels: pd.DataFrame
     notes: list[str]
     cautions: list[str]
@@ -41,19 +60,46 @@ class Prediction:
 def predict(
     model: SavedModel | str | Path, data: Any, *, max_missing: float = MAX_MISSING, **reading: Any
 ) -> Prediction:
-    """What `sparseclust predict` does. `model` may be the folder that `fit` wrote.
+    """Place new samples in the clusters that `analyse` found, as `sparseclust predict` does.
 
-    `data` and the other options are as for `analyse`. Features are matched by name, and the call is
-    refused if more than the share `max_missing` of those that matter are absent.
+    Parameters
+    ----------
+    model : SavedModel, str or Path
+        The `model` of an `Analysis`, its file, or the folder that `fit` wrote.
+    data : path, array, sparse matrix, DataFrame or AnnData
+        The new samples, on the scale that `analyse` was given. Features are matched by name.
+    max_missing : float, default=0.25
+        Refuse if more than this share of the features that the classifier uses are absent, by
+        their number or by their weight.
+    **reading
+        How to read the table, as `read_table` describes. Missing values are imputed from the
+        first table, and never from other new samples.
+
+    Returns
+    -------
+    Prediction
+        The `labels`, with `notes` and `cautions`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import analyse, predict
+    >>> X = np.random.default_rng(0).normal(size=(40, 3))
+    >>> X[:20] += 8
+    >>> model = analyse(X, 2, method="kmeans", resamples=0).model
+    >>> new = np.array([[8.2, 7.9, 8.1], [0.1, -0.2, 0.3], [60.5, 59.0, 61.0]])
+    >>> labels = predict(model, new).labels
+    >>> labels["cluster"].tolist(), labels["outlier"].tolist()
+    ([1, 2, 1], [False, False, True])
     """
     model = model if isinstance(model, SavedModel) else SavedModel.load(model)
     table = read_any(data, **_reading_options(model, reading))
-    places, matches = match_features(model, table)
+    places, matches = _match_features(model, table)
     used = np.array([j for j, _ in model.indicators] or range(len(places)))
     present = places[used[model.classifier.features]] >= 0
-    notes = [*table.notes, *matches, check_features(model, table, places, present, max_missing)]
+    notes = [*table.notes, *matches, _check_features(model, table, places, present, max_missing)]
     cautions = list(table.warnings)
-    raw = _with_gaps_filled(model, table, places, reading.get("missing"), notes)
+    raw = _imputed(model, table, places, reading.get("missing"), notes)
     cautions += _scale_cautions(model, raw, places)
     X = _prepared(model, raw, places)
     if model.indicators:
@@ -70,7 +116,7 @@ def predict(
     }
     labels = pd.DataFrame(columns)
     return Prediction(
-        labels, [*notes, *_summary(model, table, labels)], [*cautions, *_novelties(labels)]
+        labels, [*notes, *_summary(model, table, labels)], [*cautions, *_novelty_cautions(labels)]
     )
 
 
@@ -78,12 +124,10 @@ def _reading_options(model: SavedModel, given: dict[str, Any]) -> dict[str, Any]
     """Read the new table as the first was, but leave its gaps for the model to fill."""
     all_levels = bool(model.indicators) and all(level is not None for _, level in model.indicators)
     options: dict[str, Any] = {"annotate": [c.name for c in model.covariates]}
-    options |= {"categories": "use"} if model.indicators and not all_levels else {}
-    options |= given | {
-        "for_prediction": True,
-        "categorical": all_levels,
-        "sparse": not model.indicators,
-    }
+    if model.indicators and not all_levels:
+        options["categories"] = "use"
+    options |= given
+    options |= {"for_prediction": True, "categorical": all_levels, "sparse": not model.indicators}
     options["missing_code"] = sorted(
         {*model.missing_codes, *np.ravel(given.get("missing_code", ())).tolist()}
     )
@@ -92,7 +136,7 @@ def _reading_options(model: SavedModel, given: dict[str, Any]) -> dict[str, Any]
     return options
 
 
-def _with_gaps_filled(
+def _imputed(
     model: SavedModel, table: Table, places: Ints, asked: str | None, notes: list[str]
 ) -> Matrix:
     """The model's columns (m, p), filled from the first table and never from other new samples."""
@@ -133,7 +177,7 @@ def _prepared(model: SavedModel, raw: Matrix, places: Ints) -> Floats:
     """The classifier's features (m, q), or all if they are yet to be encoded. Absent ones hold anything."""
     parts = []
     for rows in batches(raw.shape[0], 8 * len(places)):
-        X = _filled(model, raw[rows], places)
+        X = _with_absent_features(model, raw[rows], places)
         try:
             for step in model.steps:
                 X = step.apply(X)
@@ -149,10 +193,8 @@ def _encoded(
     """The classifier's columns (m, q). A level that is missing or new counts as the average one."""
     names = level_names(table.X, table.features, table.levels)[:, places]
     used = model.classifier.features
-    encoded = encode(X, names, model.indicators)
-    columns = [model.indicators[j] for j in used]
-    encoded = encoded[:, used]
-    owners = np.array([j for j, _ in columns])
+    encoded = encode(X, names, model.indicators)[:, used]
+    owners = np.array([model.indicators[j][0] for j in used])
     for j in np.unique(owners[places[owners] >= 0]):
         levels = [level for feature, level in model.indicators if feature == j]
         if levels == [None]:
@@ -185,7 +227,7 @@ def _covariate_shifts(model: SavedModel, table: Table, cautions: list[str]) -> F
     return np.nan_to_num(values - model.covariate_means) @ model.covariate_shifts
 
 
-def _filled(model: SavedModel, X: Matrix, places: Ints) -> Matrix:
+def _with_absent_features(model: SavedModel, X: Matrix, places: Ints) -> Matrix:
     """Absent columns get their usual part of a sample's total, to keep its depth."""
     known = places >= 0
     if known.all():
@@ -237,20 +279,18 @@ def _summary(model: SavedModel, table: Table, labels: pd.DataFrame) -> Iterator[
         yield f"Agreement with the truth: adjusted Rand index {adjusted:.3f}."
 
 
-def _novelties(labels: pd.DataFrame) -> Iterator[str]:
+def _novelty_cautions(labels: pd.DataFrame) -> Iterator[str]:
     if len(names := labels["sample"][labels["outlier"]]):
-        yield (
-            f"No cluster resembles {count(len(names), 'sample')} (named {listing(names)}). Such a sample "
-            "is given the nearest cluster, and marked as an outlier."
-            + " So many suggest another platform, scale or batch."
-            * (len(names) > max(len(labels) / 2, 2))
+        sentence = (
+            f"No cluster resembles {count(len(names), 'sample')} (named {listing(names)}). "
+            "Such a sample is given the nearest cluster, and marked as an outlier."
         )
+        if len(names) > max(len(labels) / 2, 2):
+            sentence += " So many suggest another platform, scale or batch."
+        yield sentence
 
 
-_VERSION = re.compile(r"(ENS[A-Z]*\d+)\.\d+", re.IGNORECASE)
-
-
-def match_features(model: SavedModel, table: Table) -> tuple[Ints, list[str]]:
+def _match_features(model: SavedModel, table: Table) -> tuple[Ints, list[str]]:
     """Each of the model's features' place (p,) in the table, or -1; and a note on any inexact match."""
     places = pd.Index(table.features).get_indexer(model.features)
     notes = []
@@ -275,9 +315,9 @@ def match_features(model: SavedModel, table: Table) -> tuple[Ints, list[str]]:
 
 
 def _looser_names(model: SavedModel, table: Table) -> Iterator[tuple[str, list[str], list[str]]]:
-    ours, theirs = (
-        [_VERSION.sub(r"\1", name) for name in n] for n in (model.features, table.features)
-    )
+    """Ever looser ways to compare names: the words for each, the model's names and the table's."""
+    ours = [_VERSION.sub(r"\1", name) for name in model.features]
+    theirs = [_VERSION.sub(r"\1", name) for name in table.features]
     yield "by ignoring Ensembl version suffixes", ours, theirs
     yield "by ignoring letter case", _folded(ours), _folded(theirs)
     if model.symbols or table.symbols:
@@ -294,9 +334,10 @@ def _unique_places(names: Sequence[str]) -> dict[str, int]:
     return {name: place for place, name in enumerate(names) if times[name] == 1}
 
 
-def check_features(
+def _check_features(
     model: SavedModel, table: Table, places: Ints, present: Mask, most: float
 ) -> str:
+    """Say which of the model's features the table lacks, and refuse if that is too many."""
     absent = [name for name, place in zip(model.features, places) if place < 0]
     by_position = all(re.fullmatch(r"x\d+", name) for name in model.features)
     unnamed = table.features == [f"x{j + 1}" for j in range(len(table.features))]

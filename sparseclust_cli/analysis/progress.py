@@ -35,6 +35,7 @@ class Progress:
     >>> X = np.random.default_rng(0).normal(size=(30, 4))
     >>> result = analyse(X, 2, method="kmeans", resamples=0, progress=Printer())
     Read 30 samples and 4 features.
+    There is no header, so columns are named by their position.
     """
 
     def say(self, sentence: str) -> None:

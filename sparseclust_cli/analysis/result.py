@@ -1,7 +1,4 @@
-"""What `analyse` returns: the findings, with thin conveniences for showing and using them.
-
-Put the findings into an AnnData.
-"""
+"""What `analyse` returns: the findings, with ways to show, save and use them."""
 
 import tempfile
 from dataclasses import dataclass, replace
@@ -25,34 +22,141 @@ from sparseclust_cli.io.names import unique_names
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Analysis(ClusterFindings):
-    """One table's clusters, with the evidence for them. Clusters count from 1, as in the files."""
+    """One table's clusters, with the evidence for them. Clusters count from 1, as in the files.
+
+    `analyse` makes it. In a notebook it shows itself as the report.
+
+    Attributes
+    ----------
+    verdict : {"separate", "overlapping", "none"} or None
+        Whether there are clusters, and gaps between them; None if the test was skipped.
+    p_value : float or None
+        The approximate p-value of the test of one population.
+    test : Significance or None
+        That test in full.
+    n_clusters : int
+        The number of clusters.
+    sizes : ndarray of shape (n_clusters,)
+        The number of samples in each.
+    firmness : str or None
+        How well the refits agree, in a word or a few; None if there were none.
+    stability : Stability or None
+        The figures behind that.
+    n_refits : int
+        How many refits were tried.
+    cautions : list of str
+        The reasons to doubt the result.
+    labels : DataFrame
+        Each sample's cluster, with its probabilities and stability, as in labels.csv.
+    levels : DataFrame
+        Each sample's cluster at each number of clusters that is offered, as in levels.csv.
+    features : DataFrame
+        Whether each feature was selected, and its score, as in features.csv.
+    markers : DataFrame
+        The features that set each cluster apart, as in markers.csv.
+    signature : DataFrame
+        The fewest features that place new samples, as in signature.csv.
+    associations : DataFrame
+        Survival and each annotation tested against the clusters, as in associations.csv.
+    enrichment : DataFrame
+        Each cluster's gene sets, as in enrichment.csv.
+    model : SavedModel
+        All that `predict` needs.
+    table : Table
+        The samples that were clustered, as they were read.
+    prepared : PreparedData
+        The record from the step `prepare`, with the prepared values as `X`.
+    found : Clustering
+        The record from the step `cluster`, with the estimator as `fitted`. Its labels count from 0.
+    options : FitOptions
+        What was asked for.
+    command : str
+        The command or the call that gives this result.
+    figures : {"png", "svg", "pdf"}
+        The format in which figures are written.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import analyse
+    >>> X = np.random.default_rng(0).normal(size=(60, 100))
+    >>> X[:20, 0] += 8
+    >>> X[:20, 1:10] += 3
+    >>> result = analyse(X, resamples=0)
+    >>> result.markers.loc[0, ["feature", "direction"]].tolist()
+    ['x1', 'up']
+    >>> result.predict(X[[0, 59]])["cluster"].tolist()
+    [1, 2]
+    """
 
     @cached_property
     def fit_cautions(self) -> list[str]:
+        """The cautions that arise from the fit, and not from reading or preparing the table."""
         return find_cautions(self)
 
     @property
     def cautions(self) -> list[str]:
+        """Every reason to doubt the result, in the order in which they arose."""
         return [*self.table.warnings, *self.prepared.cautions, *self.fit_cautions]
 
     def sentences(self) -> list[str]:
-        """Whether there are clusters, how many and how firm, and what sets them apart."""
+        """Put the result in words.
+
+        Returns
+        -------
+        list of str
+            Whether there are clusters, how many and how firm, and what sets them apart.
+        """
         return three_sentences(self)
 
     def predict(self, data: Any, **options: Any) -> pd.DataFrame:
-        """Place new samples, as `sparseclust predict` does."""
+        """Place new samples in the clusters, as `sparseclust predict` does.
+
+        Parameters
+        ----------
+        data : path, array, sparse matrix, DataFrame or AnnData
+            The new samples, on the scale that `analyse` was given.
+        **options
+            `max_missing`, as for the function `predict`, and the options of `read_table`.
+
+        Returns
+        -------
+        DataFrame
+            With the columns `sample`, `cluster`, `outlier` and `distance`.
+        """
         return predict(self.model, data, **options).labels
 
     def save(self, folder: str | Path, figures: str | None = None) -> Path:
-        """Write all that `fit` writes, with figures in png, svg or pdf. Returns the page's path."""
+        """Write all that `sparseclust fit` writes.
+
+        Parameters
+        ----------
+        folder : str or Path
+            Where to write. Only the files of an earlier fit are replaced.
+        figures : {"png", "svg", "pdf"}, default=None
+            The format of the figures. None keeps the one that `analyse` was given.
+
+        Returns
+        -------
+        Path
+            The path of report.html.
+        """
         shown = replace(self, figures=check_figure_format(figures)) if figures else self
         with OutputFolder(Path(folder), outputs.FIT_FILES) as out:
             outputs.write_all(out, shown, self.cautions)
         return Path(folder, outputs.PAGE)
 
     def annotate(self, adata: Any, key: str = "sparseclust") -> None:
-        """Add columns whose names start with `key` to an AnnData's `obs` and `var`, matched by name."""
-        annotate(self, adata, key)
+        """Add the clusters to an AnnData's `obs`, and the features' scores and effects to its `var`.
+
+        Parameters
+        ----------
+        adata : AnnData
+            It is changed in place. Samples and features are matched by name.
+        key : str, default="sparseclust"
+            The name of the column of clusters, with which the other columns' names start.
+        """
+        _annotate(self, adata, key)
 
     def __repr__(self) -> str:
         return "\n".join([*self.sentences(), *(f"Caution: {text}" for text in self.cautions)])
@@ -66,7 +170,7 @@ class Analysis(ClusterFindings):
         return f'<iframe sandbox="allow-scripts" style="{style}" srcdoc="{escape(text)}"></iframe>'
 
 
-def annotate(analysis: ClusterFindings, adata: Any, key: str) -> None:
+def _annotate(analysis: ClusterFindings, adata: Any, key: str) -> None:
     levels = analysis.levels.drop(columns="sample")
     labels = analysis.labels.drop(columns="sample").join(levels)
     for name in ("cluster", *levels.columns):

@@ -43,14 +43,42 @@ _NULLS = {
 
 @dataclass(frozen=True)
 class Significance:
+    """The test of whether the samples come from one population.
+
+    Attributes
+    ----------
+    p_value : float
+        The share of tables, the user's among them, whose statistic is at least the user's. It is
+        approximate, because the null is fitted to the table.
+    statistic : float
+        The tightness of the table's best cut, in standard deviations of that cut's tightness.
+    null_statistics : ndarray of shape (n_draws,)
+        The statistic of each null table.
+    null : str
+        What the null tables keep of the user's, in words.
+    alpha : float
+        The significance level.
+    rows : ndarray of shape (m,)
+        The samples that were tested.
+    views : tuple of ndarray of shape (m, r)
+        Their scores in each projection that was tested.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparseclust_cli import Auto
+    >>> X = np.random.default_rng(0).normal(size=(40, 60))
+    >>> X[:20, :10] += 4
+    >>> test = Auto(2, random_state=0).fit(X).test_
+    >>> test.p_value, test.n_draws, test.rejects
+    (0.01, 99, True)
+    """
+
     p_value: float
-    #: The best cut's tightness, in standard deviations: of the table, and of each null table (B,).
     statistic: float
     null_statistics: Floats
-    #: What the null keeps, in words.
     null: str
     alpha: float = 0.05
-    #: The rows (m,) that were tested, and their scores (m, r) in each view of the table.
     rows: Ints = field(default_factory=lambda: np.empty(0, np.intp), repr=False)
     views: tuple[Floats, ...] = field(default=(), repr=False)
 

@@ -111,8 +111,8 @@ class Auto(Selector):
     >>> model = Auto(random_state=0).fit(X)
     >>> model.n_clusters_, model.verdict_
     (2, 'separate')
-    >>> model.get_support(indices=True)
-    array([0, 1, 2, 3, 4])
+    >>> np.bincount(model.labels_), model.support_[:5]
+    (array([20, 40]), array([ True,  True,  True,  True,  True]))
     """
 
     route_: RouteName
