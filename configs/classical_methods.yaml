@@ -18,6 +18,7 @@ methods:
   ward: {method: linkage, linkage: ward, label: Ward's method}
 metrics: [kmeans_cost, rand, voronoi_cells, true_classes, dendrogram]
 
+labels: {n_samples: '\(n\)', n_features: '\(p\)', n_clusters: '\(K\)'}
 tables:
   - {caption: The k-means cost and the agreement with the true clusters, metric: [kmeans_cost, rand], rows: method, columns: metric}
 figures:

@@ -28,6 +28,13 @@ methods:
   column_penalty: {method: column_penalty, label: Column penalty, standardize: false}
 metrics: [weight_error, right_k, k_selected]
 
+labels:
+  design: Design
+  n_clusters: '\(K\)'
+  n_samples: '\(n\)'
+  n_features: '\(p\)'
+  separated: Separated
+  closer: Closer
 tables:
   - {metric: [right_k, k_selected, weight_error], caption: The number of clusters and the weights, rows: [design, n_clusters, method], columns: metric}
 figures:

@@ -30,6 +30,18 @@ methods:
   auto: {label: Default method auto, n_draws: 0, ours: true}
 metrics: [error_rate, fisher_error, n_selected]
 
+labels:
+  design: Design
+  independent_0.9: 'Independent, \(\rho = 0.9\)'
+  chain_0.9: 'Chain, \(\rho = 0.9\)'
+  factors_0.9: 'Factors, \(\rho = 0.9\)'
+  independent_0.6: 'Independent, \(\rho = 0.6\)'
+  chain_0.6: 'Chain, \(\rho = 0.6\)'
+  factors_0.6: 'Factors, \(\rho = 0.6\)'
+  uncorrelated: Uncorrelated
+  wine: Wine
+  breast_cancer: Breast cancer
+  n_noise: noise features
 tables:
   - {metric: error_rate, rows: design, columns: method, digits: 3}
   - caption: The oracle's error, and the number of features that covariance screening keeps

@@ -18,6 +18,7 @@ methods:
   sparse_kmeans: {method: sparse_kmeans, label: Sparse k-means}
 metrics: [adjusted_rand, feature_symdiff]
 
+labels: {separation: '\(\mu\)', n_factors: Hidden factors}
 figures:
   - {metric: [adjusted_rand, feature_symdiff], caption: Accuracy against the number of factors, x: n_factors}
 

@@ -21,6 +21,7 @@ methods:
 metrics: [error_rate]
 published: {table: cai_zhang_table_1, tolerance: 0.05}
 
+labels: {n_samples: '\(n\)', n_features: '\(p\)', v: '\(v\)', r: '\(r\)'}
 tables:
   - {name: Table 1, metric: error_rate, rows: [r, method], columns: v, digits: 3}
 figures:

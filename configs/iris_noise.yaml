@@ -17,6 +17,7 @@ methods:
   mclust_best: {method: gaussian_mixture, label: Best of 14 Gaussian mixtures, start: raw_hierarchy}
 metrics: [rand]
 
+labels: {degrees_of_freedom: Degrees of freedom}
 tables:
   - {metric: rand, rows: method, columns: degrees_of_freedom}
 figures:

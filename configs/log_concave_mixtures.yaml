@@ -42,6 +42,7 @@ cases:
         [log_likelihood, rand, posterior_error_frobenius, misaligned_rand, misaligned_posterior_error_frobenius]
 published: pu_table_5_1
 
+labels: {model: Model, n_samples: '\(n\)'}
 tables:
   - name: Table 5.1
     caption: Likelihood, clustering and posterior error. The thesis's standard errors are shown as sds.

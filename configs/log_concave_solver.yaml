@@ -24,6 +24,7 @@ methods:
   approximate: {method: lcm, label: Approximate M step, start: random, tol: 0, max_iter: 5, m_step: approximate}
 metrics: [log_likelihood_gain]
 
+labels: {model: Model, n_samples: '\(n\)'}
 tables:
   - {metric: log_likelihood_gain, rows: model, columns: method, digits: 1}
 figures:

@@ -25,6 +25,7 @@ metrics:
   - true_density
   - sample_values
 
+labels: {n_samples: '\(n\)'}
 tables:
   - caption: Convergence and accuracy. Early means in the first 8 iterations.
     metric: [early_gain, n_iter, density_error]

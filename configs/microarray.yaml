@@ -38,6 +38,18 @@ published:
   - {table: pu_table_4_6, tolerance: 0.033}
   - {table: cai_zhang_table_2, tolerance: 0.033, rename: {lung_cancer_1: lung}}
 reference: spike_slab
+labels:
+  dataset: Data set
+  brain: Brain
+  breast: Breast
+  colon: Colon
+  lung: Lung
+  lung2: Lung 2
+  leukemia: Leukemia
+  lymphoma: Lymphoma
+  prostate: Prostate
+  srbct: SRBCT
+  su_cancer: SuCancer
 benchmark: {metric: error_rate}
 
 tables:

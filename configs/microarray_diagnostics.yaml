@@ -29,6 +29,15 @@ published:
     method: [ahp_gmm, regularized_kmeans]
     dataset: [brain, colon, lung, leukemia, lymphoma, prostate, srbct]
 
+labels:
+  dataset: Data set
+  brain: Brain
+  colon: Colon
+  lung: Lung
+  leukemia: Leukemia
+  lymphoma: Lymphoma
+  prostate: Prostate
+  srbct: SRBCT
 tables:
   - {caption: Error rate beside Table 4.6, metric: error_rate, rows: method, columns: dataset}
   - {metric: n_selected, rows: method, columns: dataset, digits: 0}

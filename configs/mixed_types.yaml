@@ -31,6 +31,13 @@ methods:
   gower_medoids: {label: Gower medoids}
 metrics: [adjusted_rand]
 
+labels:
+  design: Design
+  both: Both types informative
+  numbers: Numbers informative
+  categories: Categories informative
+  both_with_correlated_noise: 'Both, with correlated noise'
+  neither: Neither informative
 tables:
   - {metric: adjusted_rand, rows: design, columns: method, digits: 2}
   - {caption: False-alarm rate, metric: found_clusters, where: {design: neither}, rows: design, columns: method, digits: 2}

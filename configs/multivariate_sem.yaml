@@ -35,6 +35,16 @@ methods:
   auto: {label: Default method auto, n_draws: 0, ours: true}
 metrics: [adjusted_rand, bayes_adjusted_rand]
 
+labels:
+  design: Design
+  n_features: '\(p\)'
+  laplace: Laplace
+  laplace_unlike: 'Laplace, unlike'
+  elliptical_laplace: Elliptical Laplace
+  mixed_laplace: Mixed Laplace
+  normal: Normal
+  normal_unlike: 'Normal, unlike'
+  breast_cancer: Breast cancer
 tables:
   - {metric: adjusted_rand, rows: [design, n_features], columns: method, digits: 2}
   - {caption: The oracle, metric: bayes_adjusted_rand, rows: design, columns: n_features, where: {method: multivariate_sem}, digits: 2}

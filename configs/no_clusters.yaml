@@ -24,6 +24,23 @@ methods:
   auto: {method: auto, n_clusters: null, ours: true, label: Default method auto}
 metrics: [found_clusters, called_separate, right_k, adjusted_rand]
 
+labels:
+  n_samples: '\(n\)'
+  n_groups: Groups
+  family: Family
+  white: White noise
+  module: Module
+  factors: Factors
+  heavy_tails: Heavy tails
+  noisy_samples: Noisy samples
+  gradient: Gradient
+  skewed_factor: Skewed factor
+  curve: Curve
+  trajectory: Trajectory
+  counts: Counts
+  intensities: Intensities
+  skewed_with_zeros: Skewed with zeros
+  binary_trait: Binary trait
 tables:
   - {caption: False-alarm rate, metric: found_clusters, where: {n_groups: 1}, rows: family, columns: n_samples, digits: 2}
   - {caption: "Share called separate, without groups", metric: called_separate, where: {n_groups: 1}, rows: family, columns: n_samples, digits: 2}

@@ -19,6 +19,14 @@ methods:
 metrics: [misclustering_pct, k_selected]
 published: wang_table_2_1
 
+labels:
+  transform: Transform
+  polynomial: Polynomial
+  inverse_cdf: Inverse CDF
+  log_normal: Log-normal
+  covariance: Covariance
+  independence: Independent
+  ar1: AR(1)
 tables:
   - name: Table 2.1
     caption: Clusters found and misclustered pairs

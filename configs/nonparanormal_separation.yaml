@@ -41,6 +41,20 @@ cases:
     set: {methods.mclust_best.models: [EII, VII, EEI, VEI, EVI, VVI, EEE, VEE, EEV, VEV, EVV, VVV]}
 metrics: [rand]
 
+labels:
+  design: Design
+  transform: Transform
+  polynomial: Polynomial
+  inverse_cdf: Inverse CDF
+  log_normal: Log-normal
+  covariance: Covariance
+  independence: Independent
+  ar1: AR(1)
+  block_ar1: Block AR(1)
+  separation: Separation
+  balanced_10: 'Balanced, \(p = 10\)'
+  unbalanced_10: 'Unbalanced, \(p = 10\)'
+  balanced_50: 'Balanced, \(p = 50\)'
 tables:
   - caption: Rand index at separation 4
     metric: rand

@@ -29,6 +29,7 @@ metrics:
   - sample_values
 published: {table: pu_table_5_2, tolerance: 0}
 
+labels: {dataset: Data set, faithful: Old Faithful}
 tables:
   - {name: Table 5.2, caption: Estimates, metric: [pi_1, mu_1, mu_2], rows: metric, columns: method, digits: 3}
   - caption: Fit and effort. SP has no density of its own, and is scored with normal components.

@@ -22,6 +22,16 @@ methods:
   auto: {label: Default method auto, n_draws: 0, ours: true}
 metrics: [adjusted_rand, smallest_cluster]
 
+labels:
+  K: '\(K\)'
+  given: '\(K\) given'
+  chosen: '\(K\) chosen'
+  tails: Errors
+  normal: Normal
+  t3: '\(t_3\)'
+  t1.5: '\(t_{1.5}\)'
+  contaminated: Contaminated
+  log_normal: Log-normal
 tables:
   - {metric: adjusted_rand, rows: [K, tails], columns: method, digits: 2}
   - {metric: smallest_cluster, rows: [K, tails], columns: method, digits: 1}

@@ -34,6 +34,20 @@ methods:
 metrics: [misclustering_pct, k_selected, info_pct, noninfo_pct, pairwise_noninfo_pct]
 published: [wang_table_3_1, wang_table_3_2]
 
+labels:
+  model: Model
+  setting: Setting
+  model_1: Model 1
+  model_2: Model 2
+  model_3: Model 3
+  model_4: Model 4
+  high_snr: High SNR
+  low_snr: Low SNR
+  unbalanced: Unbalanced
+  cluster_pair: Clusters
+  2_vs_3: 2 and 3
+  1_vs_2: 1 and 2
+  3_vs_4: 3 and 4
 tables:
   - name: Table 3.1
     caption: Clusters found, features kept and misclustered pairs

@@ -30,6 +30,18 @@ methods:
   lengths: {method: gmm, label: Radial length, start: quantile}
 metrics: [limit_distance, sample_limit_distance, sampling_distance, relative_deviation, laplace_ratio]
 
+labels:
+  n_samples: '\(n\)'
+  shape: Shape
+  d: '\(d\)'
+  ball: Ball
+  normal: Normal
+  1 - u: '\(1 - u\)'
+  (1 - u)^2: '\((1 - u)^2\)'
+  2 - u: '\(2 - u\)'
+  exp(-u): '\(e^{-u}\)'
+  exp(-u^4/4): '\(e^{-u^4/4}\)'
+  exp(-u^2 log(u + 2)): '\(e^{-u^2 \log(u + 2)}\)'
 tables:
   - name: Theorems 9 and 11
     caption: Kolmogorov distance from the exact law to its limit

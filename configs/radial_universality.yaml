@@ -40,6 +40,18 @@ cases:
       data.cluster_size: 5000
       metrics: [shape_test_accuracy, shape_test_size]
 
+labels:
+  setting: Setting
+  n_features: Dimension
+  cluster_size: cluster size
+  normal: Normal
+  ball: Ball
+  exp(-u): '\(e^{-u}\)'
+  exp(-2 sqrt(u)): '\(e^{-2\sqrt{u}}\)'
+  ball or 2 - u: 'Ball or \(2 - u\)'
+  ball or 1 - u: 'Ball or \(1 - u\)'
+  normal or exp(-u^2 log(u + 2)): 'Normal or \(e^{-u^2 \log(u + 2)}\)'
+  normal or exp(-u): 'Normal or \(e^{-u}\)'
 tables:
   - name: Section 6.3
     caption: Accuracy of the best test between two shapes, from 100 samples

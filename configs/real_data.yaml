@@ -34,7 +34,7 @@ cases:
   - where: {K: chosen, method: [sparse_kmeans, spca, if_pca, variable_kmeans, variable_ward, consensus]}
     skip: true
 methods:
-  auto: {method: auto, ours: true}
+  auto: {method: auto, label: Default method auto, ours: true}
   spike_slab: {preprocess: auto, ours: true, label: Spike-and-slab}
   sparse_kmeans: {preprocess: auto, label: Sparse k-means}
   spca: {preprocess: auto, label: SPCA}
@@ -46,6 +46,7 @@ methods:
   consensus: {preprocess: auto, label: Consensus}
 metrics: [adjusted_rand, k_selected]
 reference: auto
+labels: {dataset: Data set, K: '\(K\)', given: '\(K\) given', chosen: '\(K\) chosen'}
 benchmark: {metric: [adjusted_rand, right_k]}
 
 tables:

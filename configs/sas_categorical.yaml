@@ -28,7 +28,7 @@ methods:
        6.837, 7.411, 7.984, 8.558, 9.132, 9.705, 10.279, 10.853, 11.426, 12]
   sparse_kmedoids_slip:
     method: sparse_kmedoids
-    label: Sparse k-medoids with the slip
+    label: Sparse k-medoids with the authors' tuning
     score_copies_on: original
     exhaustive: true
     n_permutations: 10
@@ -38,6 +38,7 @@ published:
   - pu_table_4_4
   - {table: pu_table_4_4, rename: {sparse_kmedoids: sparse_kmedoids_slip}, where: {method: sparse_kmedoids_slip}, diagnostic: true}
 
+labels: {n_features: '\(p\)', n_clusters: '\(K\)', cluster_size: cluster size, probability: Probability}
 tables:
   - {name: Table 4.4, metric: rand, rows: [probability, method], columns: n_features}
 figures:

@@ -21,6 +21,12 @@ methods:
   spike_slab: {method: spike_slab, label: Spike-and-slab, ours: true}
 metrics: [rand, adjusted_rand]
 
+labels:
+  cluster_size: Cluster size
+  n_clusters: '\(K\)'
+  n_features: '\(p\)'
+  n_informative: '\(s\)'
+  centre_variance: variance of the centres
 tables:
   - {metric: rand, rows: [cluster_size, n_clusters], columns: method}
 figures:

@@ -11,7 +11,7 @@ data: {generator: sparse_gaussian, covariance: rotated, n_clusters: 3, cluster_s
 methods:
   sas_gs: {method: sas, label: SAS with grid search, search: grid}
   sas_gss: {method: sas, label: SAS with golden-section search, search: golden, preprocess: standardize}
-  sas_gss_slip: {method: sas, label: Golden-section search with the slip, search: golden, last_fit: from_complement, preprocess: standardize}
+  sas_gss_slip: {method: sas, label: "SAS with the authors' golden section", search: golden, last_fit: from_complement, preprocess: standardize}
   sparse_kmeans: {method: sparse_kmeans, label: Sparse k-means}
   if_pca: {method: if_pca, label: IF-PCA}
   spike_slab: {method: spike_slab, label: Spike-and-slab, ours: true}
@@ -25,6 +25,12 @@ published:
   - pu_table_4_3
   - {table: pu_table_4_3, rename: {sas_gss: sas_gss_slip}, where: {method: sas_gss_slip}, diagnostic: true}
 
+labels:
+  n_clusters: '\(K\)'
+  cluster_size: cluster size
+  n_features: '\(p\)'
+  n_informative: '\(s\)'
+  separation: '\(\mu\)'
 tables:
   - {name: Table 4.3, metric: [rand, feature_symdiff], rows: method, columns: metric}
 figures:

@@ -18,6 +18,13 @@ methods:
   spike_slab: {method: spike_slab, label: Spike-and-slab, ours: true}
 metrics: [rand, n_selected, feature_symdiff, tuning_curve, feature_scores]
 
+labels:
+  design: Design
+  n_clusters: '\(K\)'
+  n_features: '\(p\)'
+  n_informative: '\(s\)'
+  strong: Strong signal
+  weak: Weak signal
 tables:
   - {metric: [rand, n_selected, feature_symdiff], caption: Clusters and features, rows: [design, method], columns: metric}
 figures:

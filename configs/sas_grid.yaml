@@ -1,8 +1,8 @@
 title: Sparse means, identity covariance (Pu 2017, Table 4.1a)
 paper: Pu (2017)
 description: >
-  Three Gaussian clusters of 20 samples have means +mu, 0 and -mu on 50 features, where mu is the
-  separation. All other features are noise, and every column is standardised. The thesis's text
+  Three Gaussian clusters of 20 samples have means \(+\mu\), 0 and \(-\mu\) on 50 of the \(p\)
+  features. All other features are noise, and every column is standardised. The thesis's text
   says 30 samples a cluster, but its numbers come from 20.
 seed: 2017
 replicates: 50
@@ -14,17 +14,22 @@ grid:
 methods:
   sas_gs: {method: sas, label: SAS with grid search, search: grid}
   sas_gss: {method: sas, label: SAS with golden-section search, search: golden}
-  sas_gss_slip: {method: sas, label: Golden-section search with the slip, search: golden, last_fit: from_complement}
+  sas_gss_slip: {method: sas, label: "SAS with the authors' golden section", search: golden, last_fit: from_complement}
   sparse_kmeans: {method: sparse_kmeans, label: Sparse k-means}
   if_pca: {method: if_pca, label: IF-PCA}
   spike_slab: {method: spike_slab, label: Spike-and-slab, ours: true}
   auto: {method: auto, label: Default method auto, n_draws: 0, ours: true}  # With K given, its test changes no label.
 metrics: [rand, adjusted_rand, feature_symdiff]
-labels: {separation: '\(\mu\)', n_features: '\(p\)'}
 published:
   - pu_table_4_1a
   - {table: pu_table_4_1a, rename: {sas_gss: sas_gss_slip}, where: {method: sas_gss_slip}, diagnostic: true}
 
+labels:
+  n_features: '\(p\)'
+  n_clusters: '\(K\)'
+  cluster_size: cluster size
+  n_informative: '\(s\)'
+  separation: '\(\mu\)'
 tables:
   - {name: Table 4.1a, metric: rand, rows: [separation, method], columns: n_features}
   - {metric: feature_symdiff, rows: [separation, method], columns: n_features}

@@ -15,6 +15,12 @@ methods:
   spike_slab: {method: spike_slab, label: Spike-and-slab, ours: true}
 metrics: [rand, feature_symdiff, n_iter, rand_by_round, symdiff_by_round]
 
+labels:
+  n_clusters: '\(K\)'
+  cluster_size: cluster size
+  n_features: '\(p\)'
+  n_informative: '\(s\)'
+  separation: '\(\mu\)'
 tables:
   - {metric: [rand, feature_symdiff, n_iter], caption: At the end, rows: [separation, method], columns: metric}
 figures:

@@ -15,7 +15,7 @@ grid:
 methods:
   sas_gs: {method: sas, label: SAS with grid search, search: grid, preprocess: standardize}
   sas_gss: {method: sas, label: SAS with golden-section search, search: golden, preprocess: standardize}
-  sas_gss_slip: {method: sas, label: Golden-section search with the slip, search: golden, last_fit: from_complement, preprocess: standardize}
+  sas_gss_slip: {method: sas, label: "SAS with the authors' golden section", search: golden, last_fit: from_complement, preprocess: standardize}
   sparse_kmeans:
     method: sparse_kmeans
     label: Sparse k-means
@@ -29,6 +29,12 @@ published:
   - pu_table_4_2
   - {table: pu_table_4_2, rename: {sas_gss: sas_gss_slip}, where: {method: sas_gss_slip}, diagnostic: true}
 
+labels:
+  n_features: '\(p\)'
+  n_clusters: '\(K\)'
+  cluster_size: cluster size
+  n_informative: '\(s\)'
+  separation: '\(\mu\)'
 tables:
   - {name: Table 4.2a, metric: rand, rows: [separation, method], columns: n_features}
   - {name: Table 4.2b, metric: feature_symdiff, rows: [separation, method], columns: n_features}

@@ -19,6 +19,12 @@ methods:
 metrics: [seconds, rand]
 published: {table: pu_table_4_1b, judge: false}
 
+labels:
+  n_features: '\(p\)'
+  n_clusters: '\(K\)'
+  cluster_size: cluster size
+  n_informative: '\(s\)'
+  separation: '\(\mu\)'
 tables:
   - {name: Table 4.1b, metric: seconds, rows: [separation, method], columns: n_features, digits: 4}
 figures:

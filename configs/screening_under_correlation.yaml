@@ -20,6 +20,13 @@ methods:
   spike_slab: {method: spike_slab, label: Spike-and-slab, ours: true}
 metrics: [error_rate, fisher_error]
 
+labels:
+  cluster_size: cluster size
+  features: Features
+  all: All features
+  screened: After screening
+  correlation: '\(\rho\)'
+  n_useful: useful features
 tables:
   - {metric: error_rate, rows: [method, features], columns: correlation}
   - {metric: fisher_error, rows: features, columns: correlation, where: {method: spectral_gem}}

@@ -25,6 +25,7 @@ methods:
   spike_slab: {method: spike_slab, label: Spike-and-slab, ours: true}
 metrics: [exact_recovery, direction_overlap, error_rate]
 
+labels: {n_informative: '\(s\)', n_samples: '\(n\)', n_features: '\(p\)', norm: Distance}
 tables:
   - {metric: exact_recovery, rows: [norm, n_informative], columns: method, digits: 2}
   - {metric: direction_overlap, rows: [norm, n_informative], columns: method, digits: 2}

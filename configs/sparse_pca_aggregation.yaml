@@ -18,6 +18,7 @@ methods:
   spike_slab: {method: spike_slab, label: Spike-and-slab, ours: true}
 metrics: [exact_recovery, direction_overlap]
 
+labels: {n_samples: '\(n\)', n_features: '\(p\)', n_informative: '\(s\)', norm: Distance}
 tables:
   - {metric: [exact_recovery, direction_overlap], caption: Recovery of the support and direction, rows: [metric, method], columns: norm, digits: 2}
 figures:

@@ -20,6 +20,7 @@ methods:
   diagonal_em: {method: gaussian_mixture, label: EM with diagonal covariances, models: VVI, start: kmeans}
 metrics: [error_rate, precision_error, edge_f1]
 
+labels: {n_features: '\(p\)', n_samples: '\(n\)', n_clusters: '\(K\)'}
 tables:
   - {metric: [error_rate, precision_error, edge_f1], caption: Errors against dimension, rows: [metric, method], columns: n_features}
 figures:

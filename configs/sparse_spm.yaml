@@ -29,6 +29,15 @@ methods:
   auto: {label: Default method auto, n_draws: 0, ours: true}
 metrics: [adjusted_rand, feature_symdiff]
 
+labels:
+  design: Design
+  polynomial: Polynomial
+  inverse_cdf: Inverse CDF
+  log_normal: Log-normal
+  log_normal_ar1: 'Log-normal, AR(1)'
+  gaussian: Gaussian
+  wine: Wine
+  breast_cancer: Breast cancer
 tables:
   - {metric: adjusted_rand, rows: design, columns: method, digits: 2}
   - {metric: feature_symdiff, rows: design, columns: method, where: {method: sparse_spm}, digits: 1}

@@ -38,11 +38,12 @@ def claims_sections(findings: Findings) -> Iterator[Block]:
 
 def _claim_row(results: Results, tested: Tested) -> list[Text]:
     evidence = tested.evidence
-    # A reason was written for the whole study, and for a claim that fails there. Beside any other
-    # evidence it might be untrue.
-    if tested.claim.reason and tested.status == "fails":
-        reason = flat(tested.claim.reason) if results.is_whole else "The config expects it to fail."
-        evidence += f" {reason}"
+    # A reason says why the whole study goes against the claim. Beside a part of the study, or beside
+    # evidence that favours the claim, it might be untrue.
+    if tested.claim.reason and tested.leans_against and results.is_whole:
+        evidence += f" {flat(tested.claim.reason)}"
+    elif tested.claim.reason and tested.status == "fails":
+        evidence += " The config does not expect it to hold."
     status = Span(tested.status, "alert") if tested.status == "fails" else tested.status
     return [flat(tested.claim.text), status, evidence]
 

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -40,22 +41,25 @@ def _data(results: Results) -> Iterator[str]:
         for key, value in data.items()
         if key not in ("generator", "standardize")
     ]
-    if generators:
-        noun = "generator" if len(generators) == 1 else "generators"
-        given = f", with {joined(settings)}" if settings else ""
-        described = (_described(results, *generator) for generator in generators.items())
-        yield f"Data were simulated by the {noun} {joined(described)}{given}."
+    if len(generators) == 1:
+        [(name, summary)] = generators.items()
+        yield f"Data were simulated by the generator {name}{_described(results, summary)}."
+    elif generators:
+        yield f"Data were simulated by the generators {joined(generators)}."
     elif "dataset" in data:
         yield f"The data are the public data set {data['dataset']}."
     elif "file" in data:
         yield f"The data were read from {data['file']}."
+    if generators and settings:
+        yield f"We set {joined(settings)}."
     if data.get("standardize"):
         yield "Each feature was standardised."
 
 
-def _described(results: Results, generator: str, summary: str) -> str:
-    name = results.labels.factor(generator)
-    return f"{name} ({summary.removesuffix('.')})" if summary else name
+def _described(results: Results, summary: str) -> str:
+    """A generator's own summary as a clause, with its parameters under their labels."""
+    summary = re.sub(r"`(\w+)`", lambda name: results.labels.factor(name[1]), summary)
+    return f": {summary.removesuffix('.')}" if summary else ""
 
 
 def _varied_paths(results: Results) -> set[str]:

@@ -28,6 +28,8 @@ class Tested:
     evidence: str
     #: Whether some cell has fewer replicates than planned.
     is_short: bool = False
+    #: Whether the estimate that the evidence quotes is on the wrong side, clearly or not.
+    leans_against: bool = False
 
 
 def assess_claim(results: Results, claim: Claim) -> Tested:
@@ -45,7 +47,10 @@ def assess_claim(results: Results, claim: Claim) -> Tested:
     planned = results.config.replicates
     if fewest < planned:
         text += f" This rests on as few as {fewest} of {planned} replicates."
-    return Tested(claim, status, text, is_short=fewest < planned)
+    leans_against = status == "fails"
+    if status == "undecided" and not isinstance(grounds, CellCount):
+        leans_against = _weakest(grounds)[1]["mean"] < -TIE
+    return Tested(claim, status, text, is_short=fewest < planned, leans_against=leans_against)
 
 
 def _fewest_replicates(results: Results, claim: Claim, parts: list[Leads]) -> int:

@@ -86,11 +86,14 @@ class Findings:
     def obstacles(self) -> list[Obstacle]:
         return [obstacle for _, obstacle in (*self.tables, *self.figures) if obstacle]
 
-    def sentences(self) -> list[str]:
-        """The finding, in a few sentences."""
-        sentences = self.ranking.sentences() if self.ranking else []
-        sentences += [self.tally.headline(), self.tally.calibration(), self.claims_sentence()]
-        return [sentence for sentence in sentences if sentence]
+    def paragraphs(self) -> list[str]:
+        """What was found, in a sentence or two each on the methods, the published values and claims."""
+        paragraphs = [
+            " ".join(self.ranking.sentences()) if self.ranking else "",
+            f"{self.tally.headline()} {self.tally.calibration()}".strip(),
+            self.claims_sentence(),
+        ]
+        return [text for text in paragraphs if text]
 
     def claims_sentence(self) -> str:
         groups = self.claims_by_source.items()

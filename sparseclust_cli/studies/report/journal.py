@@ -19,7 +19,8 @@ def journal_files(
     results = findings.results
     folder = results.folder
     yield folder / "design.tex", _paragraph(design_paragraph(results))
-    yield folder / "findings.tex", _paragraph(" ".join(findings.sentences()))
+    ranking = findings.ranking.sentences() if findings.ranking else []
+    yield folder / "findings.tex", _paragraph(" ".join(ranking))
     for table in tables.all():
         label = _label("tab", results.manifest.study, table)
         yield (

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 import pandas as pd
 
 from sparseclust_cli.common.errors import count
+from sparseclust_cli.rendering.columns import fit_to_width
 from sparseclust_cli.rendering.document import (
     Block,
     Bullets,
@@ -16,6 +17,8 @@ from sparseclust_cli.rendering.document import (
     Span,
     Text,
     paragraphs,
+    plain,
+    typeset,
 )
 from sparseclust_cli.studies.config.levels import replay_command
 from sparseclust_cli.studies.report import comparison_page
@@ -30,6 +33,8 @@ from sparseclust_cli.studies.results.summary import Results
 
 #: Warnings and errors can differ in every fit, so only each method's commonest are listed.
 _TEXTS_A_METHOD = 5
+#: In characters. A wider table is split, so that a laptop shows it without scrolling sideways.
+_PAGE_WIDTH = 128
 
 
 class Notes:
@@ -60,17 +65,16 @@ def study_page(findings: Findings, tables: Tables, figures: Figures) -> list[Blo
     def sections(*shown: ShownTable | ShownFigure | None) -> Iterator[Block]:
         for exhibit in filter(None, shown):
             yield Heading(exhibit.title)
-            yield _body(exhibit)
-            yield from notes.of(exhibit)
+            yield from _explained(exhibit, notes)
 
     page: list[Block] = [
         Heading(config.title or results.manifest.study, 1, anchor=results.folder.name),
-        Paragraph(" ".join(findings.sentences()) or _extent(results)),
     ]
+    page += map(Paragraph, findings.paragraphs() or [_extent(results)])
     if caveats:
         page.append(Bullets(caveats, urgent=True))
     for leading in drawn[:1]:
-        page += [_body(leading), Paragraph(Span(_caption(leading), "muted"))]
+        page += [_picture(leading), Paragraph(Span(_caption(leading), "muted"))]
         notes.of(leading)
     page += sections(tables.ranking)
     page += _design(results)
@@ -94,9 +98,15 @@ def _extent(results: Results) -> str:
     return f"{count(results.n_fits, 'fit')} finished." if results.n_fits else "No fit has finished."
 
 
-def _body(shown: ShownTable | ShownFigure) -> Block:
-    if isinstance(shown, ShownTable):
-        return shown.grid
+def _explained(shown: ShownTable | ShownFigure, notes: Notes) -> list[Block]:
+    """A table with its notes above it, or a figure with its notes beneath."""
+    if isinstance(shown, ShownFigure):
+        return [_picture(shown), *notes.of(shown)]
+    parts = fit_to_width(shown.grid, _PAGE_WIDTH, lambda cell: plain(typeset(cell)))
+    return [*notes.of(shown), *(part.grid for part in parts)]
+
+
+def _picture(shown: ShownFigure) -> Picture:
     return Picture(shown.path, shown.title, width=shown.size[0])
 
 
@@ -113,7 +123,7 @@ def _design(results: Results) -> Iterator[Block]:
 def _against_the_paper(
     findings: Findings, figure: ShownFigure | None, notes: Notes
 ) -> Iterator[Block]:
-    blocks: list[Block] = [_body(figure), *notes.of(figure)] if figure else []
+    blocks = _explained(figure, notes) if figure else []
     blocks += paragraphs(" ".join(findings.tally.details()))
     blocks += comparison_page.misses_sections(findings)
     blocks += comparison_page.calibration_section(findings)

@@ -23,6 +23,8 @@ MATCHED = "\N{CHECK MARK}"
 MISSED = "\N{BALLOT X}"
 #: With more rivals than this, and few cells, the paired differences have a row for each rival.
 _MOST_RIVALS_ACROSS = 6
+#: With more pairs of columns than this, the paper's spread is left to the CSV file.
+_MOST_WITH_PUBLISHED_SPREAD = 2
 #: The columns of a table's CSV file after the factors, by their working names.
 _EXPORTED = {
     "method": "method",
@@ -97,6 +99,8 @@ class _Entries:
         self._cells = cells
         self._spread = table.spread or ("sd" if table.measure == "mean" else "se")
         self._decimals = {metric: self._decimals_of(own) for metric, own in cells.groupby("metric")}
+        n_columns = len(cells[table.columns].drop_duplicates()) if table.columns else 1
+        self._has_room = n_columns <= _MOST_WITH_PUBLISHED_SPREAD
         self._tuned = exhibits.tuned_methods(results, table.best_over) if table.best_over else set()
 
     def ours(self, cell: Cell) -> Text:
@@ -123,11 +127,12 @@ class _Entries:
             return ""
         decimals = max(int(cell["_decimals"]), 0)
         text = f"{cell['published']:.{decimals}f}"
-        if self._spread == "sd" and not pd.isna(cell["published_sd"]):
+        spread = self._spread if self._has_room else "none"
+        if spread == "sd" and not pd.isna(cell["published_sd"]):
             # Papers print both to the same decimals, as a rule.
             sd = cell["published_sd"]
             text += f" ({sd:.{decimals}f})" if round(sd, decimals) == sd else f" ({sd:g})"
-        elif self._spread == "se" and not pd.isna(cell["_published_se"]):
+        elif spread == "se" and not pd.isna(cell["_published_se"]):
             text += f" ({fixed(cell['_published_se'], self._decimals[cell['metric']])})"
         if cell["verdict"] in (*DEPARTURES, "failed"):
             return Span(f"{text} {MISSED}", "alert")
@@ -145,10 +150,12 @@ class _Entries:
         if table.mark_best:
             yield self._what_bold_means()
         compared = self._cells[self._cells["published"].notna()]
-        if compared["verdict"].eq("matches").any():
-            yield f"A published value that we match has the sign {MATCHED}."
+        has_match = compared["verdict"].eq("matches").any()
         if compared["verdict"].isin([*DEPARTURES, "failed"]).any():
-            yield f"A published value that we do not match has the sign {MISSED}."
+            also = f", and {MATCHED} one that we do" if has_match else ""
+            yield f"{MISSED} marks a published value that we do not match{also}."
+        elif has_match:
+            yield f"{MATCHED} marks a published value that we match."
         second_looks = compared["method"][compared["role"].fillna("") == "diagnostic"].unique()
         if len(second_looks):
             methods = joined(map(results.labels.method, second_looks))

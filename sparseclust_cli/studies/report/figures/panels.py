@@ -43,7 +43,7 @@ _DASHES: tuple[Any, ...] = (
 )
 #: In points: how far apart neighbouring lines are set, and how far all of them may spread.
 _NUDGE = 2.4
-_MOST_NUDGE = 9.0
+_MOST_NUDGE = 8.0
 #: On a line with more points than this, markers would run together.
 _MOST_MARKERS = 30
 
@@ -126,7 +126,7 @@ def line(panel: Panel) -> None:
         if numeric:
             _nudge(panel, set(panel.axes.get_children()) - drawn_before, side)
     if numeric:
-        panel.axes.margins(x=0.08)
+        panel.axes.margins(x=0.1)
     else:
         _name_ticks(panel, x, np.arange(len(levels)))
         panel.axes.set_xlim(-0.5, len(levels) - 0.5)

@@ -135,7 +135,8 @@ class _Layout:
         if self.kind == "line" and not is_numeric(names):
             n_points = len(names) * (1 if self.spec.x == self.spec.colour else len(self.looks))
             least = max(least, _FRAME + 0.07 * n_points, _FRAME + 0.25 * len(names))
-        if "metric" in self.panel_axes or self.kind == "heatmap":
+        is_crowded = self.kind in ("line", "curve") and len(self.looks) > 4
+        if is_crowded or "metric" in self.panel_axes or self.kind == "heatmap":
             least = max(least, 2.0)
         room = self.width - self._names_width
         most = max(int(room / (1.1 if self.kind in _IN_ROWS else least)), 1)
