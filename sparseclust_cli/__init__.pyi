@@ -19,11 +19,9 @@ from .methods.baselines.spectral import Spectral
 from .methods.component_pruning.column_penalty import ColumnPenalty
 from .methods.component_pruning.em_bic import EMBIC
 from .methods.component_pruning.sparse_weights import SparseWeights
-from .methods.graphical.estimators import (
-    ColumnwiseLassoMixture,
-    GraphicalLassoMixture,
-    SquareRootLassoMixture,
-)
+from .methods.graphical.columnwise_lasso import ColumnwiseLassoMixture
+from .methods.graphical.graphical_lasso import GraphicalLassoMixture
+from .methods.graphical.square_root_lasso import SquareRootLassoMixture
 from .methods.latent_class.estimator import LatentClass
 from .methods.logconcave.density import LogConcaveDensity
 from .methods.logconcave.gmm import GMM
@@ -33,13 +31,20 @@ from .methods.logconcave.sem import SEM
 from .methods.logconcave.slc import SLC
 from .methods.logconcave.sp import SP
 from .methods.logconcave.sp_em import SPEM
-from .methods.mixed_type_baselines.estimators import GowerMedoids, OneHotAuto, TertileSAS
+from .methods.mixed_type_baselines.gower_medoids import GowerMedoids
+from .methods.mixed_type_baselines.one_hot_auto import OneHotAuto
+from .methods.mixed_type_baselines.tertile_sas import TertileSAS
 from .methods.mixtures.covariance_screening import CovarianceScreening
 from .methods.mixtures.gaussian_mixture import GaussianMixture
 from .methods.mixtures.np_em import NpEM
 from .methods.mixtures.sparse_spm import SparseSPM
 from .methods.mixtures.spm_clust import SPMClust
-from .methods.penalised.estimators import AHPGMM, APFP, APL1, PARSE, L1Mixture, LInfinityMixture
+from .methods.penalised.ahp_gmm import AHPGMM
+from .methods.penalised.apfp import APFP
+from .methods.penalised.apl1 import APL1
+from .methods.penalised.l1_mixture import L1Mixture
+from .methods.penalised.linf_mixture import LInfinityMixture
+from .methods.penalised.parse import PARSE
 from .methods.sparse.cosa import COSA
 from .methods.sparse.regularized_kmeans import RegularizedKMeans
 from .methods.sparse.sas import SAS

@@ -4,7 +4,7 @@ Each merge is the one that least raises the sum over groups of
 
     size * log(det(scatter / size) + (trace(scatter) + ridge) / size).
 
-Traces follow from sizes and centres, but a determinant needs the members. So a merge is first priced
+Traces follow from sizes and centres, but a determinant needs the members. So a merge is first costed
 with a lower bound for its determinant, and exactly only when it looks cheapest. Few ever do.
 """
 
@@ -43,30 +43,32 @@ class _Groups:
         self.sizes = np.ones(n_samples)
         self.traces = np.zeros(n_samples)
         self.log_dets = np.full(n_samples, -np.inf)
-        #: Each group's term of the sum. Minus infinity, once merged away, prices it out.
+        #: Each group's term of the sum. Minus infinity, once merged away, rules it out.
         self.terms = np.full(n_samples, np.log(self.ridge))
         #: Squared distances between centres.
         self.distances = np.maximum(Distances.from_columns(X.T[None]).matrices[0], 0)
-        #: The price of each merge, or a lower bound of it.
-        self.prices = 2 * np.log((self.distances / (2 * self.ridge) + 1) / 2)
-        np.fill_diagonal(self.prices, np.inf)
-        #: Every price is at least the floor of one of its two groups.
-        self.floors = self.prices.min(axis=1)
-        #: The log determinants of the merges priced exactly since either group changed, or NaN.
-        self.known = np.full_like(self.prices, np.nan)
+        #: The cost of each merge, or a lower bound of it.
+        self.costs = 2 * np.log((self.distances / (2 * self.ridge) + 1) / 2)
+        np.fill_diagonal(self.costs, np.inf)
+        #: Every cost is at least the floor of one of its two groups.
+        self.floors = self.costs.min(axis=1)
+        #: The log determinants of the merges costed exactly since either group changed, or NaN.
+        self.known = np.full_like(self.costs, np.nan)
 
     def cheapest_pair(self) -> tuple[int, int]:
+        """The two groups whose merge costs least, found by tightening bounds until one is exact."""
         while True:
             a = int(self.floors.argmin())
-            b = int(self.prices[a].argmin())
-            if self.prices[a, b] > self.floors[a]:
-                self.floors[a] = self.prices[a, b]
+            b = int(self.costs[a].argmin())
+            if self.costs[a, b] > self.floors[a]:
+                self.floors[a] = self.costs[a, b]
             elif np.isnan(self.known[a, b]) and self.sizes[a] + self.sizes[b] > self.n_features:
-                self._price_exactly(a, b)
+                self._cost_exactly(a, b)
             else:
                 return a, b
 
     def merge(self, a: int, b: int) -> None:
+        """Move the members of group b into group a."""
         sizes = self.sizes
         distances = self.distances
         size = sizes[a] + sizes[b]
@@ -80,26 +82,26 @@ class _Groups:
         self.labels[self.labels == b] = a
         self.terms[b] = -np.inf
         self.floors[b] = np.inf
-        self.prices[:, b] = np.inf
-        self._bound_prices(a)
+        self.costs[:, b] = np.inf
+        self._bound_costs(a)
 
-    def _bound_prices(self, a: int) -> None:
+    def _bound_costs(self, a: int) -> None:
         # Adding points to a group never lowers the determinant of its scatter.
         log_dets = np.maximum(self.log_dets, self.log_dets[a])
         terms = self._term(self.sizes + self.sizes[a], self._merged_trace(a, slice(None)), log_dets)
-        prices = terms - self.terms - self.terms[a]
-        prices[a] = np.inf
-        self.prices[a] = self.prices[:, a] = prices
+        costs = terms - self.terms - self.terms[a]
+        costs[a] = np.inf
+        self.costs[a] = self.costs[:, a] = costs
         self.known[a] = self.known[:, a] = np.nan
-        self.floors[a] = prices.min()
+        self.floors[a] = costs.min()
 
-    def _price_exactly(self, a: int, b: int) -> None:
+    def _cost_exactly(self, a: int, b: int) -> None:
         rows = self.X.compress((self.labels == a) | (self.labels == b), axis=0)
         rows -= rows.sum(axis=0) / len(rows)
         scatter = rows.T @ rows
         log_det = self.known[a, b] = self.known[b, a] = log_determinant(scatter)
         term = self._term(len(rows), scatter.trace(), log_det)
-        self.prices[a, b] = self.prices[b, a] = term - self.terms[a] - self.terms[b]
+        self.costs[a, b] = self.costs[b, a] = term - self.terms[a] - self.terms[b]
 
     def _merged_trace(self, a: int, b: int | slice) -> Floats:
         between = self.distances[a, b] / (1 / self.sizes[a] + 1 / self.sizes[b])

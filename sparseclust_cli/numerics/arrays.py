@@ -31,14 +31,15 @@ def unit_rows(X: Floats) -> Floats:
 def correlation_rows(X: Floats) -> Floats:
     """Rows (n, p) whose inner products are the samples' correlations over the centred columns."""
     centred = X - X.mean(axis=0)
-    return unit_rows(centred - centred.mean(axis=1, keepdims=True) if X.shape[1] > 2 else centred)
+    if X.shape[1] > 2:  # Centring a row of one or two values would leave at most its sign.
+        centred = centred - centred.mean(axis=1, keepdims=True)
+    return unit_rows(centred)
 
 
 def one_hot(labels: Ints, n_clusters: int, dtype: DTypeLike = np.float64) -> Floats:
     """Labels (..., n) as indicators (..., K, n)."""
-    return (labels[..., None, :] == np.arange(n_clusters, dtype=labels.dtype)[:, None]).astype(
-        dtype
-    )
+    clusters = np.arange(n_clusters, dtype=labels.dtype)[:, None]
+    return (labels[..., None, :] == clusters).astype(dtype)
 
 
 def cluster_means(X: Floats, labels: Ints, n_clusters: int) -> Floats:
@@ -75,6 +76,7 @@ def evenly_spread(items: Ints, most: int) -> Ints:
 
 
 def soft_threshold(values: Floats, threshold: Floats | float) -> Floats:
+    """Move each value towards zero by `threshold`, stopping at zero."""
     return values - values.clip(-threshold, threshold)
 
 
@@ -115,4 +117,5 @@ def as_mask(support: Any, n_features: int) -> Mask:
 
 
 def _is_indicator(values: NDArray[Any]) -> bool:
+    """Whether the values are zeros and ones. Up to two of those could be positions instead."""
     return len(values) > 2 and bool(np.isin(values, (0, 1)).all())

@@ -14,6 +14,7 @@ from sparseclust_cli.numerics.arrays import Floats
 Parameters = TypeVar("Parameters")
 Result = TypeVar("Result")
 
+#: The exponential of anything lower comes near underflow, and is taken to be zero.
 _LEAST_LOG = -600.0
 
 
@@ -33,6 +34,8 @@ class Step(Generic[Parameters]):
 
 @dataclass(frozen=True)
 class EMFit(Generic[Parameters]):
+    """The outcome of one run of EM."""
+
     last: Step[Parameters]
     objectives: list[float]  # after each iteration
     converged: bool
@@ -42,11 +45,11 @@ class EMFit(Generic[Parameters]):
         return len(self.objectives)
 
 
-class Model(Generic[Parameters]):
-    """What a mixture supplies. It holds its own data."""
+class EMModel(Generic[Parameters]):
+    """What a mixture supplies to `run_em`. It holds its own data."""
 
     def maximize(self, posteriors: Floats, previous: Parameters | None) -> Parameters:
-        """The M step. `previous` serves as a warm start. May raise `Collapsed`."""
+        """The M step. `previous` serves as a warm start. May raise `DegenerateFit`."""
         raise NotImplementedError
 
     def log_joint(self, parameters: Parameters) -> Floats:
@@ -54,6 +57,7 @@ class Model(Generic[Parameters]):
         raise NotImplementedError
 
     def penalty(self, parameters: Parameters) -> float:
+        """What the objective takes off the log-likelihood."""
         return 0.0
 
     def expect(self, parameters: Parameters) -> Step[Parameters]:
@@ -96,7 +100,7 @@ def small_change(absolute: float = 0.0, relative: float = 0.0) -> StoppingRule:
 
 
 def run_em(
-    model: Model[Parameters],
+    model: EMModel[Parameters],
     start: Floats | Step[Parameters],
     stop: StoppingRule,
     max_iter: int,

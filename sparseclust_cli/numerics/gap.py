@@ -10,6 +10,8 @@ from sparseclust_cli.numerics.arrays import Floats
 
 
 class Gap(NamedTuple):
+    """The gap statistic at each of S settings."""
+
     values: Floats  # (S,)
     errors: Floats  # (S,), the spread of one reference draw about the simulated mean
 
@@ -25,7 +27,7 @@ def gap_statistic(observed: Floats, reference: Floats) -> Gap:
 
 
 def floored_log(sums: Floats) -> Floats:
-    """In double precision, and finite where rounding has left a sum of squares at zero or below."""
+    """Logs in double precision, finite even where rounding has left a sum of squares at zero."""
     return np.log(np.maximum(sums, np.finfo(np.float64).tiny, dtype=np.float64))
 
 

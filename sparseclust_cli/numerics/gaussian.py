@@ -3,10 +3,9 @@
 X is (n, p), and arrays over components and samples are (K, n), as in the EM driver. The work runs
 along the columns of X, so it is fastest on `np.asfortranarray(X)`.
 
-Gaussian moments and densities of a narrow table, each as one product with its quadratic terms.
-
-This is several times faster than forming every component's deviations. It subtracts squares, so it
-suits only a table whose covariances have a known floor that is far above the rounding error.
+`QuadraticTerms` is a shortcut for narrow tables, several times faster than forming every component's
+deviations. It subtracts squares, so it suits only covariances with a known floor that is far above
+the rounding error.
 """
 
 from typing import NamedTuple
@@ -20,10 +19,17 @@ from sparseclust_cli.numerics.em import DegenerateFit
 LOG_TWO_PI = float(np.log(2 * np.pi))
 #: A component with less posterior weight than this, in samples, is empty.
 MIN_COUNT = 1e-8
+#: Up to this many rows, BLAS's general product is faster than its symmetric one.
 _FEW_ROWS = 20
+#: The number of quadratic terms grows with the square of this, so wider tables do without them.
+_MAX_FEATURES = 12
+#: The rounding error of a square, as a share of the least variance.
+_MAX_ERROR = 1e-8
 
 
 class Moments(NamedTuple):
+    """The weighted moments of K components."""
+
     counts: Floats  # (K,)
     means: Floats  # (K, p)
     scatters: Floats  # (K, p, p), not divided by the counts
@@ -47,13 +53,13 @@ class Whitening(NamedTuple):
 
     @classmethod
     def of_covariances(cls, covariances: Floats) -> "Whitening":
-        """From (K, p, p). Raises `Collapsed` unless all are positive definite."""
+        """From (K, p, p). Raises `DegenerateFit` unless all are positive definite."""
         factors = np.array([dtrtri(_cholesky(matrix), lower=1)[0] for matrix in covariances])
         return cls(factors, -2 * _log_diagonal_sums(factors))
 
     @classmethod
     def of_precisions(cls, precisions: Floats) -> "Whitening":
-        """From (K, p, p). Raises `Collapsed` unless all are positive definite."""
+        """From (K, p, p). Raises `DegenerateFit` unless all are positive definite."""
         factors = np.array([_cholesky(matrix).T for matrix in precisions])
         return cls(factors, -2 * _log_diagonal_sums(factors))
 
@@ -71,7 +77,7 @@ class Whitening(NamedTuple):
 
 
 def weighted_means(X: Floats, posteriors: Floats) -> tuple[Floats, Floats]:
-    """Counts (K,) and means (K, p). Raises `Collapsed` if a component is empty."""
+    """Counts (K,) and means (K, p). Raises `DegenerateFit` if a component is empty."""
     counts = posteriors.sum(axis=1)
     if not counts.min() > MIN_COUNT:
         raise DegenerateFit("a component lost all its points")
@@ -79,6 +85,7 @@ def weighted_means(X: Floats, posteriors: Floats) -> tuple[Floats, Floats]:
 
 
 def weighted_moments(X: Floats, posteriors: Floats) -> Moments:
+    """The counts, means and scatters of the rows of X (n, p) under posteriors (K, n)."""
     counts, means = weighted_means(X, posteriors)
     return Moments(counts, means, scatter_matrices(X, posteriors, means))
 
@@ -97,7 +104,7 @@ def scatter_diagonals(X: Floats, posteriors: Floats, means: Floats) -> Floats:
 
 
 def pooled_scatter(X: Floats, posteriors: Floats, means: Floats) -> Floats:
-    """The sum (p, p) of `scatter_matrices`, for the price of one of them.
+    """The sum (p, p) of `scatter_matrices`, for the cost of one of them.
 
     A sample's deviations split into one from its expected centre and the spread of the centres
     about that. Both parts are sums of squares, so nothing cancels.
@@ -125,13 +132,48 @@ def log_densities(X: Floats, means: Floats, whitening: Whitening) -> Floats:
 
 
 def log_determinant(matrix: Floats) -> float:
-    """Of a symmetric matrix (p, p); minus infinity unless it is positive definite."""
+    """The log determinant of a symmetric matrix (p, p); -inf unless it is positive definite."""
     root, failed = dpotrf(matrix, lower=1, clean=0)
     return -np.inf if failed else 2 * float(np.log(root.diagonal()).sum())
 
 
+class QuadraticTerms:
+    """The products (terms, n) of all pairs among 1 and the columns of X (n, p)."""
+
+    def __init__(self, X: Floats) -> None:
+        rows = np.vstack([np.ones(len(X)), X.T])
+        self._pairs = np.triu_indices(len(rows))
+        first, second = self._pairs
+        self._terms = rows[first] * rows[second]
+        self._places = np.empty((len(rows), len(rows)), dtype=np.intp)
+        self._places[first, second] = self._places[second, first] = np.arange(len(first))
+        self._halves = np.where(first == second, -0.5, -1.0)
+
+    @classmethod
+    def if_safe(cls, X: Floats, least_variance: float) -> "QuadraticTerms | None":
+        """The terms of X (n, p), or None if it is too wide or its squares would cancel."""
+        reach = np.sqrt(_MAX_ERROR * least_variance / np.finfo(float).eps)
+        return cls(X) if X.shape[1] <= _MAX_FEATURES and np.abs(X).max() < reach else None
+
+    def moments(self, posteriors: Floats) -> Moments:
+        """The components' moments, under posteriors (K, n) that leave none of them empty."""
+        sums = (posteriors @ self._terms.T).take(self._places, axis=1)
+        counts = sums[:, 0, 0]
+        totals = sums[:, 0, 1:]
+        squared_totals = totals[:, :, None] * totals[:, None, :] / sums[:, :1, :1]
+        return Moments(counts, totals / counts[:, None], sums[:, 1:, 1:] - squared_totals)
+
+    def log_densities(self, means: Floats, whitening: Whitening) -> Floats:
+        """Log densities (K, n), under a full covariance for each component."""
+        factors, log_dets = whitening
+        maps = np.concatenate([factors @ -means[:, :, None], factors], axis=2)
+        coefficients = (maps.mT @ maps)[:, *self._pairs]
+        coefficients[:, 0] += log_dets + means.shape[1] * LOG_TWO_PI
+        return coefficients * self._halves @ self._terms
+
+
 def _deviations(X: Floats, means: Floats) -> Floats:
-    """(K, p, n)"""
+    """The deviations (K, p, n) of the rows of X from each of the means."""
     return np.subtract(X.T, means[:, :, None], order="C")
 
 
@@ -161,41 +203,3 @@ def _cholesky(matrix: Floats) -> Floats:
 
 def _log_diagonal_sums(triangles: Floats) -> Floats:
     return np.log(triangles.diagonal(axis1=1, axis2=2)).sum(axis=1)
-
-
-_MAX_FEATURES = 12
-#: The rounding error of a square, as a share of the least variance.
-_MAX_ERROR = 1e-8
-
-
-class QuadraticTerms:
-    """The products (terms, n) of all pairs among 1 and the columns of X (n, p)."""
-
-    def __init__(self, X: Floats) -> None:
-        rows = np.vstack([np.ones(len(X)), X.T])
-        self._pairs = first, second = np.triu_indices(len(rows))
-        self._terms = rows[first] * rows[second]
-        self._places = np.empty((len(rows), len(rows)), dtype=np.intp)
-        self._places[first, second] = self._places[second, first] = np.arange(len(first))
-        self._halves = np.where(first == second, -0.5, -1.0)
-
-    @classmethod
-    def if_safe(cls, X: Floats, least_variance: float) -> "QuadraticTerms | None":
-        reach = np.sqrt(_MAX_ERROR * least_variance / np.finfo(float).eps)
-        return cls(X) if X.shape[1] <= _MAX_FEATURES and np.abs(X).max() < reach else None
-
-    def moments(self, posteriors: Floats) -> Moments:
-        """Under posteriors (K, n) that leave no component empty."""
-        sums = (posteriors @ self._terms.T).take(self._places, axis=1)
-        counts = sums[:, 0, 0]
-        totals = sums[:, 0, 1:]
-        squared_totals = totals[:, :, None] * totals[:, None, :] / sums[:, :1, :1]
-        return Moments(counts, totals / counts[:, None], sums[:, 1:, 1:] - squared_totals)
-
-    def log_densities(self, means: Floats, whitening: Whitening) -> Floats:
-        """(K, n), under a full covariance for each component."""
-        factors, log_dets = whitening
-        maps = np.concatenate([factors @ -means[:, :, None], factors], axis=2)
-        coefficients = (maps.mT @ maps)[:, *self._pairs]
-        coefficients[:, 0] += log_dets + means.shape[1] * LOG_TWO_PI
-        return coefficients * self._halves @ self._terms

@@ -1,9 +1,8 @@
-"""Nearest neighbours, by brute force in blocks.
+"""Nearest neighbours, and the communities of a weighted graph.
 
-Communities of a weighted graph by modularity, with the Louvain method (Blondel et al. 2008).
-
-Scale the weights to sum to 1. The modularity of a partition is then the weight inside its
-communities, less `resolution` times the sum of their squared total degrees.
+Communities are found by the Louvain method (Blondel et al. 2008). Scale the weights to sum to 1. The
+modularity of a partition is then the weight inside its communities, less `resolution` times the sum
+of their squared total degrees.
 """
 
 from collections import deque
@@ -12,6 +11,12 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from sparseclust_cli.numerics.arrays import Floats, Ints, batches, canonical_labels
+
+#: The range within which a resolution is sought, and how often it is halved on the log scale.
+_RESOLUTIONS = 1e-3, 1e2
+_BISECTIONS = 12
+#: A smaller gain, relative to a node's degree, is rounding error.
+_NO_GAIN = 1e-12
 
 
 def nearest(points: Floats, others: Floats, count: int) -> tuple[Ints, Floats]:
@@ -30,13 +35,8 @@ def nearest(points: Floats, others: Floats, count: int) -> tuple[Ints, Floats]:
     return np.concatenate(indices), np.maximum(np.concatenate(squares), 0)
 
 
-_RESOLUTIONS = 1e-3, 1e2
-_BISECTIONS = 12
-#: A smaller gain, relative to a node's degree, is rounding error.
-_NO_GAIN = 1e-12
-
-
 def modularity(graph: csr_array, labels: Ints, resolution: float) -> float:
+    """The modularity of a partition (n,) of a symmetric graph (n, n)."""
     between = _contracted(graph / graph.sum(), labels)
     return float(between.trace() - resolution * (between.sum(axis=1) ** 2).sum())
 

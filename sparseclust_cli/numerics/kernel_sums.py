@@ -45,9 +45,8 @@ class KernelSums:
         #: The stretches that each tile covers, and a matrix that adds up the tiles on each stretch.
         self._covered = tile_stretches[:, None] + np.arange(TILE_NODES // _STRETCH)
         size = self._covered.size
-        self._add_tiles = csc_array(
-            (np.ones(size, dtype), self._covered.ravel(), np.arange(size + 1))
-        )
+        ones = np.ones(size, dtype)
+        self._add_tiles = csc_array((ones, self._covered.ravel(), np.arange(size + 1)))
 
     def __call__(self, weights: Floats) -> Floats:
         """At each value, K sums (n, p, K) of standard normal densities about all those of its group.

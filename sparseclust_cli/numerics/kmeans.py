@@ -6,10 +6,8 @@ k costs that over `size[k] + 1`; leaving it saves that over `size[k] - 1`. Lloyd
 the difference, and so stalls when p is far above n: there every point is nearest to the centroid
 that it helped to form.
 
-A start for k-means on a line, where clusters are intervals of the sorted values.
-
-A step that moves the cuts between intervals needs only running sums, and never visits the points.
-That leaves little for the general kernel, which finishes the job.
+On a line, clusters are intervals of the sorted values. `intervals` moves the cuts between them by
+running sums alone, which leaves little for the general kernel to finish.
 """
 
 from typing import NamedTuple
@@ -24,19 +22,25 @@ _MAX_MOVES_PER_POINT = 20
 #: A joint step costs about as much as this many single moves.
 _JOINT_STEP_COST = 2
 #: For many runs on stored distances between few points, single moves alone are faster.
-_FEW_POINTS, _MANY_RUNS = 100, 100
+_FEW_POINTS = 100
+_MANY_RUNS = 100
 #: Below this many entries, calling numpy once for each cluster costs more than it saves.
 _SHORT_ROW = 1500
 #: What a move does to the sizes of the cluster that it leaves and the one that it joins.
-_STEPS = np.array([[-1], [1]], dtype=np.float32)
+_SIZE_CHANGES = np.array([[-1], [1]], dtype=np.float32)
+_MAX_CUT_STEPS = 100
+#: Finished runs are dropped from the stack once less than this share is still moving.
+_LEAST_LIVE_SHARE = 0.8
 
 
-class Partition(NamedTuple):
+class KMeansFit(NamedTuple):
+    """A partition, or a stack of them, and what k-means minimises."""
+
     labels: Ints  # (..., n)
     within: Floats  # (...), the within-cluster sum of squares
 
 
-def kmeans(X: Floats, n_clusters: int, rng: np.random.Generator, n_starts: int = 10) -> Partition:
+def kmeans(X: Floats, n_clusters: int, rng: np.random.Generator, n_starts: int = 10) -> KMeansFit:
     """The best of `n_starts` partitions of the rows of X (n, p), each begun from random rows."""
     space = space_of(np.ascontiguousarray((X - X.mean(axis=0)).T)[None])
     runs = [
@@ -44,31 +48,28 @@ def kmeans(X: Floats, n_clusters: int, rng: np.random.Generator, n_starts: int =
         for part in batches(n_starts, 32 * n_clusters * len(X))
     ]
     labels, within = min(runs, key=lambda run: run.within[0])
-    return Partition(labels[0], within[0])
+    return KMeansFit(labels[0], within[0])
 
 
 def kmeans_stack(
     space: Space, n_clusters: int, rng: np.random.Generator, n_starts: int = 1
-) -> Partition:
+) -> KMeansFit:
     """For each of G problems, the best of `n_starts` runs: labels (G, n) and within (G,)."""
     labels, within = hartigan(space, _random_starts(space, n_clusters, rng, n_starts), n_clusters)
     best = np.arange(len(labels)), within.argmin(axis=1)
-    return Partition(labels[best], within[best])
+    return KMeansFit(labels[best], within[best])
 
 
-def hartigan(space: Space, labels: Ints, n_clusters: int) -> Partition:
+def hartigan(space: Space, labels: Ints, n_clusters: int) -> KMeansFit:
     """Improve R starts (G, R, n) on each problem until no single move lowers the sum of squares."""
     n_problems, n_starts, n_points = labels.shape
     state = _State.of(space, labels, n_clusters)
-    if (
-        not isinstance(space, Distances)
-        or n_points > _FEW_POINTS
-        or n_problems * n_starts < _MANY_RUNS
-    ):
+    many_small_runs = n_points <= _FEW_POINTS and n_problems * n_starts >= _MANY_RUNS
+    if not (isinstance(space, Distances) and many_small_runs):
         state = _joint_moves(space, state)
     problems = np.repeat(np.arange(n_problems), n_starts)
     final, within = _single_moves(space, state, problems)
-    return Partition(final.reshape(labels.shape), within.reshape(n_problems, n_starts))
+    return KMeansFit(final.reshape(labels.shape), within.reshape(n_problems, n_starts))
 
 
 def _random_starts(space: Space, n_clusters: int, rng: np.random.Generator, n_starts: int) -> Ints:
@@ -126,7 +127,13 @@ class _State(NamedTuple):
         sizes = np.vecdot(members, members)
         within = np.vecdot(members, sums) / np.maximum(2 * sizes, 1)
         sums -= within[:, :, None]
-        return cls(labels, members, np.abs(sums, out=sums), sizes, within.sum(axis=1))
+        return cls(
+            labels=labels,
+            members=members,
+            excess=np.abs(sums, out=sums),
+            sizes=sizes,
+            within=within.sum(axis=1),
+        )
 
 
 def _joint_moves(space: Space, state: _State) -> _State:
@@ -151,10 +158,10 @@ def _joint_moves(space: Space, state: _State) -> _State:
     return state
 
 
-def _single_moves(space: Space, state: _State, problems: Ints) -> Partition:
+def _single_moves(space: Space, state: _State, problems: Ints) -> KMeansFit:
     """Make the best move of every run in each step, and drop runs as they finish."""
     n_runs, n_clusters, n_points = state.excess.shape
-    result = Partition(np.empty((n_runs, n_points), dtype=np.intp), np.empty(n_runs))
+    result = KMeansFit(np.empty((n_runs, n_points), dtype=np.intp), np.empty(n_runs))
     runs = np.arange(n_runs)
     # Gains this small are rounding error, and could send a point back and forth for ever.
     noise = -16 * np.finfo(space.dtype).eps * np.einsum("bkn->b", state.excess) / n_points**2
@@ -167,7 +174,7 @@ def _single_moves(space: Space, state: _State, problems: Ints) -> Partition:
             break
         state.within[live] += change[live]
         _move(space, state, problems[live], live, moves[live])
-        if len(live) < 0.8 * len(runs):
+        if len(live) < _LEAST_LIVE_SHARE * len(runs):
             result.labels[runs] = state.labels
             result.within[runs] = state.within
             runs = runs[live]
@@ -196,7 +203,7 @@ def _move(space: Space, state: _State, problems: Ints, runs: Ints, moves: Ints) 
     firsts = runs * n_clusters
     clusters = np.array([firsts + state.labels[runs, points], targets])  # (2, B): left, joined
     cells = clusters * n_points + points
-    sizes = state.sizes.take(clusters) + _STEPS
+    sizes = state.sizes.take(clusters) + _SIZE_CHANGES
     updates = space.rows(problems, points) - (state.excess.take(cells) / sizes)[:, :, None]
     updates[0] *= -1
     rows = state.excess.reshape(-1, n_points)
@@ -206,9 +213,6 @@ def _move(space: Space, state: _State, problems: Ints, runs: Ints, moves: Ints) 
     state.members.put(cells[0], 0)
     state.members.put(moves, 1)
     state.labels[runs, points] = targets - firsts
-
-
-_MAX_STEPS = 100
 
 
 def intervals(values: Floats, seeds: Ints) -> Ints:
@@ -225,7 +229,7 @@ def intervals(values: Floats, seeds: Ints) -> Ints:
     running = np.concatenate([[0], line.cumsum()])
     centres = np.sort(values[rows, seeds], axis=1) + offsets
     cuts = n_points * (rows + (np.arange(seeds.shape[1] + 1) > 0))  # (B, K + 1)
-    for _ in range(_MAX_STEPS):
+    for _ in range(_MAX_CUT_STEPS):
         before = cuts.copy()
         cuts[:, 1:-1] = line.searchsorted((centres[:, 1:] + centres[:, :-1]) / 2)
         cuts = _spread(cuts)

@@ -19,7 +19,7 @@ def top_eigenpairs(matrix: Floats, count: int) -> tuple[Floats, Floats]:
 
 
 def enough_eigenpairs(matrix: Floats, count: int) -> tuple[Floats, Floats]:
-    """The same, or all the pairs where that is as fast."""
+    """At least the `count` largest eigenpairs, falling: all of them where that is as fast."""
     size = len(matrix)
     if _FEW_PAIRS * count < size:
         values, vectors = eigh(matrix, subset_by_index=(size - count, size - 1), check_finite=False)

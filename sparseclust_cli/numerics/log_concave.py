@@ -4,10 +4,9 @@ Its logarithm is piecewise linear with knots at a few of the data points (Pu 201
 round finds the best spline on the present knots, then adds the point in each gap where a new bend
 would raise the likelihood fastest. When there is none, the fit is optimal (Theorem 6).
 
-The best concave log density on a given set of knots, by Newton's method.
-
-It maximises `sum(weights * values) - integral(exp(spline))`. A fit has about ten knots, where plain
-floats are several times faster than arrays.
+`ConcaveSpline` finds that best spline by Newton's method. It maximises `sum(weights * values) -
+integral(exp(spline))`. A fit has about ten knots, where plain floats are several times faster than
+arrays.
 """
 
 from dataclasses import dataclass
@@ -27,6 +26,15 @@ NEGLIGIBLE = 1e-10
 #: Gains in mean log-likelihood, and their rates, below this are rounding error.
 _NOISE = 1e-13
 _MAX_ROUNDS = 200
+_MAX_NEWTON_STEPS = 500
+#: A step that promises less than this is the last: convergence is quadratic by then.
+_LAST_GAIN = 1e-10
+#: No density on [0, 1] that the data can resolve is this high on the log scale.
+_HIGHEST = 100.0
+#: A knot that allows a shorter step than this is straight already, up to rounding.
+_NO_ROOM = 1e-9
+#: Keeps the Hessian invertible where the density underflows.
+_RIDGE = 1e-24
 
 
 def log_concave_mle(
@@ -136,6 +144,7 @@ def _bend_rates(lengths: Floats, weight_beyond: Floats, log_density: Floats) -> 
 
 
 def _best_in_each_gap(rates: Floats, knots: Ints) -> list[int]:
+    """Between each two knots, the point whose rate (n,) is highest, if it is positive."""
     gaps = pairwise([-1, *knots.tolist()])
     peaks = (low + 1 + int(rates[low + 1 : high].argmax()) for low, high in gaps if high > low + 1)
     return [peak for peak in peaks if rates[peak] > _NOISE]
@@ -143,17 +152,6 @@ def _best_in_each_gap(rates: Floats, knots: Ints) -> list[int]:
 
 def _sums_from_right(values: Floats) -> Floats:
     return values[::-1].cumsum()[::-1]
-
-
-_MAX_STEPS = 500
-#: A step that promises less than this is the last: convergence is quadratic by then.
-_LAST_GAIN = 1e-10
-#: No density on [0, 1] that the data can resolve is this high on the log scale.
-_HIGHEST = 100.0
-#: A knot that allows a shorter step than this is straight already, up to rounding.
-_NO_ROOM = 1e-9
-#: Keeps the Hessian invertible where the density underflows.
-_RIDGE = 1e-24
 
 
 class _Expansion(NamedTuple):
@@ -180,7 +178,7 @@ class ConcaveSpline:
     def maximize(self) -> float:
         """Climb to the optimum and return it. A knot whose bend straightens out is deleted."""
         here = self._expand(self.values)
-        for _ in range(_MAX_STEPS):
+        for _ in range(_MAX_NEWTON_STEPS):
             direction = _solve_tridiagonal(here.diagonal, here.beside, here.gradient)
             gain = sum(map(mul, here.gradient, direction))
             room, straightened = self._room(direction)
@@ -244,6 +242,7 @@ class ConcaveSpline:
         self.weights[index] += weight
 
     def _expand(self, values: list[float]) -> _Expansion:
+        """The objective and its first two derivatives, at these log densities on the knots."""
         knots = self.knots
         weights = self.weights
         # `first` and `second` carry what the piece to a knot's left adds to its derivatives.

@@ -35,12 +35,18 @@ def rand_indices(first: NDArray[Any], second: NDArray[Any]) -> tuple[float, floa
     scikit-learn's versions spend a millisecond on checks, which is more than many fits take.
     """
     table = contingency(first, second).astype(np.float64)
-    both, in_first, in_second, pairs = (
-        float(np.sum(counts * (counts - 1))) / 2
-        for counts in (table, table.sum(axis=1), table.sum(axis=0), table.sum())
-    )
+    # The pairs of samples that are together in both labellings, in each, and in all.
+    both = _count_pairs(table)
+    in_first = _count_pairs(table.sum(axis=1))
+    in_second = _count_pairs(table.sum(axis=0))
+    pairs = _count_pairs(table.sum())
     if both == in_first == in_second:
         return 1.0, 1.0
     chance = in_first * in_second / pairs
     mean = (in_first + in_second) / 2
     return 1 - 2 * (mean - both) / pairs, (both - chance) / (mean - chance)
+
+
+def _count_pairs(sizes: NDArray[Any]) -> float:
+    """The number of pairs within groups of these sizes."""
+    return float(np.sum(sizes * (sizes - 1))) / 2

@@ -31,6 +31,7 @@ class Shifted:
 
 
 def shifted(X: Matrix, design: Floats, shifts: Floats) -> Matrix:
+    """`X - design @ shifts`, left unformed if X is sparse."""
     return Shifted(X, design, shifts) if sparse.issparse(X) else X - design @ shifts
 
 
@@ -73,12 +74,17 @@ def block(X: Matrix, rows: Ints | slice = slice(None), columns: Ints | None = No
     if isinstance(X, Shifted):
         shifts = X.shifts if columns is None else X.shifts[:, columns]
         return block(X.X, rows, columns) - X.design[rows] @ shifts
-    part = X if isinstance(rows, slice) and rows == slice(None) else X[rows]
-    part = part if columns is None else part[:, columns]
-    return np.asarray(part.toarray() if sparse.issparse(part) else part, np.float64, order="C")
+    all_rows = isinstance(rows, slice) and rows == slice(None)
+    part = X if all_rows else X[rows]
+    if columns is not None:
+        part = part[:, columns]
+    if sparse.issparse(part):
+        part = part.toarray()
+    return np.asarray(part, np.float64, order="C")
 
 
 def row_totals(X: Matrix) -> Floats:
+    """The sum (n,) of each row, in double precision."""
     return np.asarray(X.sum(axis=1), dtype=np.float64)
 
 
@@ -92,7 +98,8 @@ def capped_totals(X: Matrix, level: float) -> Floats:
     for index, (start, end) in enumerate(pairwise(ends.tolist())):
         row = values[start:end].copy()
         row.sort()  # Faster than partitioning, where most values are tied.
-        if n_positive := len(row) - row.searchsorted(0, "right"):
+        n_positive = len(row) - row.searchsorted(0, "right")
+        if n_positive:
             cap = len(row) - n_positive + int(level * (n_positive - 1))
             row[cap:] = row[cap]
             totals[index] = row.sum(dtype=float)
@@ -124,7 +131,8 @@ def group_moments(X: Matrix, labels: Ints, n_groups: int) -> tuple[Floats, Float
         deviations -= means[labels]
         return means + X[0], members @ np.square(deviations, out=deviations) / sizes
     squared = with_values(X, np.square(X.data))
-    means, squares = (_group_sums(part, members) / sizes for part in (X, squared))
+    means = _group_sums(X, members) / sizes
+    squares = _group_sums(squared, members) / sizes
     # With many zeros the two terms differ widely, so little cancels.
     variances = squares - means**2
     return means, np.where(variances > 100 * np.finfo(X.dtype).eps * squares, variances, 0)
@@ -152,7 +160,8 @@ def content_order(X: Matrix) -> tuple[Ints, Ints]:
     Whatever is computed in these orders, random draws included, is the same for any shuffle of the
     table. Each key is a weighted sum, with weights from the ranks of the other side's keys.
     """
-    X, rows = with_values(X, stored_values(X).astype(np.float64, copy=False)), np.ones(X.shape[0])
+    X = with_values(X, stored_values(X).astype(np.float64, copy=False))
+    rows = np.ones(X.shape[0])
     for _ in range(2):
         columns = _ranks(X.T @ np.sqrt(2 + rows))
         rows = _ranks(X @ np.sqrt(2 + columns))

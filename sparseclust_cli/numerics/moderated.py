@@ -7,6 +7,8 @@ from sparseclust_cli.numerics.arrays import Floats, Ints
 
 #: Each variance is pulled towards the median one as if by this many more samples (Smyth 2004).
 PRIOR_FREEDOM = 4
+#: Keeps a deviate finite where its tail probability rounds to 0 or 1.
+_MAX_DEVIATE = 8
 
 
 def pooled_variances(variances: Floats, sizes: Ints) -> Floats:
@@ -24,6 +26,9 @@ def f_ratios(means: Floats, pooled: Floats, sizes: Ints) -> Floats:
 
 
 def f_deviates(ratios: Floats, sizes: Ints) -> Floats:
-    """The same as normal deviates (p,). They rank features; the clusters came from these data."""
+    """Moderated F ratios (p,) as normal deviates, for clusters of these sizes (K,).
+
+    They rank features but test nothing, since the clusters came from the same data.
+    """
     tails = fdtrc(len(sizes) - 1, sizes.sum() - len(sizes) + PRIOR_FREEDOM, ratios)
-    return np.clip(-ndtri(tails), -8, 8)
+    return np.clip(-ndtri(tails), -_MAX_DEVIATE, _MAX_DEVIATE)

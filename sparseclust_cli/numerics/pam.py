@@ -27,6 +27,7 @@ def nearest_medoid(dissimilarities: Floats, medoids: Ints) -> Ints:
 
 
 def _build(stack: Floats, n_clusters: int) -> Ints:
+    """Medoids (G, K), added one at a time, each the point that lowers the cost most."""
     problems = np.arange(len(stack))
     medoids = np.empty((len(stack), n_clusters), dtype=np.intp)
     nearest = np.full(stack.shape[:2], np.inf, dtype=stack.dtype)
@@ -39,6 +40,7 @@ def _build(stack: Floats, n_clusters: int) -> Ints:
 
 
 def _swap(stack: Floats, medoids: Ints) -> Ints:
+    """Improve medoids (G, K) in place by the best swap, until none lowers the cost."""
     if medoids.shape[1] == 1:
         return medoids
     live = np.arange(len(stack))
@@ -58,7 +60,7 @@ def _swap_costs(stack: Floats, medoids: Ints) -> tuple[Floats, Floats]:
     """The present cost (G,), and the cost (G, K n) with point c in the place of medoid k.
 
     A point falls back on its second medoid only if its own one leaves, so two passes over the
-    dissimilarities price all K n swaps.
+    dissimilarities give the cost of all K n swaps.
     """
     rows = stack[np.arange(len(stack))[:, None], medoids]
     ordered = np.sort(rows, axis=1)

@@ -19,6 +19,8 @@ _GRID_POINTS = 8001
 
 @dataclass(frozen=True)
 class RadialLaw:
+    """The law of the magnitude of a radial vector in d + 1 dimensions."""
+
     d: int
 
     def log_shape(self, u: Floats) -> Floats:

@@ -4,9 +4,14 @@ import numpy as np
 
 from sparseclust_cli.numerics.arrays import Floats, Ints, Mask
 
+#: For a normal sample these quantiles lie one standard deviation below, at and above the median.
+_SPREAD_QUANTILES = np.array([0.16, 0.5, 0.84])
+#: Fewer samples than this are left as they are, since those quantiles would be near the extremes.
+_FEWEST_TO_WINSORIZE = 10
+
 
 def standard_deviations(X: Floats, ddof: int = 0) -> Floats:
-    """Along the first axis. Dividing by the range first keeps huge or tiny squares finite."""
+    """Standard deviations along the first axis, finite even for huge or tiny values."""
     span = np.ptp(X, axis=0)
     return span * np.std((X - X[0]) / np.where(span > 0, span, 1), axis=0, ddof=ddof)
 
@@ -32,9 +37,9 @@ def winsorize(X: Floats, deviations: float = 3.0) -> Floats:
     that is nearly constant borrows the spread of the others, or a rare group's markers would vanish.
     """
     ordered = np.sort(np.ascontiguousarray(X.T), axis=1).T
-    low, middle, high = ordered[np.rint(np.array([0.16, 0.5, 0.84]) * (len(X) - 1)).astype(int)]
+    low, middle, high = ordered[np.rint(_SPREAD_QUANTILES * (len(X) - 1)).astype(int)]
     spreads = (high - low) / 2
-    if len(X) < 10 or not spreads.any():
+    if len(X) < _FEWEST_TO_WINSORIZE or not spreads.any():
         return X
     spreads = np.maximum(spreads, np.median(spreads[spreads > 0]))
     inside = X.clip(middle - deviations * spreads, middle + deviations * spreads)

@@ -10,6 +10,7 @@ import numpy as np
 from sparseclust_cli.numerics.arrays import Floats, soft_threshold
 from sparseclust_cli.numerics.linalg import enough_eigenpairs, refine_eigenpairs
 
+#: Eigenvectors kept beyond the present rank, so that the next step can tell whether it grew.
 _SPARE_VECTORS = 7
 #: Below this size a dense eigensolver is as fast as refining the last step's vectors.
 _SMALL = 200
@@ -27,6 +28,7 @@ class Solution(NamedTuple):
 
 
 def sparse_pca_sdp(C: Floats, bound: float, rho: float, tol: float, max_iter: int) -> Solution:
+    """Solve the problem for a covariance matrix C (p, p), with ADMM's step `rho`."""
     pull: Floats = (C / rho).astype(np.float32) if tol >= 1e-4 else C / rho
     Z = np.zeros_like(pull)
     U = np.zeros_like(pull)
@@ -45,7 +47,13 @@ def sparse_pca_sdp(C: Floats, bound: float, rho: float, tol: float, max_iter: in
         Z = soft_threshold(U, threshold)
         U -= Z
         converged = bool(np.linalg.norm(Z - before) < tol and np.linalg.norm(T - Z) < tol)
-    return Solution(weights, basis[:, : len(weights)], rho * U, n_iter, converged)
+    return Solution(
+        weights=weights,
+        vectors=basis[:, : len(weights)],
+        multiplier=rho * U,
+        n_iter=n_iter,
+        converged=converged,
+    )
 
 
 def l1_threshold(sizes: Floats, bound: float, guess: float = 0.0) -> float:
@@ -55,10 +63,14 @@ def l1_threshold(sizes: Floats, bound: float, guess: float = 0.0) -> float:
     """
     large = sizes.compress(sizes > guess)
     if large.sum(dtype=np.float64) - guess * len(large) <= bound:
-        return l1_threshold(sizes, bound, guess / 3 * (guess > 1e-6)) if guess else 0.0
+        if not guess:
+            return 0.0
+        lower_guess = guess / 3 if guess > 1e-6 else 0.0
+        return l1_threshold(sizes, bound, lower_guess)
     while True:
         threshold = float(large.sum(dtype=np.float64) - bound) / len(large)
-        if len(larger := large.compress(large > threshold)) in (0, len(large)):
+        larger = large.compress(large > threshold)
+        if len(larger) in (0, len(large)):
             return threshold
         large = larger
 

@@ -23,6 +23,8 @@ _FEW_ROWS = 7
 
 @dataclass(frozen=True)
 class Distances:
+    """G problems, each held as all its pairwise dissimilarities."""
+
     matrices: Floats  # (G, n, n), squared Euclidean or any other dissimilarity
 
     @classmethod
@@ -59,6 +61,8 @@ class Distances:
 
 @dataclass(frozen=True)
 class Points:
+    """G problems, each held as coordinates. `sums` and `rows` are as for `Distances`."""
+
     columns: Floats  # (G, p, n), centred
 
     @property
@@ -102,7 +106,8 @@ class Subsets:
     @classmethod
     def of(cls, columns: Floats, masks: Mask) -> "Subsets":
         used = masks.any(axis=0)
-        columns, ones = columns[used], masks[:, used].astype(columns.dtype)
+        columns = columns[used]
+        ones = masks[:, used].astype(columns.dtype)
         return cls(columns, ones, ones @ np.square(columns))
 
     @property

@@ -57,11 +57,13 @@ class PairSearch:
 
 def correlated_pair(X: Floats, search: PairSearch | None = None) -> Floats | None:
     """The sum (n,) of the two most correlated columns of X (n, p), if chance cannot explain them."""
-    if (pair := (search or PairSearch(X)).best) is None:
+    pair = (search or PairSearch(X)).best
+    if pair is None:
         return None
     first, second = X.T[list(pair)]
     correlation = min(abs(first @ second) / (len(X) - 1), 1 - 1e-9)
-    if -(len(X) - 2) * np.log1p(-(correlation**2)) < _beyond_chance(X.shape[1]):
+    squared_z = -(len(X) - 2) * np.log1p(-(correlation**2))
+    if squared_z < _beyond_chance(X.shape[1]):
         return None
     return first + np.sign(first @ second) * second
 
@@ -72,6 +74,7 @@ def _beyond_chance(n_features: int) -> float:
 
 
 def _refine(X: Floats, scores: Floats) -> tuple[Floats, float]:
+    """Scores (n,) after the power steps, and their strength; 0 if too few features carry them."""
     freedom = len(X) - 1
     norms = np.einsum("ij,ij->j", X, X) + 1e-12
     threshold = min(_THRESHOLD, freedom / 2)

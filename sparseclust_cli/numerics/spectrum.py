@@ -15,30 +15,43 @@ from sparseclust_cli.numerics.arrays import Floats
 from sparseclust_cli.numerics.linalg import left_singular_pairs
 from sparseclust_cli.numerics.sparse_component import PairSearch, correlated_pair, sparse_component
 
+#: The varimax rotation takes this many steps, with no test of convergence.
 _VARIMAX_STEPS = 30
 #: A narrower table has no bulk of noise against which to measure factors, or a row's variance.
 MANY_FEATURES = 20
+#: Gavish and Donoho's threshold over the median singular value, as a cubic in the aspect ratio.
+_THRESHOLD_POLYNOMIAL = (0.56, -0.95, 1.82, 1.43)
+#: The singular values come from a Gram matrix, so one below this share of the largest is rounding.
+_RANK_TOLERANCE = 1e-6
+#: A feature loads on the factors by as much as it exceeds chance plus so many standard deviations.
+_CHANCE_DEVIATIONS = 2
+#: Every feature keeps this share of its loadings, so that no factor is left without any.
+_LEAST_KEPT_SHARE = 1e-3
 
 
 @dataclass(frozen=True)
 class Trim:
+    """Takes a share of each of some directions out of rows (m, p)."""
+
     directions: Floats  # (r, p), orthonormal
     shares: Floats  # (r,), how much of each to take away
 
     def __call__(self, X: Floats) -> Floats:
-        return (
-            X - (X @ self.directions.T * self.shares) @ self.directions if len(self.shares) else X
-        )
+        if not len(self.shares):
+            return X
+        return X - (X @ self.directions.T * self.shares) @ self.directions
 
 
 def count_factors(values: Floats, shape: tuple[int, ...]) -> int:
     """The singular values above Gavish and Donoho's (2014) threshold for noise of unknown level."""
-    threshold = np.polyval([0.56, -0.95, 1.82, 1.43], min(shape) / max(shape))
+    threshold = np.polyval(_THRESHOLD_POLYNOMIAL, min(shape) / max(shape))
     return int((values > threshold * np.median(values)).sum())
 
 
 @dataclass(frozen=True)
 class Spectrum:
+    """A table's singular values and left singular vectors, and what follows from them."""
+
     X: Floats  # (n, p), standardised
     values: Floats  # (m,), falling
     left: Floats  # (n, m)
@@ -48,12 +61,13 @@ class Spectrum:
 
     @classmethod
     def of(cls, X: Floats, pairs: PairSearch | None = None) -> "Spectrum":
+        """Decompose standardised X (n, p). `pairs` may share a search made on a similar table."""
         values, left = left_singular_pairs(X, min(X.shape))
-        rank = int(np.count_nonzero(values > 1e-6 * values[0]))
+        rank = int(np.count_nonzero(values > _RANK_TOLERANCE * values[0]))
         values = values[:rank]
         left = left[:, :rank]
         n_factors = rank if X.shape[1] < MANY_FEATURES else count_factors(values, X.shape)
-        return cls(X, values, left, n_factors, pairs or PairSearch(X))
+        return cls(X, values=values, left=left, n_factors=n_factors, pairs=pairs or PairSearch(X))
 
     def caps(self) -> list[float]:
         """Ever harder trims: to the middle factor, to the weakest, and down into the noise.
@@ -68,9 +82,11 @@ class Spectrum:
         return [*dict.fromkeys(factors), float(np.median(self.values))]
 
     def hides_factors(self, cap: float) -> bool:
+        """Whether a trim at this cap leaves no factor standing clear of the noise."""
         return self.n_factors == 0 or cap < self.values[self.n_factors - 1]
 
     def trim(self, cap: float) -> Trim:
+        """The map that brings every factor's singular value down to `cap`."""
         values = self.values[: self.n_factors]
         cut = values > cap
         return Trim(self.loadings[cut] / values[cut, None], 1 - cap / values[cut])
@@ -99,7 +115,10 @@ class Spectrum:
             return None
         if self.n_factors < 2:
             pair = correlated_pair(self.X, self.pairs)
-            return sparse_component(self.X, [self.left[:, 0], *([] if pair is None else [pair])])
+            starts = [self.left[:, 0]]
+            if pair is not None:
+                starts.append(pair)
+            return sparse_component(self.X, starts)
         rest = self.without_broad
         return sparse_component(rest, [rest @ (self._varimax[0] @ self._axes)])
 
@@ -133,6 +152,8 @@ class Spectrum:
         if n_features < MANY_FEATURES:
             return self.left
         shared = np.square(self.loadings).sum(axis=0)
-        chance = (r + 2 * np.sqrt(2 * r)) * (n_samples - 1 - shared) / max(n_samples - 1 - r, 1)
-        kept = np.maximum(1 - chance / np.maximum(shared, 1e-12), 1e-3)
+        # By chance a feature's share is its noise variance times a chi-square on r degrees.
+        bar = r + _CHANCE_DEVIATIONS * np.sqrt(2 * r)
+        chance = bar * (n_samples - 1 - shared) / max(n_samples - 1 - r, 1)
+        kept = np.maximum(1 - chance / np.maximum(shared, 1e-12), _LEAST_KEPT_SHARE)
         return np.linalg.qr(self.X @ (self.loadings * kept).T).Q

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.special import logsumexp, softmax
 
-from sparseclust_cli.numerics.em import normalize
+from sparseclust_cli.numerics.em import DegenerateFit, normalize, surviving
 
 
 def test_posteriors_far_below_the_peak_are_exactly_zero():
@@ -11,3 +11,12 @@ def test_posteriors_far_below_the_peak_are_exactly_zero():
     np.testing.assert_allclose(posteriors, softmax(logs, axis=0), rtol=1e-12, atol=1e-260)
     assert (posteriors == 0).sum() == 4
     assert log_likelihood == pytest.approx(logsumexp(logs, axis=0).sum())
+
+
+def test_one_collapsed_start_does_not_end_the_others():
+    def collapse():
+        raise DegenerateFit("gone")
+
+    assert surviving([collapse, lambda: 7]) == ([7], ["gone"])
+    with pytest.raises(DegenerateFit, match="gone"):
+        surviving([collapse])

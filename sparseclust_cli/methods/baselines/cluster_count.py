@@ -13,6 +13,11 @@ from sparseclust_cli.numerics.spaces import Distances
 #: Scores over all pairs of rows use a random subset of at most this many.
 _MAX_SCORED_ROWS = 2000
 
+
+#: Keeps one over a sum of distances finite when the samples of every cluster coincide.
+_LEAST_DISPERSION = 1e-300
+
+#: Takes a stack of tables (B, n, r), and gives labels (B, n) for each number of clusters.
 Partitioner = Callable[[Floats], list[Ints]]
 
 
@@ -21,14 +26,7 @@ def by_silhouette(
 ) -> Tuning:
     """The count whose partition has the widest mean silhouette; one cluster scores 0."""
     rows = _scored_rows(len(X), rng)
-    scores = np.array(
-        [
-            silhouette_score(X[rows], labels[rows])
-            if 1 < len(np.unique(labels[rows])) < len(rows)
-            else 0.0
-            for labels in partitions
-        ]
-    )
+    scores = np.array([_mean_silhouette(X[rows], labels[rows]) for labels in partitions])
     return count_tuning("silhouette", counts, scores, int(scores.argmax()))
 
 
@@ -40,10 +38,7 @@ def by_gap(
     n_references: int,
     rng: np.random.Generator,
 ) -> Tuning:
-    """The gap rule as in R's `clusGap`: plain distances, and uniform references on principal axes.
-
-    `partitioner` takes a stack of reference sets (B, n, r) and gives labels (B, n) for each count.
-    """
+    """The gap rule as in R's `clusGap`: plain distances, and uniform references on principal axes."""
     centred = X - X.mean(axis=0)
     scores = centred @ np.linalg.svd(centred, full_matrices=False).Vh.T
     low = scores.min(axis=0)
@@ -59,7 +54,15 @@ def by_gap(
 
 
 def count_tuning(criterion: str, counts: Sequence[int], scores: Floats, best: int) -> Tuning:
+    """The record of a choice among numbers of clusters, in which position `best` won."""
     return Tuning("clusters", criterion, np.array(counts, dtype=float), scores, counts[best])
+
+
+def _mean_silhouette(X: Floats, labels: Ints) -> float:
+    """0 where the silhouette is undefined: for one cluster, or one for each sample."""
+    if 1 < len(np.unique(labels)) < len(labels):
+        return silhouette_score(X, labels)
+    return 0.0
 
 
 def _scored_rows(n_samples: int, rng: np.random.Generator) -> Ints:
@@ -75,4 +78,4 @@ def _tightness(X: Floats, partitions: Sequence[Ints], rows: Ints) -> Floats:
         members = one_hot(labels[rows], int(labels.max()) + 1)
         sums = np.einsum("kn,kn->k", members @ distances, members)
         within.append((sums / np.maximum(members.sum(axis=1), 1)).sum())
-    return 1 / np.maximum(within, 1e-300)
+    return 1 / np.maximum(within, _LEAST_DISPERSION)

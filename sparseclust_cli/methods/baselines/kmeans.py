@@ -90,7 +90,14 @@ class KMeans(NearestCentre):
         partitions = [kmeans(X, k, rng, self.n_starts).labels for k in counts]
         self.tuning_: Tuning | None = None
         if len(counts) > 1 and self.criterion == "gap":
-            self.tuning_ = by_gap(X, counts, partitions, partition, self.n_references, rng)
+            self.tuning_ = by_gap(
+                X,
+                counts,
+                partitions,
+                partitioner=partition,
+                n_references=self.n_references,
+                rng=rng,
+            )
         elif len(counts) > 1:
             self.tuning_ = by_silhouette(X, counts, partitions, rng)
         best = counts.index(int(self.tuning_.chosen)) if self.tuning_ else 0

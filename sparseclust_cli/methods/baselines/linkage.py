@@ -81,9 +81,8 @@ class Linkage(Clusterer):
         def cuts(table: Floats) -> list[Ints]:
             order = rng.permutation(len(table))  # scipy breaks ties by position.
             tree = hierarchy.linkage(table[order], self.linkage)
-            tree[:, 2] = np.arange(
-                len(tree)
-            )  # Cutting by merge order gives exactly K, even in a tie.
+            # Cutting by merge order gives exactly K, even in a tie.
+            tree[:, 2] = np.arange(len(tree))
             return [hierarchy.fcluster(tree, k, "maxclust")[np.argsort(order)] - 1 for k in counts]
 
         def cut_stack(tables: Floats) -> list[Ints]:
@@ -92,7 +91,14 @@ class Linkage(Clusterer):
         partitions = cuts(X)
         self.tuning_: Tuning | None = None
         if len(counts) > 1 and self.criterion == "gap":
-            self.tuning_ = by_gap(X, counts, partitions, cut_stack, self.n_references, rng)
+            self.tuning_ = by_gap(
+                X,
+                counts,
+                partitions,
+                partitioner=cut_stack,
+                n_references=self.n_references,
+                rng=rng,
+            )
         elif len(counts) > 1:
             self.tuning_ = by_silhouette(X, counts, partitions, rng)
         best = counts.index(int(self.tuning_.chosen)) if self.tuning_ else 0

@@ -13,6 +13,8 @@ from sparseclust_cli.numerics.arrays import Floats, Ints, canonical_labels
 from sparseclust_cli.numerics.kmeans import kmeans
 from sparseclust_cli.numerics.linalg import top_eigenpairs
 
+_KMEANS_STARTS = 30
+
 
 class Spectral(Clusterer):
     """k-means on eigenvectors of a neighbour graph's Laplacian; the eigengap or silhouette picks K.
@@ -80,7 +82,7 @@ class Spectral(Clusterer):
         def partition(count: int) -> Ints:
             rows = vectors[np.argsort(order), :count]
             rows /= np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-12)
-            return kmeans(rows, count, rng, 30).labels
+            return kmeans(rows, count, rng, _KMEANS_STARTS).labels
 
         self.tuning_: Tuning | None = None
         if len(counts) > 1 and self.criterion == "eigengap":
@@ -88,9 +90,8 @@ class Spectral(Clusterer):
             self.tuning_ = count_tuning("eigengap", counts, gaps, int(gaps.argmax()))
         elif len(counts) > 1:
             self.tuning_ = by_silhouette(X, counts, [partition(k) for k in counts], rng)
-        self.labels_ = canonical_labels(
-            partition(int(self.tuning_.chosen) if self.tuning_ else counts[0])
-        )
+        chosen = int(self.tuning_.chosen) if self.tuning_ else counts[0]
+        self.labels_ = canonical_labels(partition(chosen))
 
     def rough_seconds(self, n_samples: int, n_features: int) -> float:
         return 1.1e-10 * n_samples**3

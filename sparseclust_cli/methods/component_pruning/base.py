@@ -1,6 +1,6 @@
-"""What the methods that find K share: their start, their plain refit, and BIC.
+"""What the methods that find K share: their start, their plain refit, and its BIC.
 
-Full-covariance EM that deletes the components too small to have a covariance.
+All of them run full-covariance EM that deletes the components too small to have a covariance.
 """
 
 from collections.abc import Iterator, Sequence
@@ -18,7 +18,7 @@ from sparseclust_cli.common.parameters import Positive
 from sparseclust_cli.methods.base import Columns, candidates, draw_seed
 from sparseclust_cli.methods.mixtures.base import Contest, Mixture, Scored, search
 from sparseclust_cli.numerics.arrays import Floats, Mask, one_hot
-from sparseclust_cli.numerics.em import EMFit, Model, Step, run_em, small_change
+from sparseclust_cli.numerics.em import EMFit, EMModel, Step, run_em, small_change
 from sparseclust_cli.numerics.gaussian import (
     QuadraticTerms,
     Whitening,
@@ -30,44 +30,54 @@ from sparseclust_cli.numerics.spaces import space_of
 
 Penalties = Annotated[Sequence[Positive], MinLen(1)]
 UP_TO_FIFTEEN = tuple(range(1, 16))
+#: EM stops when the log-likelihood moves by less than this for each sample.
 _TOLERANCE = 1e-5
 _MAX_ITER = 100
 
 
-class Gaussians(NamedTuple):
+class FullGaussians(NamedTuple):
+    """The parameters of a mixture with an unconstrained covariance for each component."""
+
     weights: Floats  # (K,)
     means: Floats  # (K, p)
     covariances: Floats  # (K, p, p)
 
-    def only(self, kept: Mask) -> "Gaussians":
+    def only(self, kept: Mask) -> "FullGaussians":
+        """The mixture of the kept components (K,), with their weights scaled to sum to 1."""
         weights = self.weights[kept]
-        return Gaussians(weights / weights.sum(), self.means[kept], self.covariances[kept])
+        return FullGaussians(weights / weights.sum(), self.means[kept], self.covariances[kept])
+
+
+Gaussians = FullGaussians  # Its name in estimators that earlier releases pickled.
 
 
 @dataclass
-class PruningMixture(Model[Gaussians]):
+class PruningMixture(EMModel[FullGaussians]):
+    """EM with full covariances, whose M step drops the components that are not `viable`."""
+
     X: Floats  # (n, p)
     ridge: float
 
     def __post_init__(self) -> None:
         self._terms = QuadraticTerms.if_safe(self.X, self.ridge)
 
-    def maximize(self, posteriors: Floats, previous: Gaussians | None) -> Gaussians:
+    def maximize(self, posteriors: Floats, previous: FullGaussians | None) -> FullGaussians:
         kept = posteriors[self.viable(posteriors)]
-        counts, means, scatters = (
-            self._terms.moments(kept) if self._terms else weighted_moments(self.X, kept)
-        )
+        if self._terms:
+            counts, means, scatters = self._terms.moments(kept)
+        else:
+            counts, means, scatters = weighted_moments(self.X, kept)
         covariances = scatters / counts[:, None, None] + self.ridge * np.eye(self.X.shape[1])
-        return Gaussians(counts / counts.sum(), means, covariances)
+        return FullGaussians(counts / counts.sum(), means, covariances)
 
-    def log_densities(self, parameters: Gaussians) -> Floats:
-        """(K, n)"""
+    def log_densities(self, parameters: FullGaussians) -> Floats:
+        """The log density (K, n) of each sample under each component."""
         whitening = Whitening.of_covariances(parameters.covariances)
         if self._terms:
             return self._terms.log_densities(parameters.means, whitening)
         return log_densities(self.X, parameters.means, whitening)
 
-    def log_joint(self, parameters: Gaussians) -> Floats:
+    def log_joint(self, parameters: FullGaussians) -> Floats:
         return self.log_densities(parameters) + np.log(parameters.weights)[:, None]
 
     def viable(self, posteriors: Floats) -> Mask:
@@ -124,7 +134,8 @@ class CountFinder(Mixture):
         return 24.0 * candidates(self.n_clusters)[-1] * n_features * (n_samples + 2 * n_features)
 
 
-def run(model: Model, start: Floats | Step) -> EMFit:
+def run(model: EMModel, start: Floats | Step) -> EMFit:
+    """Run EM from posteriors (K, n), or from an earlier step, to this family's tolerance."""
     n_samples = (start.posteriors if isinstance(start, Step) else start).shape[1]
     return run_em(model, start, small_change(_TOLERANCE * n_samples), _MAX_ITER)
 
@@ -147,10 +158,11 @@ def start_from(X: Floats, seeds: Floats) -> Floats:
 
 
 def _refit(contest: Contest, model: PruningMixture, start: Floats) -> Scored[EMFit]:
+    """Plain EM from a proposal's posteriors (K, n), scored by BIC."""
     n_samples, n_features = model.X.shape
 
     def bic(step: Step) -> float:
         n_parameters = len(step.posteriors) * (n_features + 1) * (n_features + 2) // 2 - 1
         return n_parameters * np.log(n_samples) - 2 * step.log_likelihood
 
-    return contest.run(model, start, small_change(_TOLERANCE * n_samples), _MAX_ITER, bic)
+    return contest.run(model, start, small_change(_TOLERANCE * n_samples), _MAX_ITER, score=bic)

@@ -12,7 +12,7 @@ from sparseclust_cli.common.parameters import ClusterCounts, Positive, Seed, Sha
 from sparseclust_cli.methods.component_pruning.base import (
     UP_TO_FIFTEEN,
     CountFinder,
-    Gaussians,
+    FullGaussians,
     Penalties,
     PruningMixture,
     run,
@@ -21,8 +21,12 @@ from sparseclust_cli.methods.component_pruning.base import (
 from sparseclust_cli.numerics.arrays import Floats
 from sparseclust_cli.numerics.em import Step, normalize
 
+#: The steps of mirror ascent in each E step. Each E step resumes from the last.
 _STEPS = 5
+#: Keeps the log of a posterior finite.
 _FLOOR = 1e-30
+#: The `penalties` are stated for a table of this many samples.
+_REFERENCE_SAMPLES = 1000
 
 
 class ColumnPenalty(CountFinder):
@@ -110,41 +114,45 @@ class ColumnPenalty(CountFinder):
         start = model.maximize(seeded_start(model.X, most, rng), None)
         posteriors = model.expect(start).posteriors
         for penalty in sorted(self.penalties):
-            price = penalty * np.sqrt(len(model.X) / 1000)
-            fit = run(_PosteriorPenalty(model.X, model.ridge, price), posteriors)
+            strength = penalty * np.sqrt(len(model.X) / _REFERENCE_SAMPLES)
+            fit = run(_PosteriorPenalty(model.X, model.ridge, strength), posteriors)
             posteriors = merge_alike(fit.last.posteriors, self.merge)
             yield penalty, posteriors
 
 
 @dataclass
 class _PosteriorPenalty(PruningMixture):
-    price: float
+    """EM whose E step penalises the length of each component's posteriors."""
+
+    strength: float
     #: Where the next E step starts.
     _latest: Floats = field(init=False)
 
-    def maximize(self, posteriors: Floats, previous: Gaussians | None) -> Gaussians:
+    def maximize(self, posteriors: Floats, previous: FullGaussians | None) -> FullGaussians:
         self._latest = posteriors[self.viable(posteriors)]
         return super().maximize(posteriors, previous)
 
-    def expect(self, parameters: Gaussians) -> Step[Gaussians]:
+    def expect(self, parameters: FullGaussians) -> Step[FullGaussians]:
         log_joint = self.log_joint(parameters)
-        posteriors = penalised_posteriors(log_joint, self._latest, self.price)
+        posteriors = penalised_posteriors(log_joint, self._latest, self.strength)
         log_likelihood = normalize(log_joint)[1]
         return Step(parameters, posteriors, log_likelihood, log_likelihood)
 
 
 def penalised_posteriors(
-    log_joint: Floats, start: Floats, price: float, n_steps: int = _STEPS
+    log_joint: Floats, start: Floats, strength: float, n_steps: int = _STEPS
 ) -> Floats:
-    """Raise `sum t (log_joint - log t) - price * sum_k |t_k|` over posteriors t (K, n).
+    """Raise `sum t (log_joint - log t) - strength * sum_k |t_k|` over posteriors t (K, n).
 
     Mirror ascent suits the entropy, whose gradient is unbounded at zero and defeats FISTA.
     """
     posteriors = np.maximum(start, _FLOOR)
-    rate = 1 / (1 + price)
+    rate = 1 / (1 + strength)
     for _ in range(n_steps):
         lengths = np.sqrt(np.einsum("kn,kn->k", posteriors, posteriors))[:, None]
-        logs = (1 - rate) * np.log(posteriors) + rate * (log_joint - price / lengths * posteriors)
+        logs = (1 - rate) * np.log(posteriors) + rate * (
+            log_joint - strength / lengths * posteriors
+        )
         posteriors = np.maximum(normalize(logs)[0], _FLOOR)
     return posteriors
 

@@ -105,5 +105,6 @@ class EMBIC(CountFinder):
     ) -> Iterator[tuple[float, Floats]]:
         draws = [draw_seeds(model.X, most, rng) for _ in range(self.n_starts)]
         for count in range(1, most + 1):
-            for seeds in draws if count > 1 else draws[:1]:
+            starts = draws if count > 1 else draws[:1]  # One cluster is the same from any seed.
+            for seeds in starts:
                 yield count, start_from(model.X, seeds[:count])

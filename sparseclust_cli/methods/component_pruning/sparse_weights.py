@@ -9,7 +9,7 @@ from sparseclust_cli.common.parameters import ClusterCounts, Positive, Seed
 from sparseclust_cli.methods.component_pruning.base import (
     UP_TO_FIFTEEN,
     CountFinder,
-    Gaussians,
+    FullGaussians,
     Penalties,
     PruningMixture,
     run,
@@ -19,7 +19,10 @@ from sparseclust_cli.numerics.arrays import Floats
 from sparseclust_cli.numerics.em import Step, exponentiate, normalize
 
 _FISTA_STEPS = 20
+#: A component whose weight falls to this is removed.
 _LEAST_WEIGHT = 1e-8
+#: A step length, or a gain in the objective, below this is rounding error.
+_NEGLIGIBLE = 1e-10
 
 
 class SparseWeights(CountFinder):
@@ -108,22 +111,21 @@ class SparseWeights(CountFinder):
 
 @dataclass
 class _WeightPenalty(PruningMixture):
-    price: float
+    """EM whose E step first moves the weights, under a penalty on their roots."""
 
-    def maximize(self, posteriors: Floats, previous: Gaussians | None) -> Gaussians:
+    strength: float
+
+    def maximize(self, posteriors: Floats, previous: FullGaussians | None) -> FullGaussians:
         """The weights are not the M step's to set: they carry over to `expect`."""
         fitted = super().maximize(posteriors, previous)
-        return (
-            fitted._replace(weights=previous.only(self.viable(posteriors)).weights)
-            if previous
-            else fitted
-        )
+        if previous is None:
+            return fitted
+        return fitted._replace(weights=previous.only(self.viable(posteriors)).weights)
 
-    def expect(self, parameters: Gaussians) -> Step[Gaussians]:
+    def expect(self, parameters: FullGaussians) -> Step[FullGaussians]:
         logs = self.log_densities(parameters)
-        weights = penalised_weights(
-            exponentiate(logs - logs.max(axis=0)), parameters.weights, self.price
-        )
+        densities = exponentiate(logs - logs.max(axis=0))
+        weights = penalised_weights(densities, parameters.weights, self.strength)
         kept = weights > _LEAST_WEIGHT
         parameters = parameters._replace(weights=weights).only(kept)
         posteriors, log_likelihood = normalize(logs[kept] + np.log(parameters.weights)[:, None])
@@ -131,9 +133,9 @@ class _WeightPenalty(PruningMixture):
 
 
 def penalised_weights(
-    densities: Floats, weights: Floats, price: float, n_steps: int = _FISTA_STEPS
+    densities: Floats, weights: Floats, strength: float, n_steps: int = _FISTA_STEPS
 ) -> Floats:
-    """Lower `-mean log(weights @ densities) + price * sum sqrt(weights)` by FISTA on the roots.
+    """Lower `-mean log(weights @ densities) + strength * sum sqrt(weights)` by FISTA on the roots.
 
     The heaviest component is left out of the sum, and takes what the others leave. The roots then
     live in the nonnegative part of the unit ball. The problem is not convex.
@@ -144,23 +146,21 @@ def penalised_weights(
 
     def evaluate(roots: Floats) -> tuple[float, Floats]:
         mixture = np.maximum(base + roots**2 @ excess, 1e-100)
-        return price * roots.sum() - np.log(mixture).sum() / len(base), mixture
+        return strength * roots.sum() - np.log(mixture).sum() / len(base), mixture
 
     roots = ahead = np.sqrt(weights[~free])
     value = evaluate(roots)[0]
     momentum = 1.0
     rate = 1.0
     for _ in range(n_steps if len(roots) else 0):
-        level, mixture = evaluate(ahead)
-        gradient = price - 2 * ahead * (excess @ (1 / mixture)) / len(base)
+        value_ahead, mixture = evaluate(ahead)
+        gradient = strength - 2 * ahead * (excess @ (1 / mixture)) / len(base)
         while True:
             trial = _into_ball(ahead - rate * gradient)
             move = trial - ahead
             reached = evaluate(trial)[0]
-            if (
-                reached <= level + gradient @ move + move @ move / (2 * rate) + 1e-12
-                or rate < 1e-10
-            ):
+            majorant = value_ahead + gradient @ move + move @ move / (2 * rate)
+            if reached <= majorant + 1e-12 or rate < _NEGLIGIBLE:
                 break
             rate /= 2
         if reached > value:  # The momentum overshot, so start it again.
@@ -173,7 +173,7 @@ def penalised_weights(
         roots = trial
         value = reached
         momentum = following
-        if gain < 1e-10:
+        if gain < _NEGLIGIBLE:
             break
     result = np.full(len(weights), max(1 - roots @ roots, 0))
     result[~free] = roots**2
@@ -181,5 +181,6 @@ def penalised_weights(
 
 
 def _into_ball(roots: Floats) -> Floats:
+    """The nearest point of the nonnegative part of the unit ball."""
     clipped = np.maximum(roots, 0)
     return clipped / max(np.sqrt(clipped @ clipped), 1)

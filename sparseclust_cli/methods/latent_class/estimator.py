@@ -1,6 +1,7 @@
 """Latent class clustering of numbers and categories together.
 
-The best latent class fit for one number of clusters.
+For each number of clusters, short pilot runs of EM choose a start, which is then run to the end.
+A penalised leave-one-out likelihood chooses among the numbers.
 """
 
 from collections.abc import Iterator, Sequence
@@ -15,7 +16,13 @@ from scipy.special import softmax
 from sparseclust_cli.common.errors import InputError
 from sparseclust_cli.common.parameters import ClusterCounts, Count, CountOrZero, Seed
 from sparseclust_cli.methods.base import Selector, Tuning, candidates, draw_seed
-from sparseclust_cli.methods.latent_class.model import Encoded, Encoder, LatentClasses, Parameters
+from sparseclust_cli.methods.latent_class.model import (
+    TINY,
+    Encoded,
+    Encoder,
+    LatentClasses,
+    Parameters,
+)
 from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, canonical_order, one_hot
 from sparseclust_cli.numerics.em import DegenerateFit, EMFit, run_em, small_change, surviving
 from sparseclust_cli.numerics.kmeans import kmeans
@@ -23,11 +30,31 @@ from sparseclust_cli.numerics.linalg import principal_scores
 from sparseclust_cli.numerics.matrices import content_order
 from sparseclust_cli.preprocessing.kinds import few_valued
 
+#: Every start gets so many steps, and only the best goes on.
+_PILOT_STEPS = 15
+#: Starts are compared on so many rows at most.
+_PILOT_ROWS = 1000
+#: A factor must be as strong as two columns that correlate at 0.5. Weaker ones make no false
+#: clusters, but do absorb true ones.
+_LEAST_FACTOR_STRENGTH = 1.5
+#: EM stops when the log-likelihood moves by less than this, which is far too little to decide
+#: between two fits: each loading is penalised by 1.
+_TOLERANCE = 0.01
+#: The random starts blend K plus this many principal components. K clusters span only K - 1, but
+#: correlated noise can take the leading places.
+_SPARE_COMPONENTS = 3
+#: k-means need only be rough, since EM goes on from its partition.
+_KMEANS_STARTS = 3
+#: A column is selected when it is more likely than not to differ between the clusters.
+_SELECTED_ABOVE = 0.5
+
 
 @dataclass(frozen=True)
-class Fit:
+class ClassFit:
+    """A run of EM, and the score by which it is compared with others of as many clusters."""
+
     run: EMFit[Parameters]
-    #: The leave-one-out log-likelihood, less Akaike's charge for the loadings.
+    #: The leave-one-out log-likelihood, less Akaike's penalty for the loadings.
     score: float
 
 
@@ -137,10 +164,9 @@ class LatentClass(Selector):
         if not table.coordinates().size:
             raise DegenerateFit("every column is constant")
 
-        def fit(count: int) -> Fit:
-            return best_fit(
-                table, count, np.random.default_rng([seed, count]), self.n_starts, self.max_iter
-            )
+        def fit(count: int) -> ClassFit:
+            own_rng = np.random.default_rng([seed, count])
+            return best_fit(table, count, own_rng, n_starts=self.n_starts, max_iter=self.max_iter)
 
         fits, _ = surviving(partial(fit, count) for count in candidates(self.n_clusters, X))
         scores = np.array([_penalised(fit) for fit in fits])
@@ -153,6 +179,7 @@ class LatentClass(Selector):
         self._adopt(fits[best], np.argsort(rows))
 
     def _discrete(self, X: Floats) -> Mask:
+        """Which columns (p,) hold levels."""
         if self.discrete is None:
             return few_valued(X)
         if max(self.discrete, default=0) >= X.shape[1]:
@@ -161,49 +188,43 @@ class LatentClass(Selector):
             )
         return np.isin(np.arange(X.shape[1]), self.discrete)
 
-    def _adopt(self, fit: Fit, places: Ints) -> None:
+    def _adopt(self, fit: ClassFit, places: Ints) -> None:
+        """Set the fitted attributes. `places` (n,) gives each sample's position in the fit."""
         self._parameters = fit.run.last.parameters
         posteriors = fit.run.last.posteriors[:, places]
         labels = posteriors.argmax(axis=0)
-        self._clusters = canonical_order(labels, len(posteriors))[: len(np.unique(labels))]
-        self.probabilities_ = (
-            posteriors[self._clusters] / posteriors[self._clusters].sum(axis=0)
-        ).T
+        n_occupied = len(np.unique(labels))
+        self._clusters = canonical_order(labels, len(posteriors))[:n_occupied]
+        kept = posteriors[self._clusters]
+        self.probabilities_ = (kept / kept.sum(axis=0)).T
         self.labels_ = self.probabilities_.argmax(axis=1)
         self.n_iter_ = fit.run.n_iter
         self.converged_ = fit.run.converged
         self.inclusion_ = self.feature_scores_ = np.zeros(len(self._columns))
-        used = self._columns[np.r_[self._encoder.numeric, self._encoder.discrete]]
-        self.inclusion_[used] = self._parameters.inclusion * (len(self._clusters) > 1)
-        self.support_ = self.inclusion_ > 0.5
+        if n_occupied > 1:
+            used = self._columns[np.r_[self._encoder.numeric, self._encoder.discrete]]
+            self.inclusion_[used] = self._parameters.inclusion
+        self.support_ = self.inclusion_ > _SELECTED_ABOVE
 
 
-def _penalised(fit: Fit) -> float:
-    """The score, less Schwarz's charge for each cluster's weight and its value on each column used."""
+def _penalised(fit: ClassFit) -> float:
+    """The score, less Schwarz's penalty for each cluster's weight and its value on each column used."""
     n_clusters, n_samples = fit.run.last.posteriors.shape
     inclusion = fit.run.last.parameters.inclusion
     return fit.score - (n_clusters - 1) * (1 + inclusion.sum()) * np.log(n_samples) / 2
 
 
-#: Every start gets so many steps, and only the best goes on.
-_PILOT_STEPS = 15
-#: Starts are compared on so many rows at most.
-_PILOT_ROWS = 1000
-#: A factor must be as strong as two columns that correlate at 0.5. Weaker ones make no false
-#: clusters, but do absorb true ones.
-_STRONG = 1.5
-
-
 def best_fit(
     table: Encoded, n_clusters: int, rng: np.random.Generator, n_starts: int, max_iter: int
-) -> Fit:
-    some = table[np.sort(rng.permutation(len(table.seen))[:_PILOT_ROWS])]
+) -> ClassFit:
+    """The fit with this many clusters, from the start whose pilot run scored best."""
+    subset = table[np.sort(rng.permutation(len(table.seen))[:_PILOT_ROWS])]
     if n_clusters == 1:
-        pilots = [_with_factors(some, np.ones((1, len(some.seen))))]
+        pilots = [_with_factors(subset, np.ones((1, len(subset.seen))))]
     else:
-        starts = _starts(some, n_clusters, rng, n_starts)
+        starts = _starts(subset, n_clusters, rng, n_starts)
         pilots, _ = surviving(
-            partial(pilot, some, start)
+            partial(pilot, subset, start)
             for start in starts
             for pilot in (_plain_first, _with_factors)
         )
@@ -225,32 +246,34 @@ def _starts(
         for part in (X, X[:, :n_numeric], X[:, n_numeric:])
         if part.size
     ]
-    scores = principal_scores(X, n_clusters + 3)
-    scores /= scores.std(axis=0) + 1e-12
+    scores = principal_scores(X, n_clusters + _SPARE_COMPONENTS)
+    scores /= scores.std(axis=0) + TINY
     while len(spaces) < n_starts:
         spaces.append(scores @ rng.standard_normal((scores.shape[1], n_clusters - 1)))
     for space in spaces[:n_starts]:
-        yield one_hot(kmeans(space, n_clusters, rng, 3).labels, n_clusters)
+        yield one_hot(kmeans(space, n_clusters, rng, _KMEANS_STARTS).labels, n_clusters)
 
 
-def _plain_first(table: Encoded, start: Floats) -> Fit:
-    """Without factors at first, which could take weak clusters for their own."""
-    return _with_factors(table, _run(LatentClasses(table), start, _PILOT_STEPS).run.last.posteriors)
+def _plain_first(table: Encoded, start: Floats) -> ClassFit:
+    """A pilot run that begins without factors, which could take weak clusters for their own."""
+    plain = _run(LatentClasses(table), start, _PILOT_STEPS)
+    return _with_factors(table, plain.run.last.posteriors)
 
 
-def _with_factors(table: Encoded, start: Floats, max_iter: int = _PILOT_STEPS) -> Fit:
-    """With as many factors as the start's residuals show above Marchenko and Pastur's edge."""
+def _with_factors(table: Encoded, start: Floats, max_iter: int = _PILOT_STEPS) -> ClassFit:
+    """Run EM with as many factors as the start's residuals show above the noise."""
     n_samples, n_numeric = table.numbers.shape
     plain = LatentClasses(table)
     rank = 0
     if n_numeric > 1:
         covariance = plain.residual_covariance(start, plain.maximize(start, None).means)
-        spreads = np.sqrt(covariance.diagonal() + 1e-12)
+        spreads = np.sqrt(covariance.diagonal() + TINY)
         strengths = np.linalg.eigvalsh(covariance / np.outer(spreads, spreads))
-        rank = int((strengths > max(_STRONG, (1 + np.sqrt(n_numeric / n_samples)) ** 2)).sum())
+        marchenko_pastur_edge = (1 + np.sqrt(n_numeric / n_samples)) ** 2
+        rank = int((strengths > max(_LEAST_FACTOR_STRENGTH, marchenko_pastur_edge)).sum())
     return _run(LatentClasses(table, rank), start, max_iter)
 
 
-def _run(model: LatentClasses, start: Floats, max_iter: int) -> Fit:
-    run = run_em(model, start, small_change(0.01), max_iter)
-    return Fit(run, run.last.log_likelihood - run.last.parameters.loadings.size)
+def _run(model: LatentClasses, start: Floats, max_iter: int) -> ClassFit:
+    run = run_em(model, start, small_change(_TOLERANCE), max_iter)
+    return ClassFit(run, run.last.log_likelihood - run.last.parameters.loadings.size)

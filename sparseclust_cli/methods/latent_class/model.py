@@ -1,6 +1,4 @@
-"""A table of mixed columns, as the latent class model sees it.
-
-The latent class model's M and E steps.
+"""The latent class model: how it encodes a table of mixed columns, and its M and E steps.
 
 A discrete column has its own level probabilities in each cluster, under a Dirichlet prior. A numeric
 one has its own mean, under a Gaussian prior, and the numeric columns share a few factors, so that
@@ -18,14 +16,26 @@ from scipy.special import expit, gammaln, logit, ndtri
 from scipy.stats import rankdata
 
 from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, standardize
-from sparseclust_cli.numerics.em import DegenerateFit, Model
+from sparseclust_cli.numerics.em import DegenerateFit, EMModel
 from sparseclust_cli.preprocessing.kinds import skewed
+
+#: The prior on a cluster's mean is worth this many samples, and on its levels, this many a level.
+_PRIOR_SAMPLES = 1.0
+#: No column's noise is taken to be below this share of its variance, or a spike would win outright.
+_LEAST_VARIANCE = 0.05
+#: Until the share of columns that matter is estimated, it is the mean of its uniform prior.
+_FIRST_SHARE = 0.5
+#: Keeps a division finite where a column or a level has no spread.
+TINY = 1e-12
 
 
 @dataclass(frozen=True)
 class Encoded:
-    #: The numeric columns (n, q), standardised, with 0 where they are missing; and 1 where not.
+    """A table of q numeric and d discrete columns, the latter with L levels in all."""
+
+    #: The numeric columns (n, q), standardised, with 0 where they are missing.
     numbers: Floats
+    #: For the same columns (n, q), 1 where a value was measured and 0 where it is missing.
     seen: Floats
     #: An indicator (n, L) for each level of each discrete column. All are 0 where it is missing.
     indicators: Floats
@@ -38,11 +48,13 @@ class Encoded:
     def coordinates(self) -> Floats:
         """All columns (n, q + L) on one scale, as in multiple correspondence analysis."""
         shares = self.indicators.mean(axis=0)
-        return np.c_[self.numbers, (self.indicators - shares) / np.sqrt(shares + 1e-12)]
+        return np.c_[self.numbers, (self.indicators - shares) / np.sqrt(shares + TINY)]
 
 
 @dataclass(frozen=True)
 class Encoder:
+    """What was learnt from the fitted table about how to encode any rows."""
+
     #: The positions of the numeric (q,) and of the discrete (d,) columns that vary.
     numeric: Ints
     discrete: Ints
@@ -56,26 +68,37 @@ class Encoder:
     def of(cls, X: Floats, is_discrete: Mask) -> "Encoder":
         """From a table (n, p) with NaN for what is missing."""
         varies = np.fmax.reduce(X) > np.fmin.reduce(X)
-        numeric, discrete = (np.flatnonzero(varies & kind) for kind in (~is_discrete, is_discrete))
+        numeric = np.flatnonzero(varies & ~is_discrete)
+        discrete = np.flatnonzero(varies & is_discrete)
         scales = [_scale(column[~np.isnan(column)]) for column in X.T[numeric]]
         levels = [np.unique(column[~np.isnan(column)]) for column in X.T[discrete]]
         owners = np.repeat(np.arange(len(levels)), [len(values) for values in levels])
-        return cls(numeric, discrete, scales, np.concatenate([[], *levels]), owners.astype(np.intp))
+        return cls(
+            numeric=numeric,
+            discrete=discrete,
+            scales=scales,
+            levels=np.concatenate([[], *levels]),
+            owners=owners.astype(np.intp),
+        )
 
     def __call__(self, X: Floats) -> Encoded:
-        """Rows (m, p). A new level counts as missing, and a number beyond the fitted ones as the last."""
+        """Encode rows (m, p). A new level counts as missing, and a number is clipped to the fitted range."""
         numbers = X[:, self.numeric]
         for column, scale in zip(numbers.T, self.scales):
             column[:] = np.interp(column, *scale)
         indicators = X[:, self.discrete[self.owners]] == self.levels
         return Encoded(
-            np.nan_to_num(numbers), 1.0 - np.isnan(numbers), indicators * 1.0, self.owners
+            numbers=np.nan_to_num(numbers),
+            seen=1.0 - np.isnan(numbers),
+            indicators=indicators.astype(np.float64),
+            owners=self.owners,
         )
 
 
 def _scale(column: Floats) -> tuple[Floats, Floats]:
-    """A long tail would get a cluster of its own, so such a column becomes normal scores of ranks.
+    """A column's distinct values, rising, and the standardised score of each.
 
+    A long tail would get a cluster of its own, so such a column becomes normal scores of ranks.
     The others keep their shape, since ranks erase a gap within a column.
     """
     values, first = np.unique(column, return_index=True)
@@ -84,17 +107,14 @@ def _scale(column: Floats) -> tuple[Floats, Floats]:
     return values, standardize(column[:, None], ddof=0)[first, 0]
 
 
-#: The prior on a cluster's mean is worth this many samples, and on its levels, this many a level.
-_PRIOR_SAMPLES = 1.0
-#: No column's noise is taken to be below this share of its variance, or a spike would win outright.
-_LEAST_VARIANCE = 0.05
-
-
 @dataclass(frozen=True)
 class Parameters:
+    """The parameters of K latent classes, with r factors that the numeric columns share."""
+
     weights: Floats  # (K,)
-    #: The probability (q + d,) that each numeric, then each discrete column matters; and its log odds.
+    #: The probability (q + d,) that each numeric, then each discrete column matters.
     inclusion: Floats
+    #: The log Bayes factor (q + d,) behind each of those.
     evidence: Floats
     means: Floats  # (K, q)
     variances: Floats  # (q,), of each column's own noise
@@ -104,27 +124,29 @@ class Parameters:
     pulls: Floats
 
     def log_joint(self, table: Encoded) -> Floats:
-        """For new rows: (K, n). A missing value drops out."""
+        """Log of weight times density (K, n) at new rows. A missing value drops out."""
         X = table.numbers
         precisions = table.seen / self.variances
         squares = np.vecdot(X * precisions, X) - 2 * self.means @ (X * precisions).T
         squares += np.square(self.means) @ precisions.T + table.seen @ np.log(self.variances)
-        if rank := self.loadings.shape[1]:
+        rank = self.loadings.shape[1]
+        if rank:
             # By Woodbury's identity, for each row's own set of measured columns.
             pairs = self.loadings[:, :, None] * self.loadings[:, None, :]
             rows = precisions if (table.seen == 0).any() else precisions[:1]
             inner = np.eye(rank) + np.tensordot(rows, pairs, 1)
-            offsets = (X * precisions) @ self.loadings - precisions @ (
-                self.means[:, :, None] * self.loadings
-            )
-            offsets = offsets.transpose(1, 0, 2)
+            of_rows = (X * precisions) @ self.loadings
+            of_means = precisions @ (self.means[:, :, None] * self.loadings)
+            offsets = (of_rows - of_means).transpose(1, 0, 2)
             squares -= np.vecdot(offsets @ np.linalg.inv(inner), offsets).T
             squares += np.linalg.slogdet(inner)[1]
         return self.log_levels @ table.indicators.T - squares / 2 + np.log(self.weights)[:, None]
 
 
 @dataclass
-class LatentClasses(Model[Parameters]):
+class LatentClasses(EMModel[Parameters]):
+    """EM for the latent class model, with each sample scored as if it had been left out."""
+
     table: Encoded
     #: How many factors the numeric columns share within a cluster.
     rank: int = 0
@@ -139,26 +161,35 @@ class LatentClasses(Model[Parameters]):
         means = posteriors @ table.numbers / counts
         evidence = np.r_[self._numeric_evidence(means, counts), self._discrete_evidence(tallies)]
         # The share of columns that matter is estimated too, from a uniform prior.
-        share = 0.5 if previous is None else (previous.inclusion.sum() + 1) / (len(evidence) + 2)
+        share = _FIRST_SHARE
+        if previous is not None:
+            share = (previous.inclusion.sum() + 1) / (len(evidence) + 2)
         inclusion = expit(evidence + logit(share))
         numeric, discrete = np.split(inclusion, [means.shape[1]])
         means = means * numeric
         variances, loadings = self._noise(posteriors, means)
         log_levels, level_pulls = self._levels(tallies, discrete[table.owners])
-        # Leaving a member out stretches its residual by 1 + a.
-        stretch = (np.square(1 + numeric / np.maximum(counts - 1, 1)) - 1) / (
-            2 * variances + 2 * np.vecdot(loadings, loadings)
+        # Leaving a member out stretches its residual in each numeric column.
+        stretch = 1 + numeric / np.maximum(counts - 1, 1)
+        rates = (np.square(stretch) - 1) / (2 * variances + 2 * np.vecdot(loadings, loadings))
+        pulls = rates @ np.square(table.numbers).T - 2 * (rates * means) @ table.numbers.T
+        pulls += (rates * np.square(means)) @ table.seen.T + level_pulls @ table.indicators.T
+        return Parameters(
+            weights=sizes / sizes.sum(),
+            inclusion=inclusion,
+            evidence=evidence,
+            means=means,
+            variances=variances,
+            loadings=loadings,
+            log_levels=log_levels,
+            pulls=posteriors * pulls,
         )
-        pulls = stretch @ np.square(table.numbers).T - 2 * (stretch * means) @ table.numbers.T
-        pulls += (stretch * np.square(means)) @ table.seen.T + level_pulls @ table.indicators.T
-        fitted = means, variances, loadings, log_levels, posteriors * pulls
-        return Parameters(sizes / sizes.sum(), inclusion, evidence, *fitted)
 
     def log_joint(self, parameters: Parameters) -> Floats:
         return parameters.log_joint(self.table) - parameters.pulls
 
     def residual_covariance(self, posteriors: Floats, means: Floats) -> Floats:
-        """Of the numeric columns (q, q) within clusters, each pair from the rows that have both."""
+        """The numeric columns' covariance (q, q) within clusters, from the rows that have each pair."""
         X = self.table.numbers
         seen = self.table.seen
         residuals = (X - posteriors.T @ means) * seen
@@ -170,12 +201,12 @@ class LatentClasses(Model[Parameters]):
         """The log Bayes factor (q,) for a mean in each cluster against one mean, at any variance."""
         n_seen = self.table.seen.sum(axis=0)
         squares = np.square(self.table.numbers).sum(axis=0)
-        left = 1 - (counts * np.square(means)).sum(axis=0) / np.maximum(squares, 1e-12)
+        left = 1 - (counts * np.square(means)).sum(axis=0) / np.maximum(squares, TINY)
         occam = np.log(counts / _PRIOR_SAMPLES).sum(axis=0) - np.log1p(n_seen / _PRIOR_SAMPLES)
         return -(n_seen * np.log(left.clip(_LEAST_VARIANCE)) + occam) / 2
 
     def _discrete_evidence(self, tallies: Floats) -> Floats:
-        """The same (d,) for level probabilities, from the levels' counts (K, L) in each cluster."""
+        """The log Bayes factor (d,) for level probabilities in each cluster, from counts (K, L)."""
 
         def log_marginal(counts: Floats) -> Floats:
             prior = self._by_column(np.full((1, counts.shape[1]), _PRIOR_SAMPLES))
@@ -199,12 +230,10 @@ class LatentClasses(Model[Parameters]):
         X = self.table.numbers
         seen = self.table.seen
         if not self.rank:
-            squares = np.square(X).sum(axis=0) + (
-                means * (means * (posteriors @ seen) - 2 * posteriors @ X)
-            ).sum(axis=0)
-            return (squares / np.maximum(seen.sum(axis=0), 1)).clip(_LEAST_VARIANCE), np.empty(
-                (X.shape[1], 0)
-            )
+            shifts = means * (means * (posteriors @ seen) - 2 * posteriors @ X)
+            squares = np.square(X).sum(axis=0) + shifts.sum(axis=0)
+            variances = squares / np.maximum(seen.sum(axis=0), 1)
+            return variances.clip(_LEAST_VARIANCE), np.empty((X.shape[1], 0))
         covariance = self.residual_covariance(posteriors, means)
         total = covariance.diagonal().clip(_LEAST_VARIANCE)
         strengths, axes = np.linalg.eigh(covariance / np.sqrt(np.outer(total, total)))

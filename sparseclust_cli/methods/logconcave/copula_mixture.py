@@ -1,8 +1,7 @@
-"""Normal and Student copulas, as functions of normal scores (p, m).
+"""A mixture whose clusters join symmetric log-concave margins by a copula.
 
-Symmetric log-concave margins that are positive everywhere, for a copula to join.
-
-A mixture whose clusters join symmetric log-concave margins by a copula.
+A `Margin` takes a column's residuals to normal scores, a `Copula` gives the dependence between
+those scores, and a `Shape` is both together. Each cluster is a shape about a centre.
 """
 
 from collections.abc import Sequence
@@ -13,7 +12,7 @@ import numpy as np
 from scipy.special import gammaln, ndtr, ndtri_exp, stdtrit
 
 from sparseclust_cli.numerics.arrays import Floats
-from sparseclust_cli.numerics.em import DegenerateFit, Model
+from sparseclust_cli.numerics.em import DegenerateFit, EMModel
 from sparseclust_cli.numerics.gaussian import Whitening, weighted_means
 from sparseclust_cli.numerics.log_concave import log_concave_mle
 from sparseclust_cli.numerics.log_linear import LogLinear, split_weights
@@ -25,48 +24,13 @@ _CORRELATION_PRIOR_SAMPLES = 1.0
 _DEGREES = (np.inf, 8.0, 4.0, 2.0)
 #: Student's quantiles are slow, so they are interpolated between these normal scores.
 _SCORES = np.linspace(-12, 12, 1201)
-
-
-class Copula(NamedTuple):
-    correlation: Floats  # (p, p)
-    degrees: float
-
-    @classmethod
-    def fit(cls, scores: Floats, weights: Floats) -> tuple["Copula", Floats]:
-        """The correlations of the weighted scores, with the likeliest degrees; and the log density."""
-        scatter = scores * weights @ scores.T + _CORRELATION_PRIOR_SAMPLES * np.eye(len(scores))
-        sds = np.sqrt(scatter.diagonal())
-        copulas = (cls(scatter / np.outer(sds, sds), degrees) for degrees in _DEGREES)
-        return max(((one, one.logpdf(scores)) for one in copulas), key=lambda fit: fit[1] @ weights)
-
-    def logpdf(self, scores: Floats) -> Floats:
-        """(m,)"""
-        [root], [log_det] = Whitening.of_covariances(self.correlation[None])
-        if self.degrees == np.inf:
-            return ((scores**2 - (root @ scores) ** 2).sum(axis=0) - log_det) / 2
-        t = np.interp(scores, _SCORES, _student_quantiles(self.degrees))
-        joint = _log_student(((root @ t) ** 2).sum(axis=0), self.degrees, len(t))
-        return joint - log_det / 2 - _log_student(t**2, self.degrees, 1).sum(axis=0)
-
-
-@cache
-def _student_quantiles(degrees: float) -> Floats:
-    return -np.sign(_SCORES) * stdtrit(degrees, ndtr(-np.abs(_SCORES)))
-
-
-def _log_student(squares: Floats, degrees: float, dimension: int) -> Floats:
-    """The spherical Student density, at squared distances from its centre."""
-    power = (degrees + dimension) / 2
-    constant = gammaln(power) - gammaln(degrees / 2) - dimension / 2 * np.log(degrees * np.pi)
-    return constant - power * np.log1p(squares / degrees)
-
-
 #: Where knots may lie, in mean distances from the centre. Binning on them spares a sort, and makes
 #: the solver's time independent of n. They are close together where a margin has most of its mass.
 _GRID = np.sinh(np.linspace(0, np.arcsinh(16), 25))
 #: A log-concave estimate is zero beyond the data, so no sample could ever join a cluster from
 #: outside. Adding this many samples' worth of a Laplace density gives it exponential tails.
 _MARGIN_PRIOR_SAMPLES = 2.0
+#: That density's weight at each knot, by the trapezoid rule.
 _PRIOR = (
     _MARGIN_PRIOR_SAMPLES
     * np.exp(-_GRID)
@@ -80,8 +44,11 @@ _DEPTH = -30.0
 
 
 class Margin(NamedTuple):
-    """A density symmetric about 0. `half` is that of the distance in units of `scale`, which goes on
-    as an exponential beyond its last knot."""
+    """A log-concave density that is symmetric about 0 and positive everywhere.
+
+    `half` is the density of the distance from 0, in units of `scale`. It goes on as an exponential
+    beyond its last knot.
+    """
 
     scale: float
     half: LogLinear
@@ -95,7 +62,8 @@ class Margin(NamedTuple):
             raise DegenerateFit("a cluster has only one value in some column")
         positions = np.interp(distances / scale, _GRID, np.arange(len(_GRID)))
         binned = split_weights(positions, weights, len(_GRID)) + _PRIOR
-        return cls(scale, _cut(log_concave_mle(_GRID, binned, True, start.half if start else None)))
+        half = log_concave_mle(_GRID, binned, monotone=True, start=start.half if start else None)
+        return cls(scale, _cut(half))
 
     def evaluate(self, residuals: Floats) -> tuple[Floats, Floats]:
         """The log density and the normal score at each of the residuals, of any shape."""
@@ -122,6 +90,44 @@ def _cut(half: LogLinear) -> LogLinear:
     return LogLinear(np.append(half.knots[above], end), np.append(half.values[above], _DEPTH))
 
 
+class Copula(NamedTuple):
+    """A Student copula, or with infinite degrees of freedom the normal one."""
+
+    correlation: Floats  # (p, p)
+    degrees: float
+
+    @classmethod
+    def fit(cls, scores: Floats, weights: Floats) -> tuple["Copula", Floats]:
+        """The correlations of the weighted scores, with the likeliest degrees; and the log density."""
+        scatter = scores * weights @ scores.T + _CORRELATION_PRIOR_SAMPLES * np.eye(len(scores))
+        sds = np.sqrt(scatter.diagonal())
+        copulas = [cls(scatter / np.outer(sds, sds), degrees) for degrees in _DEGREES]
+        fits = [(copula, copula.logpdf(scores)) for copula in copulas]
+        return max(fits, key=lambda fit: fit[1] @ weights)
+
+    def logpdf(self, scores: Floats) -> Floats:
+        """The log density (m,) at normal scores (p, m)."""
+        [root], [log_det] = Whitening.of_covariances(self.correlation[None])
+        if self.degrees == np.inf:
+            return ((scores**2 - (root @ scores) ** 2).sum(axis=0) - log_det) / 2
+        t = np.interp(scores, _SCORES, _student_quantiles(self.degrees))
+        joint = _log_student(((root @ t) ** 2).sum(axis=0), self.degrees, len(t))
+        return joint - log_det / 2 - _log_student(t**2, self.degrees, 1).sum(axis=0)
+
+
+@cache
+def _student_quantiles(degrees: float) -> Floats:
+    """The quantiles of Student's distribution that match the normal scores in `_SCORES`."""
+    return -np.sign(_SCORES) * stdtrit(degrees, ndtr(-np.abs(_SCORES)))
+
+
+def _log_student(squares: Floats, degrees: float, dimension: int) -> Floats:
+    """The spherical Student density, at squared distances from its centre."""
+    power = (degrees + dimension) / 2
+    constant = gammaln(power) - gammaln(degrees / 2) - dimension / 2 * np.log(degrees * np.pi)
+    return constant - power * np.log1p(squares / degrees)
+
+
 class Shape(NamedTuple):
     """A density of p columns that is symmetric about the origin."""
 
@@ -140,13 +146,13 @@ class Shape(NamedTuple):
         return cls(margins, copula), independent + dependence
 
     def logpdf(self, residuals: Floats) -> Floats:
-        """(m,) at residuals (p, m)."""
+        """The log density (m,) at residuals (p, m)."""
         independent, scores = _evaluate(self.margins, residuals)
         return independent + self.copula.logpdf(scores)
 
     @property
     def n_parameters(self) -> int:
-        """Those of a Student distribution. A margin's shape overfits by less than one is charged."""
+        """As many as a Student distribution has. A margin's shape overfits by less than one parameter."""
         return len(self.margins) * (len(self.margins) + 1) // 2 + 1
 
 
@@ -157,6 +163,8 @@ def _evaluate(margins: Sequence[Margin], residuals: Floats) -> tuple[Floats, Flo
 
 
 class CopulaMixture(NamedTuple):
+    """The parameters of K clusters, each a `Shape` about a centre."""
+
     weights: Floats  # (K,)
     centres: Floats  # (K, p)
     shapes: Sequence[Shape]  # K of them, or one that all share
@@ -178,7 +186,7 @@ def _residuals(X: Floats, centres: Floats, n_shapes: int) -> Floats:
     return deviations.reshape(X.shape[1], n_shapes, -1).transpose(1, 0, 2)
 
 
-class CopulaModel(Model[CopulaMixture]):
+class CopulaModel(EMModel[CopulaMixture]):
     """The M step fits centres, margins and correlations in turn, so the likelihood can fall a little."""
 
     def __init__(self, X: Floats, shared: bool) -> None:
@@ -190,8 +198,9 @@ class CopulaModel(Model[CopulaMixture]):
         counts, centres = weighted_means(self.X, posteriors)
         n_shapes = 1 if self.shared else len(posteriors)
         olds = previous.shapes if previous else [None] * n_shapes
-        groups = _residuals(self.X, centres, n_shapes), posteriors.reshape(n_shapes, -1)
-        shapes, densities = zip(*map(Shape.fit, *groups, olds))
+        residuals = _residuals(self.X, centres, n_shapes)
+        weights = posteriors.reshape(n_shapes, -1)
+        shapes, densities = zip(*map(Shape.fit, residuals, weights, olds))
         self._fitted = CopulaMixture(counts / counts.sum(), centres, shapes)
         self._densities = np.reshape(densities, posteriors.shape)
         return self._fitted

@@ -67,9 +67,8 @@ class LogConcaveDensity(DensityMixin, BaseEstimator):
         warm = self.warm_start and getattr(self, "_fitted_monotone", None) == self.monotone
         order = x.argsort()
         try:
-            fit = log_concave_mle(
-                x[order], weights[order], self.monotone, self._density if warm else None
-            )
+            start = self._density if warm else None
+            fit = log_concave_mle(x[order], weights[order], self.monotone, start)
         except DegenerateFit as error:
             raise InputError(f"no density can be fitted: {error}") from None
         self.knots_ = fit.knots
@@ -82,9 +81,11 @@ class LogConcaveDensity(DensityMixin, BaseEstimator):
         return self._density.logpdf(np.asarray(x, dtype=np.float64))
 
     def pdf(self, x: ArrayLike) -> Floats:
+        """The density at x, of any shape."""
         return np.exp(self.logpdf(x))
 
     def cdf(self, x: ArrayLike) -> Floats:
+        """The distribution function at x, of any shape."""
         return self._density.cdf(np.asarray(x, dtype=np.float64))
 
     def quantile(self, q: ArrayLike) -> Floats:

@@ -11,7 +11,7 @@ from sparseclust_cli.common.parameters import Count, NonNegative, Seed
 from sparseclust_cli.common.shared import shared
 from sparseclust_cli.methods.logconcave.base import (
     LOG_ROOT_TWO_PI,
-    Mixture,
+    LineMixture,
     Normal,
     UnivariateMixture,
 )
@@ -19,7 +19,7 @@ from sparseclust_cli.numerics.arrays import Floats, Ints, standardize
 from sparseclust_cli.numerics.em import (
     DegenerateFit,
     EMFit,
-    Model,
+    EMModel,
     Step,
     run_em,
     small_change,
@@ -30,15 +30,18 @@ from sparseclust_cli.numerics.samples import standard_deviations
 
 Start = Literal["auto", "quantile", "kmeans", "random"]
 #: Each component's weight, mean and variance. For so few numbers, floats beat arrays.
-Gaussians = list[tuple[float, float, float]]
+Normals = list[tuple[float, float, float]]
 
 _TOLERANCE = 1e-8
 _MAX_ITER = 1000
 _MAX_RESTARTS = 20
-#: On the scale of the standardised sample.
+#: On the standardised sample, a component with less variance has shrunk on to one value.
 _LEAST_VARIANCE = 1e-16
 #: Sums of powers lose four digits when a variance is this share of the squared mean.
 _NARROW = 1e-4
+#: A random start gives each component at least this weight, if so many draws can find one that does.
+_LEAST_RANDOM_WEIGHT = 0.05
+_MAX_WEIGHT_DRAWS = 100
 
 
 class GMM(UnivariateMixture):
@@ -121,8 +124,10 @@ class GMM(UnivariateMixture):
     def sds_(self) -> Floats:
         return np.array([normal.sd for normal in self.components_])
 
-    def _estimate(self, x: Floats, rng: np.random.Generator) -> Mixture[Normal]:
-        mixture, fit = fit_normals(x, self.n_clusters, self.start, rng, self.tol, self.max_iter)
+    def _estimate(self, x: Floats, rng: np.random.Generator) -> LineMixture[Normal]:
+        mixture, fit = fit_normals(
+            x, self.n_clusters, self.start, rng, tol=self.tol, max_iter=self.max_iter
+        )
         self.n_iter_ = fit.n_iter
         self.converged_ = fit.converged
         return mixture
@@ -135,7 +140,7 @@ def fit_normals(
     rng: np.random.Generator,
     tol: float = _TOLERANCE,
     max_iter: int = _MAX_ITER,
-) -> tuple[Mixture[Normal], EMFit[Gaussians]]:
+) -> tuple[LineMixture[Normal], EMFit[Normals]]:
     """The mixture for rising x (n,), and the EM run on the standardised sample that gave it."""
     centre = x.mean()
     scale = float(standard_deviations(x))
@@ -143,11 +148,12 @@ def fit_normals(
         raise DegenerateFit("all values are equal")
     z = (x - centre) / scale
 
-    def attempt(kind: str) -> EMFit[Gaussians]:
+    def attempt(kind: str) -> EMFit[Normals]:
         return _climb(z, _starting_values(z, n_clusters, kind, rng), tol, max_iter)
 
     first_tries = ["quantile", "kmeans"] if start == "auto" else [start]
-    for kinds in [first_tries] + [["random"]] * _MAX_RESTARTS:
+    restarts = [["random"] for _ in range(_MAX_RESTARTS)]
+    for kinds in [first_tries, *restarts]:
         with suppress(DegenerateFit), np.errstate(divide="ignore"):
             fits, _ = surviving(partial(attempt, kind) for kind in kinds)
             break
@@ -156,16 +162,16 @@ def fit_normals(
     best = max(fits, key=lambda fit: fit.last.objective)
     weights, means, variances = zip(*best.last.parameters)
     normals = [Normal(centre + scale * m, scale * sqrt(v)) for m, v in zip(means, variances)]
-    return Mixture(np.array(weights), normals), best
+    return LineMixture(np.array(weights), normals), best
 
 
 @shared
-def _climb(z: Floats, start: Gaussians, tol: float, max_iter: int) -> EMFit[Gaussians]:
-    model = GaussianModel(z)
+def _climb(z: Floats, start: Normals, tol: float, max_iter: int) -> EMFit[Normals]:
+    model = NormalsModel(z)
     return run_em(model, model.expect(start), small_change(tol), max_iter)
 
 
-class GaussianModel(Model[Gaussians]):
+class NormalsModel(EMModel[Normals]):
     """EM on a standardised sample z (n,), each step as one product with 1, z and z squared.
 
     Overlapping components need a thousand iterations, so the steps are kept to a few array calls.
@@ -176,7 +182,7 @@ class GaussianModel(Model[Gaussians]):
         self.z = z
         self._powers = np.array([np.ones_like(z), z, z * z])
 
-    def maximize(self, posteriors: Floats, previous: Gaussians | None) -> Gaussians:
+    def maximize(self, posteriors: Floats, previous: Normals | None) -> Normals:
         gaussians = []
         for k, (size, total, squares) in enumerate(posteriors.dot(self._powers.T).tolist()):
             if size < 1e-100:
@@ -190,10 +196,10 @@ class GaussianModel(Model[Gaussians]):
             gaussians.append((size / len(self.z), mean, variance))
         return gaussians
 
-    def log_joint(self, parameters: Gaussians) -> Floats:
+    def log_joint(self, parameters: Normals) -> Floats:
         return np.array([log(w) + Normal(m, sqrt(v)).logpdf(self.z) for w, m, v in parameters])
 
-    def expect(self, parameters: Gaussians) -> Step[Gaussians]:
+    def expect(self, parameters: Normals) -> Step[Normals]:
         quadratics = []
         for weight, mean, variance in parameters:
             if variance < _NARROW * mean * mean:
@@ -212,10 +218,12 @@ class GaussianModel(Model[Gaussians]):
 
 
 def kmeans_labels(x: Floats, n_clusters: int, rng: np.random.Generator) -> Ints:
+    """A k-means partition (n,) of values x (n,)."""
     return kmeans(standardize(x[:, None]), n_clusters, rng).labels
 
 
-def _starting_values(z: Floats, n_clusters: int, kind: str, rng: np.random.Generator) -> Gaussians:
+def _starting_values(z: Floats, n_clusters: int, kind: str, rng: np.random.Generator) -> Normals:
+    """The components from which EM begins on rising z (n,), for one kind of start."""
     if kind == "kmeans":
         labels = kmeans_labels(z, n_clusters, rng)
         groups = [z[labels == k] for k in range(n_clusters)]
@@ -233,9 +241,9 @@ def _starting_values(z: Floats, n_clusters: int, kind: str, rng: np.random.Gener
 
 
 def _random_weights(n_clusters: int, rng: np.random.Generator) -> Floats:
-    """Normalised uniforms, redrawn until each is at least 0.05; equal if that is out of reach."""
-    for _ in range(100):
+    """Normalised uniforms (K,), redrawn until none is too small; equal if that is out of reach."""
+    for _ in range(_MAX_WEIGHT_DRAWS):
         weights = rng.random(n_clusters)
-        if weights.min() >= 0.05 * weights.sum():
+        if weights.min() >= _LEAST_RANDOM_WEIGHT * weights.sum():
             return weights / weights.sum()
     return np.full(n_clusters, 1 / n_clusters)

@@ -58,14 +58,18 @@ def approximate_mle(x: Floats, weights: Floats) -> LogLinear:
     sd = np.sqrt(weights @ (x - mean) ** 2)
     if not sd > 0:
         raise DegenerateFit("all the weight of a density is on one value")
-    firsts = np.flatnonzero(np.diff(x, prepend=-np.inf) > sd / 1000)  # Closer points are merged.
+    # Points closer together than a thousandth of a standard deviation are merged.
+    firsts = np.flatnonzero(np.diff(x, prepend=-np.inf) > sd / 1000)
     points = np.append(x[firsts[:-1]], x[-1])
     lengths = np.diff(points, prepend=points[0] - sd / 10)
     halves = np.pad(lengths[1:], 1) / 2
     normal = -0.5 * (((points - mean) / sd) ** 2 + LOG_TWO_PI) - np.log(sd)
     anchor = 4 * min(-10, -(((points[0] - lengths[0] - mean) / sd) ** 2))
     objective = _Objective(
-        anchor, lengths, halves[:-1] + halves[1:], np.add.reduceat(weights, firsts)
+        anchor=anchor,
+        lengths=lengths,
+        widths=halves[:-1] + halves[1:],
+        weights=np.add.reduceat(weights, firsts),
     )
     slopes = _minimize(objective, np.diff(normal, prepend=anchor) / lengths)
     return LogLinear(points, objective.values(slopes))

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from sparseclust_cli.common.parameters import Count, NonNegative, Seed
-from sparseclust_cli.methods.logconcave.base import Mixture, MixtureModel, UnivariateMixture
+from sparseclust_cli.methods.logconcave.base import LineMixture, LineModel, UnivariateMixture
 from sparseclust_cli.methods.logconcave.gmm import Start, fit_normals
 from sparseclust_cli.methods.logconcave.icma import approximate_mle
 from sparseclust_cli.numerics.arrays import Floats
@@ -96,23 +96,29 @@ class LCM(UnivariateMixture):
         self.m_step = m_step
         self.random_state = random_state
 
-    def _estimate(self, x: Floats, rng: np.random.Generator) -> Mixture[LogLinear]:
+    def _estimate(self, x: Floats, rng: np.random.Generator) -> LineMixture[LogLinear]:
         normals, _ = fit_normals(x, self.n_clusters, self.start, rng)
         model = LogConcaveModel(x) if self.m_step == "exact" else ApproximateModel(x)
         return self._refine(model, normals, small_change(self.tol), self.max_iter)
 
 
-class LogConcaveModel(MixtureModel[LogLinear]):
+class LogConcaveModel(LineModel[LogLinear]):
+    """EM whose M step fits each component's exact log-concave maximum likelihood estimate."""
+
     def maximize(
-        self, posteriors: Floats, previous: Mixture[LogLinear] | None
-    ) -> Mixture[LogLinear]:
+        self, posteriors: Floats, previous: LineMixture[LogLinear] | None
+    ) -> LineMixture[LogLinear]:
         olds = previous.components if previous else [None] * len(posteriors)
         components = [log_concave_mle(self.x, w, start=old) for w, old in zip(posteriors, olds)]
-        return Mixture(posteriors.mean(axis=1), components)
+        return LineMixture(posteriors.mean(axis=1), components)
 
 
-class ApproximateModel(MixtureModel[LogLinear]):
+class ApproximateModel(LineModel[LogLinear]):
+    """EM whose M step fits each component as the R package MixSemiRob does."""
+
     def maximize(
-        self, posteriors: Floats, previous: Mixture[LogLinear] | None
-    ) -> Mixture[LogLinear]:
-        return Mixture(posteriors.mean(axis=1), [approximate_mle(self.x, w) for w in posteriors])
+        self, posteriors: Floats, previous: LineMixture[LogLinear] | None
+    ) -> LineMixture[LogLinear]:
+        return LineMixture(
+            posteriors.mean(axis=1), [approximate_mle(self.x, w) for w in posteriors]
+        )

@@ -79,7 +79,7 @@ class MultivariateSEM(Mixture):
     --------
     >>> import numpy as np
     >>> from sparseclust_cli import MultivariateSEM
-    >>> X = np.random.default_rng(0).normal(size=(200, 2))
+    >>> X = np.random.default_rng(0).normal(n_parameters=(200, 2))
     >>> X[:80] += 8
     >>> model = MultivariateSEM(2, random_state=0).fit(X)
     >>> sorted(np.bincount(model.labels_).tolist())
@@ -121,12 +121,12 @@ class MultivariateSEM(Mixture):
         )
         self._parameters = fitted = found.result.last.parameters
         self.shapes_ = found.chosen.setting
-        self.means_ = self._columns.restore(
-            fitted.centres[self._adopt(found.result, fitted.weights)]
-        )
+        components = self._adopt(found.result, fitted.weights)
+        self.means_ = self._columns.restore(fitted.centres[components])
         self.log_likelihood_ -= len(Z) * np.log(self._columns.scale).sum()
 
     def _fit_line(self, X: Floats, rng: np.random.Generator) -> None:
+        """Fit a table in which only one column varies, by `SEM`."""
         line = SEM(self.n_clusters, random_state=rng).fit(self._columns.keep(X))
         self._parameters = line
         self.shapes_ = "separate"
@@ -141,13 +141,14 @@ class MultivariateSEM(Mixture):
     def _fit_shapes(
         self, Z: Floats, shared: bool, starts: list[Floats]
     ) -> Scored[EMFit[CopulaMixture]]:
+        """Try every start briefly, and run the best to the end. The score is its BIC."""
         model = CopulaModel(Z, shared)
         stop = small_change(self.tol * len(Z))
         trials, _ = surviving(partial(run_em, model, start, stop, _TRIAL_STEPS) for start in starts)
         best = max((trial.last for trial in trials), key=lambda step: step.objective)
         fit = run_em(model, best, stop, self.max_iter)
-        size = fit.last.parameters.n_parameters
-        return Scored(fit, size * np.log(len(Z)) - 2 * fit.last.log_likelihood)
+        n_parameters = fit.last.parameters.n_parameters
+        return Scored(fit, n_parameters * np.log(len(Z)) - 2 * fit.last.log_likelihood)
 
     def _log_joint(self, X: Floats) -> Floats:
         if isinstance(self._parameters, SEM):

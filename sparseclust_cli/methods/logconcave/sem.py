@@ -6,8 +6,8 @@ import numpy as np
 
 from sparseclust_cli.common.parameters import Count, NonNegative, Seed
 from sparseclust_cli.methods.logconcave.base import (
-    Mixture,
-    MixtureModel,
+    LineMixture,
+    LineModel,
     Symmetric,
     UnivariateMixture,
 )
@@ -101,20 +101,22 @@ class SEM(UnivariateMixture):
         self.max_iter = max_iter
         self.random_state = random_state
 
-    def _estimate(self, x: Floats, rng: np.random.Generator) -> Mixture[Symmetric]:
+    def _estimate(self, x: Floats, rng: np.random.Generator) -> LineMixture[Symmetric]:
         normals, _ = fit_normals(x, self.n_clusters, self.start, rng)
         stop = small_change(self.tol, self.rtol)
         return self._refine(SymmetricModel(x), normals, stop, self.max_iter)
 
 
-class SymmetricModel(MixtureModel[Symmetric]):
+class SymmetricModel(LineModel[Symmetric]):
+    """EM for components that each have a symmetric log-concave shape of their own."""
+
     def maximize(
-        self, posteriors: Floats, previous: Mixture[Symmetric] | None
-    ) -> Mixture[Symmetric]:
+        self, posteriors: Floats, previous: LineMixture[Symmetric] | None
+    ) -> LineMixture[Symmetric]:
         """Equations 5.17 to 5.19: the weights, then each location, then each shape."""
         olds = previous.components if previous else [None] * len(posteriors)
         components = [self._update(weights, old) for weights, old in zip(posteriors, olds)]
-        return Mixture(posteriors.mean(axis=1), components)
+        return LineMixture(posteriors.mean(axis=1), components)
 
     def _update(self, weights: Floats, old: Symmetric | None) -> Symmetric:
         x, weights = carrying_weight(self.x, weights)
@@ -122,7 +124,8 @@ class SymmetricModel(MixtureModel[Symmetric]):
         location = best_location(x, weights, old) if old else weights @ x / weights.sum()
         distances = np.abs(x - location)
         order = distances.argsort(kind="stable")  # It is fast on two sorted runs.
-        half = log_concave_mle(distances[order], weights[order], True, old.half if old else None)
+        start = old.half if old else None
+        half = log_concave_mle(distances[order], weights[order], monotone=True, start=start)
         return Symmetric(float(location), half)
 
 
@@ -167,5 +170,8 @@ def _bisect(holds: Callable[[float], bool], low: float, high: float, precision: 
         return low
     while high - low > precision:
         middle = (low + high) / 2
-        low, high = (middle, high) if holds(middle) else (low, middle)
+        if holds(middle):
+            low = middle
+        else:
+            high = middle
     return high

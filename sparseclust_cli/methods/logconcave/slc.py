@@ -6,8 +6,8 @@ import numpy as np
 
 from sparseclust_cli.common.parameters import Count, NonNegative
 from sparseclust_cli.methods.logconcave.base import (
-    Mixture,
-    MixtureModel,
+    LineMixture,
+    LineModel,
     Normal,
     Symmetric,
     UnivariateMixture,
@@ -83,16 +83,16 @@ class SLC(UnivariateMixture):
         self.tol = tol
         self.max_iter = max_iter
 
-    def _estimate(self, x: Floats, rng: np.random.Generator) -> Mixture[Symmetric]:
+    def _estimate(self, x: Floats, rng: np.random.Generator) -> LineMixture[Symmetric]:
         start = fit_by_symmetry(x)
         model = SharedShapeModel(x, start)
         return self._refine(model, start, small_change(self.tol), self.max_iter)
 
 
-class SharedShapeModel(MixtureModel[Symmetric]):
-    """The weights and locations stay those of `fixed`."""
+class SharedShapeModel(LineModel[Symmetric]):
+    """EM for the one shape that the components share. The weights and locations stay as in `fixed`."""
 
-    def __init__(self, x: Floats, fixed: Mixture[Normal]) -> None:
+    def __init__(self, x: Floats, fixed: LineMixture[Normal]) -> None:
         super().__init__(x)
         self._weights = fixed.weights
         self._locations = fixed.locations
@@ -101,8 +101,12 @@ class SharedShapeModel(MixtureModel[Symmetric]):
         self._distances = distances[self._order]
 
     def maximize(
-        self, posteriors: Floats, previous: Mixture[Symmetric] | None
-    ) -> Mixture[Symmetric]:
+        self, posteriors: Floats, previous: LineMixture[Symmetric] | None
+    ) -> LineMixture[Symmetric]:
         start = previous.components[0].half if previous else None
-        half = log_concave_mle(self._distances, posteriors.ravel()[self._order], True, start)
-        return Mixture(self._weights, [Symmetric(location, half) for location in self._locations])
+        half = log_concave_mle(
+            self._distances, posteriors.ravel()[self._order], monotone=True, start=start
+        )
+        return LineMixture(
+            self._weights, [Symmetric(location, half) for location in self._locations]
+        )

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.ndimage import minimum_filter
 from scipy.optimize import minimize
 
-from sparseclust_cli.methods.logconcave.base import Mixture, Normal, UnivariateMixture
+from sparseclust_cli.methods.logconcave.base import LineMixture, Normal, UnivariateMixture
 from sparseclust_cli.numerics.arrays import Floats
 from sparseclust_cli.numerics.samples import standard_deviations
 
@@ -19,6 +19,8 @@ _GRID_POINTS = 60
 _MOST_STARTS = 5
 #: Locations are found to this share of the sample's range.
 _PRECISION = 1e-5
+#: The normal components keep at least this share of the variance, so that they have a width.
+_LEAST_WITHIN_SHARE = 0.1
 
 
 class SP(UnivariateMixture):
@@ -76,11 +78,11 @@ class SP(UnivariateMixture):
     def __init__(self, n_clusters: Literal[2] = 2) -> None:
         self.n_clusters = n_clusters
 
-    def _estimate(self, x: Floats, rng: np.random.Generator) -> Mixture[Normal]:
+    def _estimate(self, x: Floats, rng: np.random.Generator) -> LineMixture[Normal]:
         return fit_by_symmetry(x)
 
 
-def fit_by_symmetry(x: Floats) -> Mixture[Normal]:
+def fit_by_symmetry(x: Floats) -> LineMixture[Normal]:
     """The least asymmetric weights and locations for rising x (n,), with normal shapes."""
     span = x[-1] - x[0]
     asymmetry = Asymmetry((x - x[0]) / span)
@@ -100,8 +102,8 @@ def fit_by_symmetry(x: Floats) -> Mixture[Normal]:
     low, high = x[0] + span * pair
     sd = float(standard_deviations(x))
     between = weight * (1 - weight) * ((high - low) / sd) ** 2
-    sd *= np.sqrt(max(1 - between, 0.1))
-    return Mixture(np.array([weight, 1 - weight]), [Normal(low, sd), Normal(high, sd)])
+    sd *= np.sqrt(max(1 - between, _LEAST_WITHIN_SHARE))
+    return LineMixture(np.array([weight, 1 - weight]), [Normal(low, sd), Normal(high, sd)])
 
 
 class Asymmetry:

@@ -4,8 +4,8 @@ import numpy as np
 
 from sparseclust_cli.common.parameters import Count, NonNegative, Positive, Seed
 from sparseclust_cli.methods.logconcave.base import (
-    Mixture,
-    MixtureModel,
+    LineMixture,
+    LineModel,
     Symmetric,
     UnivariateMixture,
 )
@@ -102,41 +102,48 @@ class SPEM(UnivariateMixture):
         self.max_iter = max_iter
         self.random_state = random_state
 
-    def _estimate(self, x: Floats, rng: np.random.Generator) -> Mixture[Symmetric]:
+    def _estimate(self, x: Floats, rng: np.random.Generator) -> LineMixture[Symmetric]:
         labels = kmeans_labels(x, self.n_clusters, rng)
         residuals = x - cluster_means(x[:, None], labels, self.n_clusters)[labels, 0]
         self.bandwidth_ = self.bandwidth or silverman_bandwidth(residuals)
         if not self.bandwidth_:
             raise DegenerateFit("no cluster has any spread from which to choose a bandwidth")
-        model = KernelModel(x, self.bandwidth_)
+        model = SharedKernelModel(x, self.bandwidth_)
         start = model.maximize(one_hot(labels, self.n_clusters), None)
         return self._refine(model, start, self._settled, self.max_iter)
 
-    def _settled(self, before: Step[Mixture[Symmetric]], after: Step[Mixture[Symmetric]]) -> bool:
+    def _settled(
+        self, before: Step[LineMixture[Symmetric]], after: Step[LineMixture[Symmetric]]
+    ) -> bool:
         old = before.parameters
         new = after.parameters
-        moves = new.weights - old.weights, (new.locations - old.locations) / self.bandwidth_
-        return bool(np.abs(moves).max() < self.tol)
+        weight_moves = new.weights - old.weights
+        location_moves = (new.locations - old.locations) / self.bandwidth_
+        return bool(np.abs([weight_moves, location_moves]).max() < self.tol)
 
     def _memory(self, n_samples: int, n_features: int) -> float:
         return 2 * super()._memory(n_samples, n_features) + 16.0 * _MAX_BINS * self.max_iter
 
 
-class KernelModel(MixtureModel[Symmetric]):
+class SharedKernelModel(LineModel[Symmetric]):
+    """Iterates the locations, and one kernel estimate from the residuals of all the components."""
+
     def __init__(self, x: Floats, bandwidth: float) -> None:
         super().__init__(x)
         self._bandwidth = bandwidth
 
     def maximize(
-        self, posteriors: Floats, previous: Mixture[Symmetric] | None
-    ) -> Mixture[Symmetric]:
+        self, posteriors: Floats, previous: LineMixture[Symmetric] | None
+    ) -> LineMixture[Symmetric]:
         sizes = posteriors.sum(axis=1)
         if not sizes.all():
             raise DegenerateFit("a component lost all its points")
         locations = posteriors @ self.x / sizes
         distances = np.abs(self.x - locations[:, None])
         half = folded_kernel_estimate(distances.ravel(), posteriors.ravel(), self._bandwidth)
-        return Mixture(sizes / len(self.x), [Symmetric(location, half) for location in locations])
+        return LineMixture(
+            sizes / len(self.x), [Symmetric(location, half) for location in locations]
+        )
 
 
 def folded_kernel_estimate(distances: Floats, weights: Floats, bandwidth: float) -> LogLinear:

@@ -1,6 +1,7 @@
-"""What the mixture estimators share: numbering the components, and placing new rows.
+"""What the mixture estimators share: their predictions, and the search among candidate fits.
 
-Choosing among fits by an information criterion, when some of them cannot be made.
+`search` makes every attempt and keeps the best by an information criterion, even when some cannot
+be fitted. A `Contest` abandons the attempts that fall too far behind.
 """
 
 from collections.abc import Callable, Iterable
@@ -15,7 +16,7 @@ from sparseclust_cli.numerics.arrays import Floats, Ints, canonical_labels, cano
 from sparseclust_cli.numerics.em import (
     DegenerateFit,
     EMFit,
-    Model,
+    EMModel,
     Parameters,
     Result,
     Step,
@@ -23,6 +24,9 @@ from sparseclust_cli.numerics.em import (
     normalize,
     run_em,
 )
+
+#: The problem of a candidate whose EM was cut short. Its score is the one that it had reached.
+ABANDONED = "abandoned, as it was too far behind"
 
 
 class Mixture(Clusterer):
@@ -55,10 +59,6 @@ class Mixture(Clusterer):
         return self._components
 
 
-#: The problem of a candidate whose EM was cut short. Its score is the one that it had reached.
-ABANDONED = "abandoned, as it was too far behind"
-
-
 class Candidate(NamedTuple):
     """One fit of a search. Estimators list them in `search_`, which `pandas.DataFrame` accepts."""
 
@@ -69,6 +69,8 @@ class Candidate(NamedTuple):
 
 
 class Scored(NamedTuple, Generic[Result]):
+    """A fit, and its value of the criterion; smaller is better."""
+
     result: Result
     score: float
     #: A fit with a problem is chosen only if every fit has one.
@@ -80,7 +82,9 @@ Attempt = tuple[int, str | float | None, Callable[[], Scored[Result]]]
 
 
 @dataclass(frozen=True)
-class Search(Generic[Result]):
+class SearchResult(Generic[Result]):
+    """The best fit of a search, and the record of all that were tried."""
+
     result: Result
     chosen: Candidate
     candidates: list[Candidate]
@@ -91,18 +95,23 @@ class Search(Generic[Result]):
         return tuning if len(tuning.values) > 1 else None
 
     def over_counts_or_settings(self, name: str, criterion: str) -> Tuning | None:
-        """The same, or failing that the score at each setting, if there were several."""
+        """The curve over numbers of clusters, or else that over settings; None if neither varied."""
         tuning = self.over_counts(criterion) or self.curve(name, criterion, "setting")
         return tuning if len(tuning.values) > 1 else None
 
     def curve(self, name: str, criterion: str, field: Literal["n_clusters", "setting"]) -> Tuning:
         """The best score at each value of a numeric field, among fits as sound as the chosen one."""
         values = np.array([getattr(candidate, field) for candidate in self.candidates], dtype=float)
-        sound = (self.chosen.problem or c.problem in (None, ABANDONED) for c in self.candidates)
-        scores = np.array([c.score if ok else np.nan for c, ok in zip(self.candidates, sound)])
+        scores = np.array([self._comparable_score(candidate) for candidate in self.candidates])
         distinct = np.unique(values)
         best = np.array([np.fmin.reduce(scores[values == value]) for value in distinct])
         return Tuning(name, criterion, distinct, best, getattr(self.chosen, field))
+
+    def _comparable_score(self, candidate: Candidate) -> float:
+        """A candidate's score, or NaN if it has a problem and the chosen fit has none."""
+        if self.chosen.problem or candidate.problem in (None, ABANDONED):
+            return candidate.score
+        return np.nan
 
 
 @dataclass
@@ -121,13 +130,14 @@ class Contest:
 
     def run(
         self,
-        model: Model[Parameters],
+        model: EMModel[Parameters],
         start: Floats | Step[Parameters],
         settled: StoppingRule,
         max_iter: int,
         score: Callable[[Step[Parameters]], float],
         problem: Callable[[Step[Parameters]], str | None] = lambda _: None,
     ) -> Scored[EMFit[Parameters]]:
+        """Run EM until it has `settled` or is hopeless. `problem` names any flaw of its last step."""
         scores: list[float] = []
         abandoned = False
 
@@ -147,16 +157,17 @@ class Contest:
             abandoned = not done and hopeless()
             return done or abandoned
 
-        fit = run_em(model, start, stop, max_iter, note)
-        found = Scored(
-            fit, score(fit.last), problem(fit.last) or (ABANDONED if abandoned else None)
-        )
+        fit = run_em(model, start, stop, max_iter, watch=note)
+        flaw = problem(fit.last)
+        if flaw is None and abandoned:
+            flaw = ABANDONED
+        found = Scored(fit, score(fit.last), flaw)
         if found.problem is None:
             self.best = min(self.best, found.score)
         return found
 
 
-def search(attempts: Iterable[Attempt[Result]]) -> Search[Result]:
+def search(attempts: Iterable[Attempt[Result]]) -> SearchResult[Result]:
     """Make every attempt and keep the best; of equals, the first. Fails only if all collapse."""
     candidates: list[Candidate] = []
     best: tuple[Result, Candidate] | None = None
@@ -171,8 +182,9 @@ def search(attempts: Iterable[Attempt[Result]]) -> Search[Result]:
             best = result, candidates[-1]
     if best is None:
         raise DegenerateFit("; ".join(dict.fromkeys(str(c.problem) for c in candidates)))
-    return Search(*best, candidates)
+    return SearchResult(*best, candidates)
 
 
 def _rank(candidate: Candidate) -> tuple[bool, float]:
+    """The order of merit: sound fits first, and then by score."""
     return candidate.problem is not None, candidate.score

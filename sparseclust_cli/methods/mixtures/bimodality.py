@@ -15,9 +15,10 @@ from sparseclust_cli.numerics.arrays import Floats, Mask, unit_rows
 
 #: The slope is measured in this many bins of equal counts, so a gap of 5% of the samples shows.
 _N_BINS = 20
-#: In bins: a bump's standard deviation, from an empty gap's to that of clusters that overlap; and
-#: how far on either side it is compared, which is over a quarter or a half of the samples.
-_WIDTHS, _REACHES = (0.5, 1, 2), (5, 10)
+#: A bump's standard deviation in bins, from an empty gap's to that of clusters that overlap.
+_WIDTHS = (0.5, 1, 2)
+#: How many bins on either side a bump is compared with: a quarter or a half of the samples.
+_REACHES = (5, 10)
 #: A bump leaves this many bins beyond it, or a few outliers would count as a cluster.
 _MARGIN = 2
 #: Where a bump may peak, in bins.
@@ -26,7 +27,7 @@ _PEAKS = np.arange(2 * _MARGIN, 2 * (_N_BINS - _MARGIN) - 1) / 2
 _ONE_COLUMN_BAR = 3.0
 
 
-class Gaps:
+class Bimodality:
     """The evidence for a gap at each of some quantiles of each varying column of X (n, p).
 
     A bump that most columns have comes from the scale of measurement, and says nothing of which
@@ -46,9 +47,9 @@ class Gaps:
         scores /= np.maximum(median_abs_deviation(scores, scale="normal"), 1)
         self._X = X
         self._by_place = scores.reshape(len(scores), len(_PEAKS), -1).max(axis=2)
-        #: (p,), of each column's clearest gap
+        #: The score (p,) of each column's clearest gap.
         self.scores = self._by_place.max(axis=1)
-        #: (p,), the columns that would be said to have a gap, were each the only one examined
+        #: The columns (p,) that would be said to have a gap, were each the only one examined.
         self.likely = self.scores > _ONE_COLUMN_BAR
         # Independent scores would pass this bar once in a table. These overlap, and pass it far less.
         self.any_is_clear = bool(self.scores.max() > -ndtri(1 / scores.size))
@@ -79,7 +80,6 @@ def _bump_contrasts(centres: Floats) -> Floats:
     for peak, width, reach in product(_PEAKS, _WIDTHS, _REACHES):
         near = np.abs(bins - peak) <= reach
         bump = np.exp(-0.5 * ((bins - peak) / width) ** 2)
-        contrasts.append(
-            near * (bump - np.polyval(np.polyfit(centres[near], bump[near], 1), centres))
-        )
+        line = np.polyval(np.polyfit(centres[near], bump[near], 1), centres)
+        contrasts.append(near * (bump - line))
     return unit_rows(np.array(contrasts))

@@ -29,16 +29,19 @@ _MAX_HALVINGS = 10
 
 
 class Covariances(NamedTuple):
+    """The fitted covariances of K components."""
+
     whitening: Whitening
     #: The shared orientation (p, p) of EVE and VVE.
     axes: Floats | None = None
 
 
 def count_parameters(model: ModelName, n_clusters: int, n_features: int) -> int:
-    """Of the whole mixture: weights, means and covariances."""
+    """The free parameters of a whole mixture: its weights, means and covariances."""
     copies = {"I": 0, "E": 1, "V": n_clusters}
-    sizes = 1, n_features - 1, n_features * (n_features - 1) // 2
-    covariances = sum(copies[letter] * size for letter, size in zip(model, sizes))
+    n_volumes, n_shapes, n_orientations = (copies[letter] for letter in model)
+    n_angles = n_features * (n_features - 1) // 2
+    covariances = n_volumes + n_shapes * (n_features - 1) + n_orientations * n_angles
     return n_clusters - 1 + n_clusters * n_features + covariances
 
 
@@ -50,7 +53,10 @@ def fit_covariances(
     previous: Covariances | None,
     tol: float,
 ) -> Covariances:
-    """Inner iterations stop when a step gains less than `tol` in log-likelihood for each sample."""
+    """The M step for the covariances, from X (n, p), posteriors (K, n) and means (K, p).
+
+    Inner iterations stop when a step gains less than `tol` in log-likelihood for each sample.
+    """
     counts = posteriors.sum(axis=1)
     log_volumes = previous.whitening.log_dets / X.shape[1] if previous else np.zeros(len(counts))
     volumes = np.exp(log_volumes)
@@ -105,7 +111,7 @@ def _shared_shape(squares: Floats, counts: Floats, volumes: Floats, tol: float) 
 
 
 def _proportional(scatters: Floats, counts: Floats, volumes: Floats, tol: float) -> Whitening:
-    """The same for whole matrices (K, p, p)."""
+    """Covariances that are multiples of one matrix, from scatters (K, p, p), by alternation."""
     n_features = scatters.shape[1]
     flat = scatters.reshape(len(counts), -1)
     for _ in range(_MAX_INNER_STEPS):
@@ -120,7 +126,10 @@ def _proportional(scatters: Floats, counts: Floats, volumes: Floats, tol: float)
 
 
 def _settled(before: Floats, volumes: Floats, n_features: int, tol: float) -> bool:
-    """Moving a volume to its optimum by a share s gains p s^2 / 4 for each of its samples."""
+    """Whether the last change of the volumes (K,) gained at most `tol` for each sample.
+
+    Moving a volume to its optimum by a share s gains p s^2 / 4 for each of its samples.
+    """
     return not n_features * np.square(volumes / before - 1).max() / 4 > tol
 
 

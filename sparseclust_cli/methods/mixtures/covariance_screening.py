@@ -13,21 +13,26 @@ from sparseclust_cli.numerics.arrays import Floats
 
 #: Each kept feature needs this many samples, or a common covariance separates any labels.
 _SAMPLES_PER_FEATURE = 5
+#: A standardised column that keeps less spread than this has only rounding error left.
+_LEAST_SPREAD = 1e-6
 
 
-class _View(NamedTuple):
+class _Residuals(NamedTuple):
     """Standardised columns, less their regression on some factors and then rescaled."""
 
     axes: Floats  # (p, r), orthonormal
     scale: Floats  # (p,)
 
     @classmethod
-    def of(cls, Z: Floats, axes: Floats) -> "_View":
+    def of(cls, Z: Floats, axes: Floats) -> "_Residuals":
         sds = (Z - Z @ axes @ axes.T).std(axis=0)
-        return cls(axes, np.where(sds > 1e-6, sds, np.inf))  # Below that, only rounding is left.
+        return cls(axes, np.where(sds > _LEAST_SPREAD, sds, np.inf))
 
     def __call__(self, Z: Floats) -> Floats:
         return np.asfortranarray((Z - Z @ self.axes @ self.axes.T) / self.scale)
+
+
+_View = _Residuals  # Its name in estimators that earlier releases pickled.
 
 
 def leading_factors(Z: Floats, most: int) -> Floats:
@@ -133,8 +138,12 @@ class CovarianceScreening(Mixture, Selector):
         self._columns = Columns.of(X)
         Z = self._columns.reduce(X)
         most = max(min(self.max_features, len(Z) // _SAMPLES_PER_FEATURE), 1)
-        settings = self.n_clusters, most, self.tol, self.max_iter
-        found = [(FeatureSearch(view(Z), *settings).best(rng), view) for view in self._views(Z)]
+        found = []
+        for residuals in self._residual_maps(Z):
+            search = FeatureSearch(
+                residuals(Z), self.n_clusters, most=most, tol=self.tol, max_iter=self.max_iter
+            )
+            found.append((search.best(rng), residuals))
         best, self._view = max(found, key=lambda pair: pair[0].last.objective)
         self._rule = rule = best.last.parameters
         self._adopt(best, rule.weights)
@@ -144,11 +153,16 @@ class CovarianceScreening(Mixture, Selector):
         self.feature_scores_ = self._columns.widen(scores)
         self.support_ = self._columns.widen(np.isin(np.arange(len(scores)), rule.features))
 
-    def _views(self, Z: Floats) -> Iterator[_View]:
-        """A factor that loads on every feature cannot be cancelled by a few of them."""
-        yield _View.of(Z, np.empty((Z.shape[1], 0)))
-        if Z.shape[1] > self.max_features and (axes := leading_factors(Z, self.max_factors)).size:
-            yield _View.of(Z, axes)
+    def _residual_maps(self, Z: Floats) -> Iterator[_Residuals]:
+        """The table as it is, and if it is wide, also without its leading factors.
+
+        A factor that loads on every feature cannot be cancelled by a few of them.
+        """
+        yield _Residuals.of(Z, np.empty((Z.shape[1], 0)))
+        if Z.shape[1] > self.max_features:
+            axes = leading_factors(Z, self.max_factors)
+            if axes.size:
+                yield _Residuals.of(Z, axes)
 
     def _log_joint(self, X: Floats) -> Floats:
         return self._rule.log_joint(self._view(self._columns.reduce(X))[:, self._rule.features])

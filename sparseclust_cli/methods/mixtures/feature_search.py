@@ -1,11 +1,8 @@
-"""A Gaussian mixture with one covariance on some of the features, as Fisher's linear rule.
+"""The search for the features on which a Gaussian mixture with one covariance fits best.
 
-The other features depend on the clusters only through a linear regression on those (Raftery and
-Dean 2006). So a feature belongs exactly when the rule uses it, even if its means do not differ.
-
-Forward selection of the features that best predict some targets.
-
-The search for the features on which a mixture with one covariance fits best.
+Such a mixture classifies by Fisher's linear rule. The other features depend on the clusters only
+through a linear regression on the chosen ones (Raftery and Dean 2006). So a feature belongs exactly
+when the rule uses it, even if its means do not differ.
 """
 
 from collections.abc import Iterator
@@ -19,7 +16,7 @@ from sparseclust_cli.numerics.arrays import Floats, Ints, one_hot
 from sparseclust_cli.numerics.em import (
     DegenerateFit,
     EMFit,
-    Model,
+    EMModel,
     Step,
     run_em,
     small_change,
@@ -30,6 +27,16 @@ from sparseclust_cli.numerics.kmeans import kmeans
 
 #: Added to the variances within clusters, so that a two-valued feature has a finite likelihood.
 _RIDGE = 1e-6
+#: A feature that keeps less of its variance than this, given the chosen ones, repeats them.
+_LEAST_VARIANCE = 1e-8
+#: A start sees one feature and up to this many neighbours. More would let its EM overfit.
+_NEIGHBOURS = 10
+#: Every start makes this many EM steps.
+_TRIAL_STEPS = 3
+#: This many of the best starts are then refined.
+_FINALISTS = 5
+#: Steps of projection pursuit. Near a clear answer each one triples the correct digits.
+_PURSUIT_STEPS = 12
 
 
 class Discriminant(NamedTuple):
@@ -43,12 +50,12 @@ class Discriminant(NamedTuple):
     offset: float
 
     def log_joint(self, kept: Floats) -> Floats:
-        """(K, m) for rows (m, s), up to a term for each row."""
+        """Log of weight times density (K, m) at rows (m, s), up to a term for each row."""
         intercepts = np.log(self.weights) - np.vecdot(self.means, self.coefficients) / 2
         return self.coefficients @ kept.T + (intercepts + self.offset)[:, None]
 
 
-class DiscriminantModel(Model[Discriminant]):
+class DiscriminantModel(EMModel[Discriminant]):
     """The mixture on some columns of Z (n, p). Its likelihood is relative to one Gaussian's.
 
     The regression of the other columns cancels in that ratio, so sets of features can be compared.
@@ -75,25 +82,23 @@ class DiscriminantModel(Model[Discriminant]):
         return parameters.log_joint(self.kept)
 
     def penalty(self, parameters: Discriminant) -> float:
-        """Hannan and Quinn's. BIC's prefers one noise feature to many that show weak clusters."""
+        """Hannan and Quinn's penalty. BIC's prefers one noise feature to many that show weak clusters."""
         return float(parameters.means[1:].size * np.log(np.log(len(self.kept) + 1)))
 
 
-#: A feature that keeps less of its variance than this, given the chosen ones, repeats them.
-_LEAST_VARIANCE = 1e-8
-
-
-def forward_selection(Z: Floats, links: Floats, price: float, fewest: int, most: int) -> Ints:
+def forward_selection(Z: Floats, links: Floats, penalty: float, fewest: int, most: int) -> Ints:
     """Add features one by one, each the one that most raises the Gaussian log-likelihood.
 
     Z (n, p) is standardised. `links` (r, p) holds its covariances with r uncorrelated targets of
     unit variance. A gain is -n/2 times the log of Wilks's partial lambda. Of the first `most`, it
-    returns those up to the best total of gain less `price`, and at least `fewest`. A feature may gain
+    returns those up to the best total of gain less `penalty`, and at least `fewest`. A feature may gain
     little until its partner follows, so the search does not stop at the first loss. One that would
     predict a target exactly is passed over.
     """
     n_samples, n_features = Z.shape
-    links, variances = links.copy(), np.ones(n_features)  # Both are given the chosen features.
+    # The links and the variances are kept conditional on the features chosen so far.
+    links = links.copy()
+    variances = np.ones(n_features)
     root = np.zeros((most, n_features))  # The Cholesky factor of the correlations, row by row.
     chosen: list[int] = []
     totals = [0.0]
@@ -103,7 +108,7 @@ def forward_selection(Z: Floats, links: Floats, price: float, fewest: int, most:
         best = int(shares.argmax())
         if shares[best] < 0:
             break
-        totals.append(totals[-1] - n_samples / 2 * np.log1p(-shares[best]) - price)
+        totals.append(totals[-1] - n_samples / 2 * np.log1p(-shares[best]) - penalty)
         chosen.append(best)
         sd = np.sqrt(variances[best])
         root[step] = (Z[:, best] @ Z / n_samples - root[:step, best] @ root[:step]) / sd
@@ -114,14 +119,6 @@ def forward_selection(Z: Floats, links: Floats, price: float, fewest: int, most:
         left = np.sqrt(1 - shares[best])
         links += np.outer(link / (left * (1 + left)), link @ links)
     return np.array(chosen[: max(int(np.argmax(totals)), fewest)], dtype=np.intp)
-
-
-#: A start sees one feature and up to this many neighbours. More would let its EM overfit.
-_NEIGHBOURS = 10
-#: Every start makes this many EM steps, and this many of the best are then refined.
-_TRIAL_STEPS, _FINALISTS = 3, 5
-#: Steps of projection pursuit. Near a clear answer each one triples the correct digits.
-_PURSUIT_STEPS = 12
 
 
 class FeatureSearch:
@@ -138,10 +135,11 @@ class FeatureSearch:
         self.max_iter = max_iter
         self._stop = small_change(tol * len(Z))
         #: What the best of p useless features gains, roughly (Foster and George 1994).
-        self._search_price = float(np.log(Z.shape[1]))
+        self._search_penalty = float(np.log(Z.shape[1]))
         self._neighbourhoods = [self._neighbourhood(seed) for seed in range(Z.shape[1])]
 
     def best(self, rng: np.random.Generator) -> EMFit[Discriminant]:
+        """The fit with the highest penalised likelihood."""
         finalists = nlargest(_FINALISTS, self._trials(), key=lambda step: step.objective)
         starts = [(step.parameters.features, step.posteriors) for step in finalists]
         # Many features with small differences in means have no neighbourhood that shows them.
@@ -151,9 +149,13 @@ class FeatureSearch:
         return max(fits, key=lambda fit: fit.last.objective)
 
     def _neighbourhood(self, seed: int) -> Ints:
+        """A feature, followed by those that best predict it."""
         links = self.Z[:, seed] @ self.Z / len(self.Z)
         most = min(_NEIGHBOURS, self.most - 1)
-        return np.append(seed, forward_selection(self.Z, links[None], self._search_price, 0, most))
+        neighbours = forward_selection(
+            self.Z, links[None], self._search_penalty, fewest=0, most=most
+        )
+        return np.append(seed, neighbours)
 
     def _trials(self) -> Iterator[Step[Discriminant]]:
         """A short fit on each neighbourhood, from clusters that cut a projection into equal parts."""
@@ -191,8 +193,8 @@ class FeatureSearch:
         """Stepwise discriminant analysis, in which a feature also pays for being one of p."""
         counts, means = weighted_means(self.Z, posteriors)
         links = means * np.sqrt(counts / counts.sum())[:, None]
-        price = (self.n_clusters - 1) * np.log(len(self.Z)) / 2 + self._search_price
-        return forward_selection(self.Z, links, price, 1, self.most)
+        penalty = (self.n_clusters - 1) * np.log(len(self.Z)) / 2 + self._search_penalty
+        return forward_selection(self.Z, links, penalty, fewest=1, most=self.most)
 
     def _em(self, features: Ints, start: Floats, max_iter: int) -> EMFit[Discriminant]:
         return run_em(DiscriminantModel(self.Z, features), start, self._stop, max_iter)
@@ -205,7 +207,9 @@ def _least_normal(Z: Floats) -> Floats:
     """
     white = np.linalg.qr(Z).Q.T * np.sqrt(len(Z))
     line = white[0]
-    for _ in range(_PURSUIT_STEPS * (len(white) > 1)):
+    if len(white) == 1:
+        return line
+    for _ in range(_PURSUIT_STEPS):
         bent = np.tanh(line)
         direction = white @ (bent - (1 - bent @ bent / len(Z)) * line)
         line = direction / (np.linalg.norm(direction) or 1) @ white

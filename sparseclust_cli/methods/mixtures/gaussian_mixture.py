@@ -20,7 +20,7 @@ from sparseclust_cli.methods.mixtures.covariance_models import (
 )
 from sparseclust_cli.numerics.agglomeration import agglomerate
 from sparseclust_cli.numerics.arrays import Floats, Ints, one_hot, standardize
-from sparseclust_cli.numerics.em import DegenerateFit, EMFit, Model, Step, small_change
+from sparseclust_cli.numerics.em import DegenerateFit, EMFit, EMModel, Step, small_change
 from sparseclust_cli.numerics.gaussian import log_densities, weighted_means
 from sparseclust_cli.numerics.kmeans import kmeans
 
@@ -31,6 +31,8 @@ _MIN_VARIANCE_SHARE = 1e-13
 
 
 class Gaussians(NamedTuple):
+    """The parameters of a Gaussian mixture under one of the covariance models."""
+
     weights: Floats  # (K,)
     means: Floats  # (K, p)
     covariances: Covariances
@@ -41,7 +43,9 @@ class Gaussians(NamedTuple):
 
 
 @dataclass
-class GaussianModel(Model[Gaussians]):
+class GaussianModel(EMModel[Gaussians]):
+    """EM on X (n, p) under the covariance model called `name`."""
+
     X: Floats
     name: ModelName
     tol: float
@@ -73,15 +77,16 @@ def fit_gaussians(
     n_samples, n_features = X.shape
     if model[2] != "I" and n_features >= n_samples:
         raise DegenerateFit("a full covariance matrix needs more samples than features")
-    price = count_parameters(model, len(start), n_features) * np.log(n_samples)
+    penalty = count_parameters(model, len(start), n_features) * np.log(n_samples)
 
     def bic(step: Step[Gaussians]) -> float:
-        return price - 2 * step.log_likelihood
+        return penalty - 2 * step.log_likelihood
 
     # A variance of zero or less turns into a precision that `maximize` refuses.
     with np.errstate(all="ignore"):
         mixture = GaussianModel(X, model, tol)
-        return (contest or Contest()).run(mixture, start, small_change(tol, tol), max_iter, bic)
+        stop = small_change(absolute=tol, relative=tol)
+        return (contest or Contest()).run(mixture, start, stop, max_iter, score=bic)
 
 
 class GaussianMixture(Mixture):

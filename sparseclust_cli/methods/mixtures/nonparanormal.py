@@ -1,6 +1,7 @@
-"""The monotone maps by which SPM-clust makes each feature Gaussian within the clusters.
+"""The estimates behind SPM-clust's Gaussian copula (Wang 2016, chapter 2).
 
-Other estimates of the correlations within SPM-clust's clusters (Wang 2016, section 2.2.4).
+Monotone maps make each feature Gaussian within the clusters. The correlations there may come from
+Kendall's tau, or be thresholded (section 2.2.4).
 """
 
 from typing import NamedTuple
@@ -11,14 +12,14 @@ from scipy.special import ndtri
 from sparseclust_cli.numerics.arrays import Floats, Ints, batches
 
 
-class Ranks(NamedTuple):
+class SortedColumns(NamedTuple):
     """The sorted columns of a table. A value's rank is the number of entries at or below it."""
 
     order: Ints  # (p, n), the rows in rising order of each column
     values: Floats  # (p, n), rising
 
     @classmethod
-    def of(cls, X: Floats) -> "Ranks":
+    def of(cls, X: Floats) -> "SortedColumns":
         order = np.argsort(X.T, axis=1)
         return cls(order, np.take_along_axis(X.T, order, axis=1))
 
@@ -28,12 +29,17 @@ class Ranks(NamedTuple):
         return np.array(ranks) + (self.values.shape[1] + 1) * np.arange(len(ranks))[:, None]
 
 
+Ranks = SortedColumns  # Its name in estimators that earlier releases pickled.
+
+
 def default_truncation(n_samples: int) -> float:
     """The bound of Liu, Lafferty and Wasserman (2009), which the dissertation adopts."""
     return float(1 / (4 * n_samples**0.25 * np.sqrt(np.pi * np.log(n_samples))))
 
 
-def cluster_scores(ranks: Ranks, labels: Ints, n_clusters: int, truncation: float) -> Floats:
+def cluster_scores(
+    ranks: SortedColumns, labels: Ints, n_clusters: int, truncation: float
+) -> Floats:
     """Normal quantiles (K, p, n + 1) of each cluster's clipped empirical distributions, by rank."""
     n_features, n_samples = ranks.order.shape
     sorted_labels = labels.take(ranks.order)

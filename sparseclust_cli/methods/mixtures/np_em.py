@@ -11,7 +11,7 @@ from sparseclust_cli.common.parameters import Count, CountOrZero, Positive, Seed
 from sparseclust_cli.methods.base import Columns
 from sparseclust_cli.methods.mixtures.base import Mixture
 from sparseclust_cli.numerics.arrays import Floats, Ints, one_hot
-from sparseclust_cli.numerics.em import Model, Step, run_em
+from sparseclust_cli.numerics.em import EMModel, Step, run_em
 from sparseclust_cli.numerics.gaussian import MIN_COUNT
 from sparseclust_cli.numerics.kernel_sums import TILE_NODES, KernelSums
 from sparseclust_cli.numerics.kmeans import kmeans
@@ -23,10 +23,10 @@ _FAR = 1e-20
 _SINGLE_TOLERANCE = 1e-5
 
 
-class KernelModel(Model[Floats]):
-    """Its parameters are the posteriors (K, n) that weight the sample's kernels.
+class ProductKernelModel(EMModel[Floats]):
+    """A mixture of products of kernel estimates, with densities at the sample or at `queries`.
 
-    It gives densities at the sample (n, p), or else at `queries` (m, p).
+    Its parameters are the posteriors (K, n) that weight the kernels of the sample (n, p).
     """
 
     def __init__(
@@ -142,13 +142,14 @@ class NpEM(Mixture):
         self._blocks = self._block_numbers(X.shape[1])[self._columns.varying]
         self.bandwidths_ = self._bandwidths()
         dtype = np.float32 if self.tol >= _SINGLE_TOLERANCE else np.float64
-        model = KernelModel(self._sample, self._blocks, self.bandwidths_, dtype=dtype)
+        model = ProductKernelModel(self._sample, self._blocks, self.bandwidths_, dtype=dtype)
         start = kmeans(self._sample, self.n_clusters, rng, self.n_starts).labels
         fit = run_em(model, one_hot(start, self.n_clusters), settled, self.max_iter)
         self._posteriors = fit.last.parameters
         self._adopt(fit, self._posteriors.mean(axis=1))
 
     def _block_numbers(self, n_features: int) -> Ints:
+        """The block (p,) of each column. Those that `blocks` does not name are in block 0."""
         if self.blocks is None:
             return np.arange(n_features)
         numbers = np.zeros(n_features, dtype=np.intp)
@@ -166,10 +167,13 @@ class NpEM(Mixture):
             return np.full(len(self._blocks), float(self.bandwidth))
         pools = self._blocks if self.bandwidth == "block" else np.zeros_like(self._blocks)
         names, pool_of = np.unique(pools, return_inverse=True)
-        return np.array([silverman_bandwidth(self._sample[:, pools == b]) for b in names])[pool_of]
+        by_pool = [silverman_bandwidth(self._sample[:, pools == name]) for name in names]
+        return np.array(by_pool)[pool_of]
 
     def _log_joint(self, X: Floats) -> Floats:
-        model = KernelModel(self._sample, self._blocks, self.bandwidths_, self._columns.keep(X))
+        model = ProductKernelModel(
+            self._sample, self._blocks, self.bandwidths_, self._columns.keep(X)
+        )
         return model.log_joint(self._posteriors)
 
     def rough_seconds(self, n_samples: int, n_features: int) -> float:

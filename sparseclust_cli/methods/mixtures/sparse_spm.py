@@ -12,7 +12,7 @@ from scipy.special import chdtri
 from sparseclust_cli.common.parameters import Count, Seed
 from sparseclust_cli.methods.base import Columns, Selector, draw_seed
 from sparseclust_cli.methods.baselines.kmeans import KMeans
-from sparseclust_cli.methods.mixtures.bimodality import Gaps
+from sparseclust_cli.methods.mixtures.bimodality import Bimodality
 from sparseclust_cli.methods.mixtures.spm_clust import SPMClust
 from sparseclust_cli.numerics.arrays import (
     Floats,
@@ -27,6 +27,8 @@ from sparseclust_cli.preprocessing.transforms import Ranks
 
 
 class _Selection(NamedTuple):
+    """A fit on some of the features, and how well its clusters explain each feature."""
+
     model: SPMClust | KMeans
     weights: Floats  # (p,), 0 for the features that it did not see
     shares: Floats  # (p,), of each feature's variance in normal scores, between its clusters
@@ -39,7 +41,7 @@ class _Selection(NamedTuple):
 
     @property
     def explained(self) -> float:
-        """In features' worth of variance."""
+        """The variance that the clusters explain in the kept features, in features' worth."""
         return float(self.shares[self.kept].sum())
 
     def explained_by(self, n_best: int) -> float:
@@ -143,7 +145,8 @@ class SparseSPM(Selector):
             self.start_ = "gaps"
         self._selection = best
         self.labels_ = best.model.labels_
-        self.support_, self.feature_scores_ = map(self._columns.widen, (best.kept, best.shares))
+        self.support_ = self._columns.widen(best.kept)
+        self.feature_scores_ = self._columns.widen(best.shares)
         self.n_iter_ = best.n_rounds
         self.converged_ = best.settled
 
@@ -152,13 +155,15 @@ class SparseSPM(Selector):
 
         A start of s features replaces the last only if its best s features are better explained.
         """
-        gaps = Gaps(X)
+        gaps = Bimodality(X)
+        if not gaps.any_is_clear:
+            return None
         best = None
-        start, shortlist = np.zeros((2, X.shape[1]), dtype=bool)
-        for size in range(1, self.n_clusters if gaps.any_is_clear else 0):
-            start[
-                np.where(shortlist if shortlist.any() else ~start, gaps.scores, -np.inf).argmax()
-            ] = True
+        start = np.zeros(X.shape[1], dtype=bool)
+        shortlist = np.zeros(X.shape[1], dtype=bool)
+        for size in range(1, self.n_clusters):
+            eligible = shortlist if shortlist.any() else ~start
+            start[np.where(eligible, gaps.scores, -np.inf).argmax()] = True
             found = select(start.astype(np.float64))
             if best and found.explained_by(size) <= best.explained_by(size):
                 break
@@ -170,7 +175,7 @@ class SparseSPM(Selector):
         return best
 
     def _scaled(self, X: Floats) -> Floats:
-        """Not centred, which could round a skewed feature's small values together."""
+        """The varying columns at unit variance. Centring could round small skewed values together."""
         return self._columns.keep(X) / self._columns.scale
 
     def _select(self, X: Floats, scores: Floats, seed: int, weights: Floats) -> _Selection:
@@ -188,15 +193,18 @@ class SparseSPM(Selector):
             model = method(self.n_clusters, n_starts=self.n_starts, random_state=seed)
             shares = _between(scores, model.fit_predict(_weighted(X, weights)))
             wanted = self._weights(shares, len(X))
-            n_rounds = n_rounds + 1
-            if (settled := np.array_equal(wanted > 0, weights > 0)) or n_rounds == self.max_iter:
+            n_rounds += 1
+            settled = np.array_equal(wanted > 0, weights > 0)
+            if settled or n_rounds == self.max_iter:
                 return _Selection(model, weights, shares, n_rounds, settled)
             weights = wanted
 
     def _weights(self, shares: Floats, n_samples: int) -> Floats:
         """How far each share (p,) lies past the chi-square bar. The best always counts."""
         bar = chdtri(max(self.n_clusters - 1, 1), self.level / len(shares)) / n_samples
-        return np.maximum(shares - bar, 0) if shares.max() > bar else 1.0 * (shares == shares.max())
+        if shares.max() > bar:
+            return np.maximum(shares - bar, 0)
+        return (shares == shares.max()).astype(np.float64)
 
     def _memory(self, n_samples: int, n_features: int) -> float:
         scanning = 8.0 * 600 * n_features
@@ -208,6 +216,7 @@ class SparseSPM(Selector):
 
 
 def _weighted(X: Floats, weights: Floats) -> Floats:
+    """The columns of X (n, p) that have weight, each times the root of it."""
     return X[:, weights > 0] * np.sqrt(weights[weights > 0])
 
 

@@ -11,7 +11,7 @@ from sparseclust_cli.common.parameters import ClusterCounts, Count, CountOrZero,
 from sparseclust_cli.methods.base import Columns, candidates
 from sparseclust_cli.methods.mixtures.base import Attempt, Mixture, Scored, search
 from sparseclust_cli.methods.mixtures.nonparanormal import (
-    Ranks,
+    SortedColumns,
     cluster_scores,
     default_threshold,
     default_truncation,
@@ -19,7 +19,7 @@ from sparseclust_cli.methods.mixtures.nonparanormal import (
     thresholded,
 )
 from sparseclust_cli.numerics.arrays import Floats, Ints, one_hot
-from sparseclust_cli.numerics.em import EMFit, Model, Step, run_em
+from sparseclust_cli.numerics.em import EMFit, EMModel, Step, run_em
 from sparseclust_cli.numerics.gaussian import (
     Whitening,
     log_densities,
@@ -52,12 +52,12 @@ class Nonparanormal(NamedTuple):
         return densities + np.log(self.weights)[:, None]
 
 
-class NonparanormalModel(Model[Nonparanormal]):
+class NonparanormalModel(EMModel[Nonparanormal]):
     """Each M step updates the Gaussians on the present latent values, and then the maps."""
 
     def __init__(
         self,
-        ranks: Ranks,
+        ranks: SortedColumns,
         positions: Ints,
         band: int,
         truncation: float,
@@ -104,6 +104,7 @@ class NonparanormalModel(Model[Nonparanormal]):
         return maps
 
     def _covariance(self, latent: Floats, posteriors: Floats, means: Floats) -> Floats:
+        """The pooled covariance (p, p) of the latent values (n, p), or at band 0 its diagonal (p,)."""
         n_samples, n_features = latent.shape
         if self.band == 0:
             return scatter_diagonals(latent, posteriors, means).sum(axis=0) / n_samples + _RIDGE
@@ -119,7 +120,8 @@ class NonparanormalModel(Model[Nonparanormal]):
         else:
             self.n_covariances = (self.band + 1) * (2 * n_features - self.band) // 2
         ridge = _RIDGE * np.eye(n_features)
-        # Those three can make it indefinite, and few samples or tied features make it singular.
+        # Kendall's tau, a band or a threshold can make it indefinite.
+        # Few samples or tied features can make it singular.
         if log_determinant(covariance - ridge) > -np.inf:
             return covariance
         self.n_repairs += 1
@@ -238,7 +240,7 @@ class SPMClust(Mixture):
     def _fit(self, X: Floats, rng: np.random.Generator) -> None:
         self._columns = Columns.of(X, scaled=False)
         X = self._columns.keep(X)
-        self._ranks = Ranks.of(X)
+        self._ranks = SortedColumns.of(X)
         found = search(self._attempts(X, rng))
         fit, model = found.result
         self.n_repairs_ = model.n_repairs
@@ -262,7 +264,14 @@ class SPMClust(Mixture):
         for k in candidates(self.n_clusters, X):
             start = one_hot(kmeans(X, k, rng, self.n_starts).labels, k)
             for cut in self._truncations(len(X)):
-                model = NonparanormalModel(self._ranks, positions, band, cut, kendall, threshold)
+                model = NonparanormalModel(
+                    self._ranks,
+                    positions,
+                    band=band,
+                    truncation=cut,
+                    kendall=kendall,
+                    threshold=threshold,
+                )
                 setting = cut if self.truncation == "bic" else None
                 yield k, setting, partial(self._fit_model, model, start)
 
@@ -273,8 +282,9 @@ class SPMClust(Mixture):
             return parameter_change(before.parameters, after.parameters) < self.tol
 
         fit = run_em(model, start, settled, self.max_iter)
-        size = len(start) - 1 + fit.last.parameters.means.size + model.n_covariances
-        return Scored((fit, model), size * np.log(start.shape[1]) - 2 * fit.last.log_likelihood)
+        n_parameters = len(start) - 1 + fit.last.parameters.means.size + model.n_covariances
+        bic = n_parameters * np.log(start.shape[1]) - 2 * fit.last.log_likelihood
+        return Scored((fit, model), bic)
 
     def _truncations(self, n_samples: int) -> list[float]:
         if self.truncation == "bic":
@@ -282,6 +292,7 @@ class SPMClust(Mixture):
         return [self.truncation or default_truncation(n_samples)]
 
     def _band(self, n_samples: int, n_features: int) -> int:
+        """How many columns apart two features may be and still have a covariance."""
         if self.band == "auto" and n_samples < 2 * n_features and not self.threshold:
             return 0
         return n_features - 1 if isinstance(self.band, str) else min(self.band, n_features - 1)

@@ -1,6 +1,6 @@
-"""What a penalty on the cluster means supplies to the shared EM.
+"""The mixture that all the penalties share, and what a penalty must supply to it.
 
-The mixture that all the penalties share: K Gaussians with one diagonal covariance.
+The mixture is of K Gaussians with one diagonal covariance. A `Penalty` acts only on their means.
 """
 
 from dataclasses import dataclass
@@ -10,11 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from sparseclust_cli.numerics.arrays import Floats, Ints, one_hot
-from sparseclust_cli.numerics.em import EMFit, Model, Step, StoppingRule, run_em
+from sparseclust_cli.numerics.em import EMFit, EMModel, Step, StoppingRule, run_em
 from sparseclust_cli.numerics.gaussian import LOG_TWO_PI, MIN_COUNT
 
 #: Means this close, in standard deviations of their feature, are equal.
 EQUAL = 1e-5
+#: A feature that the clusters explain entirely, as a binary one can be, keeps this share of its
+#: variance. It also hides the rounding error of expanding the squares.
+_MIN_VARIANCE_SHARE = 1e-6
 
 
 class Penalty:
@@ -70,12 +73,9 @@ def between_squares(means: Floats, counts: Floats) -> Floats:
     return counts @ np.square(means - counts @ means / counts.sum())
 
 
-#: A feature that the clusters explain entirely, as a binary one can be, keeps this share of its
-#: variance. It also hides the rounding error of expanding the squares.
-_MIN_VARIANCE_SHARE = 1e-6
-
-
 class Diagonal(NamedTuple):
+    """The parameters of K Gaussians that share one diagonal covariance."""
+
     weights: Floats  # (K,)
     means: Floats  # (K, p)
     variances: Floats  # (p,)
@@ -91,6 +91,8 @@ class Diagonal(NamedTuple):
 
 @dataclass(frozen=True)
 class Sample:
+    """A table, and the summaries of it that every fit needs."""
+
     X: Floats  # (n, p), centred, with no constant column
 
     @cached_property
@@ -108,7 +110,7 @@ class Sample:
 
 
 @dataclass(frozen=True)
-class PenalisedModel(Model[Diagonal]):
+class PenalisedModel(EMModel[Diagonal]):
     """Each M step updates the variances about the previous means, and then the means."""
 
     sample: Sample
@@ -124,6 +126,7 @@ class PenalisedModel(Model[Diagonal]):
         return run_em(self, start, self.stopping_rule(tol), max_iter)
 
     def stopping_rule(self, tol: float) -> StoppingRule:
+        """Stop when the relative changes of the parameters add up to less than `tol`."""
         unit = self.sample.spread.mean()
 
         def settled(before: Step[Diagonal], after: Step[Diagonal]) -> bool:
@@ -158,7 +161,9 @@ class PenalisedModel(Model[Diagonal]):
         return parameters.discriminants(self.sample.columns) - shared / 2
 
     def penalty(self, parameters: Diagonal) -> float:
-        return self.strength * float(self.rule.values(parameters.means).sum()) if self.rule else 0.0
+        if self.rule is None:
+            return 0.0
+        return self.strength * float(self.rule.values(parameters.means).sum())
 
     def classification_likelihood(self, parameters: Diagonal) -> float:
         """The log-likelihood with every sample given to its likeliest component."""

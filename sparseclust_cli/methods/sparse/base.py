@@ -1,6 +1,7 @@
 """What SAS, sparse k-means and their relatives share around their own search.
 
-The clustering step inside SAS and sparse k-means: labels (G, n) for a stack of problems.
+`TableSelector` prepares the table and records the result. A `Solver` is the clustering step inside
+the search, and gives labels (G, n) for a stack of G problems at once.
 """
 
 from dataclasses import dataclass
@@ -17,24 +18,28 @@ from sparseclust_cli.common.memory import require_memory
 from sparseclust_cli.methods.base import NearestCentre, Selector, draw_seed
 from sparseclust_cli.methods.sparse.tables import Tables, level_codes
 from sparseclust_cli.numerics.arrays import Floats, Ints, one_hot
-from sparseclust_cli.numerics.kmeans import Partition, hartigan, kmeans_stack
+from sparseclust_cli.numerics.kmeans import KMeansFit, hartigan, kmeans_stack
 from sparseclust_cli.numerics.pam import nearest_medoid, pam
 from sparseclust_cli.numerics.spaces import Distances, Space
 
 
 @dataclass
 class Solver:
+    """Clusters each of a stack of problems. A subclass writes `_labels`, or else `solve`."""
+
     n_clusters: int
     rng: np.random.Generator
     #: Whether the solver can work only from all n by n distances.
     stored: ClassVar[bool] = True
 
-    def solve(self, space: Space, n_starts: int = 1) -> Partition:
+    def solve(self, space: Space, n_starts: int = 1) -> KMeansFit:
+        """Labels (G, n) and within-cluster sums of squares (G,) for the G problems of a space."""
         assert isinstance(space, Distances)
         labels = self._labels(space.matrices)
         members = one_hot(labels, self.n_clusters, space.dtype)
         pair_sums = np.einsum("gkn,gkn->gk", members, space.sums(members))
-        return Partition(labels, (pair_sums / np.maximum(2 * members.sum(axis=2), 1)).sum(axis=1))
+        within = pair_sums / np.maximum(2 * members.sum(axis=2), 1)
+        return KMeansFit(labels, within.sum(axis=1))
 
     def improve(self, space: Space, labels: Ints) -> Ints:
         """Solve from earlier labels (G, n), if the solver can use them."""
@@ -42,6 +47,55 @@ class Solver:
 
     def _labels(self, matrices: Floats) -> Ints:
         raise NotImplementedError
+
+
+class KMeansSolver(Solver):
+    """Hartigan's k-means, which works from coordinates as well as from distances."""
+
+    stored = False
+
+    def solve(self, space: Space, n_starts: int = 1) -> KMeansFit:
+        return kmeans_stack(space, self.n_clusters, self.rng, n_starts)
+
+    def improve(self, space: Space, labels: Ints) -> Ints:
+        return hartigan(space, labels[:, None], self.n_clusters).labels[:, 0]
+
+
+@dataclass
+class MedoidSolver(Solver):
+    """PAM on Hamming distances as they are, and on the roots of squared Euclidean ones."""
+
+    squared: bool
+
+    def _labels(self, matrices: Floats) -> Ints:
+        if self.squared:
+            matrices = np.sqrt(np.maximum(matrices, 0))
+        return nearest_medoid(matrices, pam(matrices, self.n_clusters))
+
+
+@dataclass
+class EstimatorSolver(Solver):
+    """Any estimator whose `fit_predict` takes a matrix of dissimilarities."""
+
+    squared: bool
+    estimator: Any
+
+    def _labels(self, matrices: Floats) -> Ints:
+        estimator = clone(self.estimator, safe=False)
+        if hasattr(estimator, "n_clusters"):
+            estimator.n_clusters = self.n_clusters
+        if hasattr(estimator, "random_state"):
+            estimator.random_state = draw_seed(self.rng)
+        return np.stack([self._fit_one(estimator, matrix) for matrix in matrices])
+
+    def _fit_one(self, estimator: Any, matrix: Floats) -> Ints:
+        clean = np.maximum(matrix + matrix.T, 0, dtype=np.float64) / 2
+        np.fill_diagonal(clean, 0)
+        found = estimator.fit_predict(np.sqrt(clean) if self.squared else clean)
+        values, labels = np.unique(found, return_inverse=True)
+        if len(values) > self.n_clusters:
+            raise InputError(f"the clusterer found {len(values)} clusters, not {self.n_clusters}")
+        return labels
 
 
 class TableSelector(NearestCentre, Selector):
@@ -89,64 +143,16 @@ class TableSelector(NearestCentre, Selector):
 
     def _memory(self, n_samples: int, n_features: int) -> float:
         stored = self._solver(np.random.default_rng(0)).stored
-        return 32.0 * n_samples * n_features + stored * 200.0 * n_samples**2
+        distances = 200.0 * n_samples**2 if stored else 0.0
+        return 32.0 * n_samples * n_features + distances
 
 
 def _text_as_codes(X: ArrayLike) -> ArrayLike:
     """Replace text levels by numbers. Missing cells stay missing, and are refused later."""
     cells = np.asarray(X)
-    if (
-        cells.ndim != 2
-        or cells.dtype.kind not in "OU"
-        or not any(isinstance(c, str) for c in cells.flat)
-    ):
+    if cells.ndim != 2 or cells.dtype.kind not in "OU":
+        return X
+    if not any(isinstance(cell, str) for cell in cells.flat):
         return X
     frame = X if isinstance(X, pd.DataFrame) else pd.DataFrame(cells)
     return frame.apply(lambda column: pd.Series(pd.factorize(column)[0]).replace(-1, np.nan))
-
-
-class KMeansSolver(Solver):
-    stored = False
-
-    def solve(self, space: Space, n_starts: int = 1) -> Partition:
-        return kmeans_stack(space, self.n_clusters, self.rng, n_starts)
-
-    def improve(self, space: Space, labels: Ints) -> Ints:
-        return hartigan(space, labels[:, None], self.n_clusters).labels[:, 0]
-
-
-@dataclass
-class MedoidSolver(Solver):
-    """PAM on Hamming distances as they are, and on the roots of squared Euclidean ones."""
-
-    squared: bool
-
-    def _labels(self, matrices: Floats) -> Ints:
-        if self.squared:
-            matrices = np.sqrt(np.maximum(matrices, 0))
-        return nearest_medoid(matrices, pam(matrices, self.n_clusters))
-
-
-@dataclass
-class EstimatorSolver(Solver):
-    """Any estimator whose `fit_predict` takes a matrix of dissimilarities."""
-
-    squared: bool
-    estimator: Any
-
-    def _labels(self, matrices: Floats) -> Ints:
-        estimator = clone(self.estimator, safe=False)
-        if hasattr(estimator, "n_clusters"):
-            estimator.n_clusters = self.n_clusters
-        if hasattr(estimator, "random_state"):
-            estimator.random_state = draw_seed(self.rng)
-        return np.stack([self._fit_one(estimator, matrix) for matrix in matrices])
-
-    def _fit_one(self, estimator: Any, matrix: Floats) -> Ints:
-        clean = np.maximum(matrix + matrix.T, 0, dtype=np.float64) / 2
-        np.fill_diagonal(clean, 0)
-        found = estimator.fit_predict(np.sqrt(clean) if self.squared else clean)
-        values, labels = np.unique(found, return_inverse=True)
-        if len(values) > self.n_clusters:
-            raise InputError(f"the clusterer found {len(values)} clusters, not {self.n_clusters}")
-        return labels

@@ -8,6 +8,9 @@ from sparseclust_cli.methods.sparse.base import Solver, TableSelector
 from sparseclust_cli.methods.sparse.tables import Tables
 from sparseclust_cli.numerics.arrays import Floats, Ints
 
+#: A score so low that the softmax gives a constant feature no weight.
+_NO_WEIGHT = -1e9
+
 
 class COSA(TableSelector):
     """k-means with feature weights under an entropy penalty, so that none is exactly zero.
@@ -91,11 +94,12 @@ class COSA(TableSelector):
         self.converged_ = False
         while not self.converged_ and self.n_iter_ < self.max_iter:
             explained = table.between(labels[None], self.n_clusters)[0, 0] * scale
-            self.weights_ = softmax(np.where(varying, explained / self.penalty, -1e9))
+            self.weights_ = softmax(np.where(varying, explained / self.penalty, _NO_WEIGHT))
             before = labels
             labels = solver.improve(table.weighted((self.weights_ * scale)[None]), labels)
-            self.n_iter_ = self.n_iter_ + 1
+            self.n_iter_ += 1
             self.converged_ = np.array_equal(labels, before)
         self.feature_scores_ = self.weights_
-        self.support_ = self.weights_ >= min(1 / max(varying.sum(), 1), self.weights_.max())
+        mean_weight = 1 / max(varying.sum(), 1)
+        self.support_ = self.weights_ >= min(mean_weight, self.weights_.max())
         return labels[0], self.weights_ * scale

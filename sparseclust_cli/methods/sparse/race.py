@@ -17,7 +17,9 @@ _LEVEL = 0.01
 
 def checkpoints(n_copies: int, exhaustive: bool) -> list[int]:
     """The numbers of copies at which candidates are compared, ending with all of them."""
-    return [*(count for count in _CHECKPOINTS if count < n_copies and not exhaustive), n_copies]
+    if exhaustive:
+        return [n_copies]
+    return [*(count for count in _CHECKPOINTS if count < n_copies), n_copies]
 
 
 def contenders(gaps: Floats) -> Mask:
@@ -72,8 +74,10 @@ class Race:
         """
         candidates = sorted(self._gaps)
         top = self._gaps[winner]
-        shared = (self._gaps[candidate] for candidate in candidates)
-        return candidates, top.mean() + np.array([np.mean(g - top[: len(g)]) for g in shared])
+        gaps = (self._gaps[candidate] for candidate in candidates)
+        behind = [np.mean(own - top[: len(own)]) for own in gaps]
+        return candidates, top.mean() + np.array(behind)
 
     def _table(self, candidates: Ints) -> Floats:
+        """The gaps (B, S) of candidates that have all met the same B copies."""
         return np.column_stack([self._gaps[candidate] for candidate in candidates])

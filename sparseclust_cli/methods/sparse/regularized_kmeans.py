@@ -14,9 +14,17 @@ from sparseclust_cli.numerics.arrays import Floats, Ints, canonical_order, one_h
 from sparseclust_cli.numerics.kmeans import kmeans
 from sparseclust_cli.numerics.matching import rand_indices
 
+#: The penalties among which stability chooses, by default and under "sun_wang".
 _PENALTIES = np.geomspace(0.01, 0.7, 8)
 _SUN_WANG_LAMBDAS = np.geomspace(0.01, 100, 20)
 _NEWTON_STEPS = 30
+
+
+class _ShrunkenFit(NamedTuple):
+    labels: Ints
+    centres: Floats
+    n_iter: int
+    converged: bool
 
 
 class RegularizedKMeans(Selector):
@@ -121,7 +129,8 @@ class RegularizedKMeans(Selector):
         if sun_wang and self.penalty is not None:
             raise InputError("variant=sun_wang chooses its own penalty; leave penalty out")
         self._mean = X.mean(axis=0)
-        unit = 1.0 if sun_wang else np.ptp(X, axis=0).max() or 1.0
+        # Lambda is in the data's own units. Otherwise the widest range keeps the squares finite.
+        unit = 1.0 if sun_wang else (np.ptp(X, axis=0).max() or 1.0)
         centred = (X - self._mean) / unit
         self.tuning_ = self._tune(centred, rng) if self.penalty is None else None
         self.penalty_ = self.tuning_.chosen if self.tuning_ else float(self.penalty or 0)
@@ -136,6 +145,7 @@ class RegularizedKMeans(Selector):
         self.converged_ = fit.converged
 
     def _tune(self, X: Floats, rng: np.random.Generator) -> Tuning:
+        """Choose the penalty under which fits to bootstrap samples of centred X (n, p) agree best."""
         sun_wang = self.variant == "sun_wang"
         penalties = _SUN_WANG_LAMBDAS if sun_wang else _PENALTIES
 
@@ -149,18 +159,22 @@ class RegularizedKMeans(Selector):
 
         def agreement(first: Ints, second: Ints) -> float:
             # Two fits that have both lost clusters would agree for the wrong reason.
-            whole = min(len(np.unique(first)), len(np.unique(second))) == self.n_clusters
-            return rand_indices(first, second)[1] * whole
+            if min(len(np.unique(first)), len(np.unique(second))) != self.n_clusters:
+                return 0.0
+            return rand_indices(first, second)[1]
 
         of_all_rows = [fit.labels for fit in self._path(X, penalties, rng)] if sun_wang else None
-        pairs = (
-            map(agreement, of_all_rows or partitions(), partitions())
-            for _ in range(self.n_resamples)
-        )
-        scores = np.mean([list(pair) for pair in pairs], axis=0)
+        agreements = []
+        for _ in range(self.n_resamples):
+            reference = of_all_rows or partitions()
+            agreements.append(list(map(agreement, reference, partitions())))
+        scores = np.mean(agreements, axis=0)
         return Tuning("penalty", "stability", penalties, scores, float(penalties[scores.argmax()]))
 
-    def _path(self, X: Floats, penalties: Floats, rng: np.random.Generator) -> Iterator["_Fit"]:
+    def _path(
+        self, X: Floats, penalties: Floats, rng: np.random.Generator
+    ) -> Iterator[_ShrunkenFit]:
+        """A fit to centred X (n, p) at each penalty, all from one k-means partition."""
         start = kmeans(X, self.n_clusters, rng, self.n_starts).labels
         members = one_hot(start, self.n_clusters)
         sums = members @ X
@@ -168,68 +182,65 @@ class RegularizedKMeans(Selector):
         norms = np.maximum(np.linalg.norm(means, axis=0), 1e-150)
         largest = (np.linalg.norm(sums, axis=0) * norms).max()
         for penalty in penalties:
-            pricing = (
-                partial(_renewed_prices, len(X) * penalty)
-                if self.variant == "sun_wang"
-                else partial(_fixed_prices, penalty * largest / norms)
-            )
-            yield _alternate(X, start, means, pricing, self.max_iter)
+            if self.variant == "sun_wang":
+                strengths_for = partial(_renewed_strengths, len(X) * penalty)
+            else:
+                strengths_for = partial(_fixed_strengths, penalty * largest / norms)
+            yield _alternate(X, start, means, strengths_for, self.max_iter)
 
 
-class _Fit(NamedTuple):
-    labels: Ints
-    centres: Floats
-    n_iter: int
-    converged: bool
+def _fixed_strengths(strengths: Floats, centres: Floats) -> Floats:
+    return strengths
 
 
-def _fixed_prices(prices: Floats, centres: Floats) -> Floats:
-    return prices
-
-
-def _renewed_prices(strength: float, centres: Floats) -> Floats:
-    """Prices (p,) from the centres (K, p); halved, as `shrunken_centres` halves the squares."""
+def _renewed_strengths(strength: float, centres: Floats) -> Floats:
+    """Each feature's strength (p,) from the centres (K, p); halved, as `shrunken_centres` halves the squares."""
     return strength / 2 / np.maximum(np.abs(centres).sum(axis=0), 1e-150)
 
 
 def _alternate(
-    X: Floats, labels: Ints, centres: Floats, pricing: Callable[[Floats], Floats], max_iter: int
-) -> _Fit:
-    """Shrink the centres (K, p) and reassign the rows in turn. `pricing` sees the last centres."""
+    X: Floats,
+    labels: Ints,
+    centres: Floats,
+    strengths_for: Callable[[Floats], Floats],
+    max_iter: int,
+) -> _ShrunkenFit:
+    """Shrink the centres (K, p) and reassign the rows in turn. `strengths_for` sees the last centres."""
     for n_iter in range(1, max_iter + 1):
         members = one_hot(labels, len(centres))
-        centres = shrunken_centres(members @ X, members.sum(axis=1), pricing(centres))
+        centres = shrunken_centres(members @ X, members.sum(axis=1), strengths_for(centres))
         before = labels
         labels = _nearest(X, centres)
         if np.array_equal(labels, before):
-            return _Fit(labels, centres, n_iter, True)
-    return _Fit(labels, centres, max_iter, False)
+            return _ShrunkenFit(labels, centres, n_iter, converged=True)
+    return _ShrunkenFit(labels, centres, max_iter, converged=False)
 
 
-def shrunken_centres(sums: Floats, sizes: Floats, prices: Floats) -> Floats:
-    """For each feature, the c (K,) that minimises `sum_k size_k (c_k - mean_k)^2 / 2 + price |c|`.
+def shrunken_centres(sums: Floats, sizes: Floats, strengths: Floats) -> Floats:
+    """For each feature, the c (K,) that minimises `sum_k size_k (c_k - mean_k)^2 / 2 + strength |c|`.
 
-    With t = |c|, `c_k = sum_k t / (size_k t + price)`. Newton's method on 1 / |c / t|, which is
+    With t = |c|, `c_k = sum_k t / (size_k t + strength)`. Newton's method on 1 / |c / t|, which is
     concave in t, climbs to the root from below.
     """
     centres = np.zeros_like(sums)
-    excess = np.linalg.norm(sums, axis=0) - prices
+    excess = np.linalg.norm(sums, axis=0) - strengths
     active = excess > 0
     sums = sums[:, active]
-    prices = prices[active]
+    strengths = strengths[active]
     sizes = np.maximum(sizes, 1)[:, None]
     length = excess[active] / sizes.max()
     for _ in range(_NEWTON_STEPS):
-        divisors = sizes * length + prices
+        divisors = sizes * length + strengths
         squares = np.square(sums / divisors)
         total = squares.sum(axis=0)
         step = total * (np.sqrt(total) - 1) / (squares * sizes / divisors).sum(axis=0)
         length += step
         if (step <= 1e-9 * length).all():
             break
-    centres[:, active] = sums * length / (sizes * length + prices)
+    centres[:, active] = sums * length / (sizes * length + strengths)
     return centres
 
 
 def _nearest(X: Floats, centres: Floats) -> Ints:
+    """The nearest (n,) of the centres (K, p) to each row of X (n, p)."""
     return (np.einsum("kp,kp->k", centres, centres) / 2 - X @ centres.T).argmin(axis=1)

@@ -1,6 +1,7 @@
 """Sparse Alternate Sum clustering (Pu 2017, chapter 4; Arias-Castro and Pu 2017).
 
-The hill climb of SAS (Pu 2017, Algorithm 6), for many feature counts side by side.
+`Climber` is the hill climb of Algorithm 6, for many numbers of features side by side. `SAS` chooses
+among those numbers by the gap statistic.
 """
 
 from typing import Literal, NamedTuple
@@ -24,6 +25,11 @@ from sparseclust_cli.methods.sparse.tables import PermutedCopies, Tables
 from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, batches, canonical_labels
 from sparseclust_cli.numerics.gap import golden_section
 from sparseclust_cli.numerics.spaces import Points
+
+#: The authors' grid would leave a table narrower than this few choices or none.
+_NARROW = 20
+#: The authors' grid has a step for every two features, but no more steps than this.
+_MAX_GRID_STEPS = 100
 
 
 class Climb(NamedTuple):
@@ -66,12 +72,14 @@ class Climber:
         The first round clusters on `first_sizes` (S,) features, if that is given.
         """
         n_climbs = len(sizes)
+        if first_sizes is None:
+            first_sizes = sizes
         state = Climb(
-            np.empty((n_climbs, self.table.n_samples), dtype=np.intp),
-            self._top(self._start_scores(n_climbs), sizes if first_sizes is None else first_sizes),
-            np.empty(n_climbs),
-            np.zeros(n_climbs, dtype=np.intp),
-            np.zeros(n_climbs, dtype=bool),
+            labels=np.empty((n_climbs, self.table.n_samples), dtype=np.intp),
+            supports=self._top(self._start_scores(n_climbs), first_sizes),
+            between=np.empty(n_climbs),
+            n_rounds=np.zeros(n_climbs, dtype=np.intp),
+            converged=np.zeros(n_climbs, dtype=bool),
         )
         for _ in range(max_rounds):
             live = np.flatnonzero(~state.converged)
@@ -81,7 +89,9 @@ class Climber:
             labels = np.concatenate([self.solver.solve(s, self.n_starts).labels for s in spaces])
             explained = self.explained(labels)
             supports = self._top(explained, sizes[live])
-            state.converged[live] = (supports != state.supports[live]).sum(axis=1) <= 2 * self.slack
+            # A replaced feature shows twice: once leaving and once entering.
+            n_changes = (supports != state.supports[live]).sum(axis=1)
+            state.converged[live] = n_changes <= 2 * self.slack
             state.labels[live] = labels
             state.supports[live] = supports
             state.between[live] = (explained * supports) @ self.table.total
@@ -91,6 +101,7 @@ class Climber:
         return state
 
     def _start_scores(self, n_climbs: int) -> Floats:
+        """The scores (S, p) by which each climb picks its first features."""
         shape = n_climbs, self.table.n_features
         if self._first_scores is None:
             return self.solver.rng.random(shape) * (self.table.total > 0)
@@ -276,6 +287,7 @@ class SAS(TableSelector):
         return Climber(table, solver, marginal=marginal, n_starts=self.n_starts, slack=self.slack)
 
     def _tune(self, climber: Climber) -> Climb:
+        """Climb at every number of features that the search tries, and keep the largest gap."""
         copies = PermutedCopies(climber.table, self.n_permutations, climber.solver.rng)
         climbs: dict[int, Climb] = {}
 
@@ -326,9 +338,9 @@ def size_grid(n_features: int, step: int | None) -> Ints:
     """The feature counts to try, rising."""
     if step is not None:
         return np.arange(min(step, n_features), n_features + 1, step)
-    if n_features < 20:  # The authors' grid would leave a narrow table few choices or none.
+    if n_features < _NARROW:
         return np.arange(1, n_features + 1)
-    n_steps = min(n_features // 2, 100)
+    n_steps = min(n_features // 2, _MAX_GRID_STEPS)
     return np.arange(1, n_steps) * n_features // n_steps
 
 

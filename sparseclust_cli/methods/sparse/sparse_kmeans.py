@@ -16,7 +16,18 @@ from sparseclust_cli.numerics.arrays import Floats, Ints, Mask
 Bound = Annotated[float, Gt(1)]
 Bounds = Bound | Annotated[Sequence[Bound], MinLen(1)] | None
 
+#: The alternation stops when the weights move by less than this share of their sum.
 _WEIGHT_TOLERANCE = 1e-4
+
+
+class _WeightedFit(NamedTuple):
+    """Where the alternation ended on each of T tables, at one bound."""
+
+    labels: Ints  # (T, n)
+    weights: Floats  # (T, p)
+    objective: Floats  # (T,)
+    converged: Mask  # (T,)
+    n_rounds: int
 
 
 class SparseKMeans(TableSelector):
@@ -124,6 +135,7 @@ class SparseKMeans(TableSelector):
         return fit.labels[0], self.weights_
 
     def _tune(self, table: Tables, solver: Solver, bounds: Floats) -> Tuning:
+        """Choose among the bounds by the gap statistic. The table itself is solved with its copies."""
         copies = PermutedCopies(table, self.n_permutations, solver.rng, lead=True)
 
         def objectives(positions: list[int], among: range) -> Floats:
@@ -143,25 +155,20 @@ class SparseKMeans(TableSelector):
         chosen = race.winner()
         return Tuning("L1 bound", "gap", bounds, race.curve(chosen)[1], float(bounds[chosen]))
 
-    def _path(self, tables: Tables, solver: Solver, bounds: Floats) -> list["_Fit"]:
+    def _path(self, tables: Tables, solver: Solver, bounds: Floats) -> list[_WeightedFit]:
         """Fit every table at each bound in turn, carrying the labels from one to the next."""
         everything = np.ones((len(tables), tables.n_features))
         labels = solver.solve(tables.weighted(everything, solver.stored), self.n_starts).labels
         between = tables.between(labels[:, None], self.n_clusters)[:, 0]
-        return [_alternate(tables, solver, labels, between, b, self.max_iter) for b in bounds]
-
-
-class _Fit(NamedTuple):
-    labels: Ints  # (T, n)
-    weights: Floats  # (T, p)
-    objective: Floats  # (T,)
-    converged: Mask  # (T,)
-    n_rounds: int
+        return [
+            _alternate(tables, solver, labels, between, bound=bound, max_iter=self.max_iter)
+            for bound in bounds
+        ]
 
 
 def _alternate(
     tables: Tables, solver: Solver, labels: Ints, between: Floats, bound: float, max_iter: int
-) -> _Fit:
+) -> _WeightedFit:
     """Update weights and labels in turn. `labels` (T, n) and `between` (T, p) change in place."""
     weights = bounded_weights(between, bound)
     live = np.arange(len(tables))
@@ -180,10 +187,17 @@ def _alternate(
             live = live[drift > _WEIGHT_TOLERANCE * before.sum(axis=1)]
     converged = np.ones(len(tables), dtype=bool)
     converged[live] = False
-    return _Fit(labels.copy(), weights, (weights * between).sum(axis=1), converged, n_rounds)
+    return _WeightedFit(
+        labels=labels.copy(),
+        weights=weights,
+        objective=(weights * between).sum(axis=1),
+        converged=converged,
+        n_rounds=n_rounds,
+    )
 
 
 def default_bounds(n_features: int) -> Floats:
+    """The grid of sparcl: up to ten L1 bounds, rising in equal ratios."""
     return np.unique(np.geomspace(1.2, max(0.9 * np.sqrt(n_features), 1.2), 10).round(12))
 
 

@@ -10,10 +10,13 @@ import numpy as np
 from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, batches, one_hot
 from sparseclust_cli.numerics.spaces import Distances, Points, Space, Subsets, Use, worth_storing
 
+#: The memory for one stack of problems, and for the permuted copies that are held at once.
 _STACK_BYTES = 2**23
 _COPIES_BYTES = 2**27
-#: So many feature sets make it worth solving them together, and so many are enough for one stack.
-_FEW_SETS, _MANY_SETS = 8, 50
+#: So many feature sets make it worth solving them together.
+_FEW_SETS = 8
+#: So many feature sets are enough for one stack.
+_MANY_SETS = 50
 
 
 @dataclass(frozen=True)
@@ -74,7 +77,9 @@ class Tables:
         sums = members.reshape(n_tables, -1, n_samples) @ flat.transpose(0, 2, 1)
         sums = sums.reshape(n_tables, -1, n_clusters, n_features * width)
         squares = np.einsum("tskq,tskq->tsq", sums, sums)
-        return squares if width == 1 else squares.reshape(n_tables, -1, n_features, width).sum(3)
+        if width == 1:
+            return squares
+        return squares.reshape(n_tables, -1, n_features, width).sum(axis=3)
 
     def weighted(self, weights: Floats, stored: bool = False, which: Ints | None = None) -> Space:
         """One problem for each table, or each of `which`, with its own feature weights (T, p).
@@ -84,7 +89,8 @@ class Tables:
         most = max(int(np.count_nonzero(weights, axis=1).max()), 1)
         kept = np.argsort(weights == 0, axis=1, kind="stable")[:, :most]
         tables = np.arange(len(weights))[:, None]
-        columns = self.columns[tables if which is None else which[:, None], kept]
+        sources = tables if which is None else which[:, None]
+        columns = self.columns[sources, kept]
         columns *= np.sqrt(weights[tables, kept], dtype=np.float32)[:, :, None, None]
         columns = columns.reshape(len(weights), -1, self.n_samples)
         if stored or worth_storing(self.n_samples, columns.shape[1], Use.WARM_START):
@@ -109,9 +115,10 @@ class Tables:
         return float(supports.sum() / len(supports) * self.columns.shape[2])
 
     def _shares_columns(self, supports: Mask) -> bool:
-        return len(supports) >= _FEW_SETS and not worth_storing(
-            self.n_samples, self._mean_columns(supports), Use.MANY_SETS
-        )
+        """Whether feature sets (S, p) are faster solved on one table's columns than on distances."""
+        if len(supports) < _FEW_SETS:
+            return False
+        return not worth_storing(self.n_samples, self._mean_columns(supports), Use.MANY_SETS)
 
     def _subsets(self, supports: Mask) -> Iterator[Subsets]:
         columns = self.columns.reshape(-1, self.n_samples)
@@ -163,7 +170,8 @@ class PermutedCopies:
         self._lead = lead
         self._seed = int(rng.integers(2**63))
         copy_bytes = max(table.columns.nbytes, 16 * min(table.n_samples, 1000) ** 2)
-        self._parts = list(batches(n_copies + lead, copy_bytes, _COPIES_BYTES))
+        n_tables = n_copies + 1 if lead else n_copies
+        self._parts = list(batches(n_tables, copy_bytes, _COPIES_BYTES))
         self._held = list(self._draw()) if len(self._parts) == 1 else None
 
     def __iter__(self) -> Iterator[Tables]:

@@ -74,7 +74,8 @@ class Aggregation(SparseDirection):
 
     def _direction(self, X: Floats, size: int, rng: np.random.Generator) -> Floats:
         n_features = X.shape[1]
-        if (n_subsets := math.comb(n_features, size)) > self.max_subsets:
+        n_subsets = math.comb(n_features, size)
+        if n_subsets > self.max_subsets:
             raise InputError(
                 f"there are about 10^{math.log10(n_subsets):.1f} sets of {size} among {n_features:,} "
                 f"features, above max_subsets={self.max_subsets:,}; use sdp or iterative_2means"
@@ -84,7 +85,9 @@ class Aggregation(SparseDirection):
         sets = combinations(rng.permutation(n_features).tolist(), size)
         best = -np.inf
         direction = np.zeros(n_features)
-        while len(batch := np.array(list(islice(sets, _ENTRIES_A_BATCH // size**2 + 1)))):
+        batch_size = _ENTRIES_A_BATCH // size**2 + 1
+        while some_sets := list(islice(sets, batch_size)):
+            batch = np.array(some_sets)
             blocks = batch[:, :, None], batch[:, None, :]
             vectors = np.linalg.eigh(fitting[blocks]).eigenvectors[:, :, -1]
             scores = np.einsum("bi,bij,bj->b", vectors, scoring[blocks], vectors)

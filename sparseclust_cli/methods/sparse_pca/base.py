@@ -51,7 +51,8 @@ class SparseDirection(Selector):
         self.feature_scores_ = np.abs(vector)
         self.support_ = largest(self.feature_scores_, size, rng)
         kept = (vector if vector.any() else 1.0) * self.support_
-        self.direction_ = kept * np.sign(kept[np.abs(kept).argmax()]) / np.linalg.norm(kept)
+        sign = np.sign(kept[np.abs(kept).argmax()])  # The largest entry is made positive.
+        self.direction_ = kept * sign / np.linalg.norm(kept)
         projection = (X @ self.direction_)[:, None]
         self.labels_ = canonical_labels(kmeans(projection, self.n_clusters, rng).labels)
         self._centres = cluster_means(projection, self.labels_, self.n_clusters)[:, 0]
@@ -61,9 +62,10 @@ class SparseDirection(Selector):
 
 
 def covariance(X: Floats) -> Floats:
-    """(p, p), from centred X (n, p), with divisor n."""
+    """The covariance matrix (p, p) of centred X (n, p), with divisor n."""
     return X.T @ X / len(X)
 
 
 def top_eigenvector(matrix: Floats) -> Floats:
+    """The leading eigenvector (p,) of a symmetric matrix (p, p)."""
     return top_eigenpairs(matrix, 1)[1][:, 0]

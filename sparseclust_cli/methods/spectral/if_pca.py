@@ -128,6 +128,7 @@ def higher_criticism(p_values: Floats, n_samples: int) -> Tuning:
     scores = np.sqrt(n_features) * excess
     scores /= np.sqrt(quantiles + np.maximum(np.sqrt(n_samples) * excess, 0))
     eligible = p_values > np.log(n_features) / n_features
+    # Searching from the end gives ties, and the case of none eligible, to the most features.
     chosen = len(ranks) - np.where(eligible, scores, -np.inf)[::-1].argmax()
     scores[~eligible] = np.nan
     return Tuning("features kept", "higher criticism", ranks, scores, float(chosen))

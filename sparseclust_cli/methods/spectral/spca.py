@@ -112,9 +112,8 @@ class SPCA(Selector):
         W = standardize(X) if self.start == "if_pca" else unit_noise(X)
         noise = rng.standard_normal(W.shape)  # W + noise and W - noise have independent noise.
         first = W + noise
-        _, pilot = left_singular_pairs(
-            first[:, self._screen(W, first, rng)], max(self.n_clusters - 1, 1)
-        )
+        screened = first[:, self._screen(W, first, rng)]
+        _, pilot = left_singular_pairs(screened, max(self.n_clusters - 1, 1))
         coefficients = (W - noise).T @ pilot / np.sqrt(2)
         self.feature_scores_ = np.einsum("jr,jr->j", coefficients, coefficients)
         self.support_ = largest(self.feature_scores_, self._count(pilot.shape[1]), rng)
@@ -124,6 +123,7 @@ class SPCA(Selector):
         self.labels_ = canonical_labels(kmeans(scores, self.n_clusters, rng, self.n_starts).labels)
 
     def _screen(self, W: Floats, first: Floats, rng: np.random.Generator) -> Mask:
+        """The features (p,) behind the first estimate. `first` is W (n, p) with noise added."""
         if self.start == "if_pca":  # As in the theorem, it sees the data without the added noise.
             kept, scores, _ = if_pca.screen(W, self.n_null, rng)
             return kept | largest(scores, self.n_clusters, rng)
@@ -135,8 +135,8 @@ class SPCA(Selector):
         """How many of the largest rows to keep, by penalised least squares."""
         squares = np.sort(self.feature_scores_)[::-1]
         logs = self.beta * (1 + np.log(len(squares) / np.arange(1, len(squares) + 1)))
-        prices = (1 + self.delta) ** 2 * (rank + np.sqrt(2 * rank * logs) + logs)
-        return max(int((prices - squares).cumsum().argmin()) + 1, rank)
+        penalties = (1 + self.delta) ** 2 * (rank + np.sqrt(2 * rank * logs) + logs)
+        return max(int((penalties - squares).cumsum().argmin()) + 1, rank)
 
     def _memory(self, n_samples: int, n_features: int) -> float:
         return 40.0 * n_samples * n_features

@@ -1,10 +1,9 @@
-"""Spike-and-slab clustering.
+"""Spike-and-slab clustering, and the probability that each feature is informative.
 
-Which features to call informative.
-
-A Gaussian slab has most of its mass near zero, where a feature cannot be told from noise. That suits
-estimating the means, but it lets `rho` drift up until every feature is "in". So the reported
-probabilities come from a two-groups model (Efron 2004) whose alternatives keep clear of zero.
+The clusters come from message passing under a Gaussian slab. That slab has most of its mass near
+zero, where a feature cannot be told from noise. This suits estimating the means, but it lets `rho`
+drift up until every feature is "in". So the reported probabilities come from a two-groups model
+(Efron 2004) whose alternatives keep clear of zero.
 """
 
 from typing import Self
@@ -16,16 +15,37 @@ from scipy.special import gammaincc, ndtri, softmax
 from sparseclust_cli.common.parameters import ClusterCounts, Count, Positive, Seed
 from sparseclust_cli.methods.base import Columns, Selector, Tuning, candidates
 from sparseclust_cli.methods.spike_slab.messages import Messages
-from sparseclust_cli.methods.spike_slab.search import Search
-from sparseclust_cli.methods.spike_slab.views import View
+from sparseclust_cli.methods.spike_slab.scaled_table import ScaledTable
+from sparseclust_cli.methods.spike_slab.search import StartSearch
 from sparseclust_cli.numerics.arrays import Floats, Ints, canonical_order, standardize
-from sparseclust_cli.numerics.em import Model, run_em, small_change
+from sparseclust_cli.numerics.em import EMModel, run_em, small_change
 from sparseclust_cli.numerics.matrices import Matrix, group_moments
 from sparseclust_cli.numerics.moderated import f_deviates, f_ratios, pooled_variances
 from sparseclust_cli.numerics.spectrum import Spectrum
 
-#: Above this many cells the search is shorter, and only the chosen fit iterates beyond `_BRIEF`.
-_LARGE, _BRIEF = 1_000_000, 30
+#: A table of more values than this gets a shorter search, to save time.
+_LARGE = 1_000_000
+#: The most starts, on other tables and on a large one.
+_STARTS = 20
+_LARGE_STARTS = 6
+#: On a large table only the chosen fit iterates beyond this.
+_LARGE_ITERATIONS = 30
+#: On a large table the search ends after so many numbers of clusters in a row without a gain.
+_LARGE_PATIENCE = 3
+#: A feature is selected when it is more likely than not to differ between the clusters.
+_SELECTED_ABOVE = 0.5
+#: Effects on the z scale. The first is the null, and below the second an effect does not count.
+_EFFECTS = np.array([0, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 8.0])
+#: The two-groups model begins with this weight on the null, and the rest spread evenly.
+_FIRST_NULL_SHARE = 0.5
+#: Imagined features with each effect, which keep every weight above zero. The null gets the most.
+_PRIOR_COUNTS = np.where(_EFFECTS == 0, 1, 0.01)
+#: When the EM of the two-groups model stops: an absolute and a relative gain, or so many steps.
+_TWO_GROUPS_TOL = 1e-3
+_TWO_GROUPS_RTOL = 1e-6
+_TWO_GROUPS_MAX_ITER = 100
+#: About this many quantiles tell the two-groups model as much as all the features would.
+_ENOUGH_QUANTILES = 1000
 
 
 class SpikeSlab(Selector):
@@ -130,8 +150,8 @@ class SpikeSlab(Selector):
         rows = self._read(X)
         if self.n_clusters_ == 1:
             return np.ones((len(rows), 1))
-        view = View.through(self._scaling, self._scaling.trim(self._columns.reduce(rows)))
-        scores = (view.X @ self._coefficients.T - self._offsets) * view.weights[:, None]
+        table = ScaledTable.through(self._scaling, self._scaling.trim(self._columns.reduce(rows)))
+        scores = (table.X @ self._coefficients.T - self._offsets) * table.weights[:, None]
         return softmax(scores + np.log(self.weights_), axis=1)
 
     def predict(self, X: ArrayLike) -> Ints:
@@ -148,16 +168,23 @@ class SpikeSlab(Selector):
         if counts == [1]:
             return
         self._columns = Columns.of(X)
-        large = X.size > _LARGE
-        search = Search(
+        if X.size > _LARGE:
+            default_starts = _LARGE_STARTS
+            max_iter = min(self.max_iter, _LARGE_ITERATIONS)
+            patience = _LARGE_PATIENCE
+        else:
+            default_starts = _STARTS
+            max_iter = self.max_iter
+            patience = len(counts)
+        search = StartSearch(
             spectrum or Spectrum.of(standardize(self._columns.keep(X))),
             rng,
             trim=self.trim,
-            n_starts=self.n_starts or (6 if large else 20),
-            max_iter=min(self.max_iter, _BRIEF) if large else self.max_iter,
+            n_starts=self.n_starts or default_starts,
+            max_iter=max_iter,
             tol=self.tol,
         )
-        found = search.best_of_each(counts, patience=3 if large else len(counts))
+        found = search.best_of_each(counts, patience)
         counts = [k for k in counts if k == 1 or k in found]
         evidence = np.array([found[k].evidence if k > 1 else 0.0 for k in counts])
         chosen = counts[evidence.argmax()]
@@ -170,9 +197,10 @@ class SpikeSlab(Selector):
             )
         if chosen > 1:
             self._set_clusters(found[chosen].run.advance(self.max_iter, self.tol))
-            self._set_features(found[chosen].run, search.view(np.inf))
+            self._set_features(found[chosen].run, search.table(cap=np.inf))
 
     def _set_no_clusters(self, X: Floats) -> None:
+        """Set every fitted attribute as for one cluster. A fit that finds more overwrites them."""
         n_samples, n_features = X.shape
         self.labels_ = np.zeros(n_samples, dtype=np.intp)
         self.probabilities_: Floats = np.ones((n_samples, 1))
@@ -194,17 +222,17 @@ class SpikeSlab(Selector):
         self.weights_ = self.probabilities_.mean(axis=0)
         self.n_iter_ = run.n_iter
         self.converged_ = bool(run.converged)
-        self._scaling = run.view.scaling
+        self._scaling = run.table.scaling
         self._coefficients = run.features.coefficients[order]
         self._offsets = np.einsum("kp,kp->k", self._coefficients, run.features.means[order]) / 2
 
-    def _set_features(self, run: Messages, untrimmed: View) -> None:
+    def _set_features(self, run: Messages, untrimmed: ScaledTable) -> None:
         # Trimming weakens the clusters' own direction too, so features are judged without it.
         features = run.judge_features(untrimmed)
         z = z_scores(features.explained, features.null_weights())
         self.inclusion_ = self.feature_scores_ = self._columns.widen(inclusion_probabilities(z))
         self.feature_statistics_ = self._columns.widen(features.explained)
-        self.support_ = self.inclusion_ > 0.5
+        self.support_ = self.inclusion_ > _SELECTED_ABOVE
 
     def rough_seconds(self, n_samples: int, n_features: int) -> float:
         short = min(n_samples, n_features)
@@ -214,10 +242,6 @@ class SpikeSlab(Selector):
 
     def _memory(self, n_samples: int, n_features: int) -> float:
         return 48.0 * n_samples * n_features + 32.0 * min(n_samples, n_features) ** 2
-
-
-#: Effects on the z scale. The first is the null, and below the second an effect does not count.
-_EFFECTS = np.array([0, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 8.0])
 
 
 def z_scores(explained: Floats, null_weights: Floats) -> Floats:
@@ -232,34 +256,33 @@ def z_scores(explained: Floats, null_weights: Floats) -> Floats:
 def inclusion_probabilities(z: Floats) -> Floats:
     """The posterior probability (p,) that each feature's effect is not null."""
     model = _TwoGroups(z)
-    start = model.expect(np.where(_EFFECTS == 0, 0.5, 0.5 / (len(_EFFECTS) - 1)))
-    return (
-        run_em(model, start, small_change(1e-3, 1e-6), 100)
-        .last.posteriors[1:]
-        .sum(axis=0)
-        .clip(0, 1)
-    )
+    effect_share = (1 - _FIRST_NULL_SHARE) / (len(_EFFECTS) - 1)
+    start = model.expect(np.where(_EFFECTS == 0, _FIRST_NULL_SHARE, effect_share))
+    stop = small_change(_TWO_GROUPS_TOL, _TWO_GROUPS_RTOL)
+    posteriors = run_em(model, start, stop, _TWO_GROUPS_MAX_ITER).last.posteriors
+    return posteriors[1:].sum(axis=0).clip(0, 1)
 
 
 def inclusion_of_clusters(X: Matrix, labels: Ints) -> Floats:
-    """The same (p,) for any clusters (n,) of X (n, p), from each feature's moderated F ratio."""
-    if len(sizes := np.bincount(labels)) < 2:
+    """The probability (p,) that each feature differs between any given clusters (n,) of X (n, p)."""
+    sizes = np.bincount(labels)
+    if len(sizes) < 2:
         return np.zeros(X.shape[1])
     means, variances = group_moments(X, labels, len(sizes))
     z = f_deviates(f_ratios(means, pooled_variances(variances, sizes), sizes), sizes)
-    # A thousand quantiles tell the mixture as much as all the features would.
-    some = np.sort(z)[:: -max(len(z) // 1000, 1)][::-1]
-    return np.interp(z, some, inclusion_probabilities(some))
+    step = max(len(z) // _ENOUGH_QUANTILES, 1)
+    quantiles = np.sort(z)[::-step][::-1]  # Counted from the top, to include the largest.
+    return np.interp(z, quantiles, inclusion_probabilities(quantiles))
 
 
-class _TwoGroups(Model[Floats]):
+class _TwoGroups(EMModel[Floats]):
     """A mixture of N(effect, 1) in which only the weights are unknown."""
 
     def __init__(self, z: Floats) -> None:
         self._log_density = -((z - _EFFECTS[:, None]) ** 2) / 2
 
     def maximize(self, posteriors: Floats, previous: Floats | None) -> Floats:
-        counts = posteriors.sum(axis=1) + np.where(_EFFECTS == 0, 1, 0.01)
+        counts = posteriors.sum(axis=1) + _PRIOR_COUNTS
         return counts / counts.sum()
 
     def log_joint(self, parameters: Floats) -> Floats:

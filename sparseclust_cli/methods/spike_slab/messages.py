@@ -15,10 +15,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import logit, xlogy
 
-from sparseclust_cli.methods.spike_slab.views import View
+from sparseclust_cli.methods.spike_slab.scaled_table import ScaledTable
 from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, one_hot
 from sparseclust_cli.numerics.em import normalize
 
+#: Each iteration moves this share of the way to its proposal, since full steps can oscillate.
 _DAMPING = 0.5
 #: No feature counts as more than 95% explained, or one binary column would outweigh all others.
 _LEAST_NOISE = 0.05
@@ -26,6 +27,19 @@ _LEAST_NOISE = 0.05
 _PRIOR_MEMBERS = 20
 #: Keeps the log of a probability finite.
 _LEAST_LOG_ODDS = -600.0
+#: A start's memberships are softened: this much on its own label, and the rest spread evenly.
+_START_CONFIDENCE = 0.8
+_START_DOUBT = 0.2
+#: The first guesses of the slab's variance and of `rho`. Every iteration estimates both afresh.
+_START_SLAB_VARIANCE = 0.2
+_START_RHO = 0.1
+#: `rho` is estimated with this many imagined features in, of one more in all, so it is never 0.
+_PRIOR_INCLUDED = 0.5
+#: Keeps the log odds of `rho` finite.
+_MAX_RHO = 0.99
+#: The free energy has settled when it moves by less than `tol` times the larger of this and its own
+#: size over this. It is a sum over the table, so it moves further than a probability does.
+_ENERGY_SCALE = 10
 
 
 class Features(NamedTuple):
@@ -33,9 +47,8 @@ class Features(NamedTuple):
 
     means: Floats  # (K, p), averaged over inclusion
     coefficients: Floats  # (K, p), those over the noise variance
-    #: Each feature's explained sum of squares, and the share of a true mean that its estimate keeps.
-    explained: Floats  # (p,)
-    shrinkage: Floats  # (K, K)
+    explained: Floats  # (p,), each feature's explained sum of squares
+    shrinkage: Floats  # (K, K), the share of a true mean that its estimate keeps
     inclusion: Floats  # (p,)
     second_moment: Floats  # (K, K), summed over features
     stiffness: Floats  # (K, K), how strongly a change of means comes back through the echo
@@ -53,11 +66,11 @@ class Messages:
     Side by side they read the table once between them. `advance` may be called again to go further.
     """
 
-    view: View
+    table: ScaledTable
     posteriors: Floats  # (K, n)
     means: Floats  # (K, p)
     slab: Floats  # (K, K)
-    rho: Floats
+    rho: Floats  # the prior probability that a feature differs between the clusters
     free_energy: Floats
     converged: Mask
     n_iter: int = 0
@@ -65,15 +78,15 @@ class Messages:
     features: Features = field(init=False)
 
     @classmethod
-    def start(cls, view: View, labels: Ints, n_clusters: int) -> "Messages":
-        """From R labellings (R, n)."""
+    def start(cls, table: ScaledTable, labels: Ints, n_clusters: int) -> "Messages":
+        """The state before the first iteration, for R labellings (R, n)."""
         n_runs = len(labels)
         return cls(
-            view,
-            posteriors=0.8 * one_hot(labels, n_clusters) + 0.2 / n_clusters,
-            means=np.zeros((n_runs, n_clusters, view.X.shape[1])),
-            slab=np.tile(0.2 * np.eye(n_clusters), (n_runs, 1, 1)),
-            rho=np.full(n_runs, 0.1),
+            table,
+            posteriors=_START_CONFIDENCE * one_hot(labels, n_clusters) + _START_DOUBT / n_clusters,
+            means=np.zeros((n_runs, n_clusters, table.X.shape[1])),
+            slab=np.tile(_START_SLAB_VARIANCE * np.eye(n_clusters), (n_runs, 1, 1)),
+            rho=np.full(n_runs, _START_RHO),
             free_energy=np.full(n_runs, -np.inf),
             converged=np.zeros(n_runs, dtype=bool),
         )
@@ -82,7 +95,7 @@ class Messages:
         """Each of several runs on its own."""
         state = self.posteriors, self.means, self.slab, self.rho, self.free_energy, self.converged
         for arrays, features in zip(zip(*state), zip(*self.features)):
-            run = Messages(self.view, *arrays)
+            run = Messages(self.table, *arrays)
             run.n_iter = self.n_iter
             run.features = Features._make(features)
             yield run
@@ -92,34 +105,35 @@ class Messages:
         return self.posteriors.argmax(axis=-2)
 
     def advance(self, max_iter: int, tol: float) -> "Messages":
-        """Iterate until no probability wants to move by `tol`, nor the free energy by ten times it."""
+        """Iterate until no probability wants to move by `tol`, and the free energy has settled."""
         while not self.converged.all() and self.n_iter < max_iter:
-            self.features = features = self.judge_features(self.view)
+            self.features = features = self.judge_features(self.table)
             sizes = self.posteriors.sum(axis=-1, keepdims=True) + _PRIOR_MEMBERS
             proportions = sizes / sizes.sum(axis=-2, keepdims=True)
             divergence = xlogy(self.posteriors, self.posteriors / proportions).sum(axis=(-2, -1))
             energy = features.log_evidence - divergence
             step = self._label_posteriors(features, proportions) - self.posteriors
-            settled = abs(energy - self.free_energy) < tol * np.maximum(10, abs(energy) / 10)
+            energy_tol = tol * np.maximum(_ENERGY_SCALE, abs(energy) / _ENERGY_SCALE)
+            settled = abs(energy - self.free_energy) < energy_tol
             self.converged = settled & (np.abs(step).max(axis=(-2, -1)) < tol)
             self.free_energy = energy
-            self.n_iter = self.n_iter + 1
+            self.n_iter += 1
             self.posteriors += _DAMPING * step
             self._move_towards(features)
         return self
 
-    def judge_features(self, view: View) -> Features:
+    def judge_features(self, table: ScaledTable) -> Features:
         """Each feature's posterior, given the labels as the other features would set them."""
-        freedom = len(view.X) - 1
+        freedom = len(table.X) - 1
         identity = np.eye(self.slab.shape[-1])
-        weighted = self.posteriors * view.weights
+        weighted = self.posteriors * table.weights
         sizes = weighted.sum(axis=-1, keepdims=True)
-        shares = sizes.mT / view.weights.sum()
+        shares = sizes.mT / table.weights.sum()
         overlap = weighted @ self.posteriors.mT
         doubt = sizes * identity - overlap
         information = overlap - sizes * shares
         echo = doubt @ self.means  # Onsager: what the feature itself put into the labels.
-        sums = view.sum_rows(weighted) - echo
+        sums = table.sum_rows(weighted) - echo
         gain = identity + self.slab @ information
         covariance = np.linalg.solve(gain, self.slab)
         means = covariance @ sums
@@ -128,7 +142,8 @@ class Messages:
         total = np.maximum(total, _LEAST_NOISE)
         noise = np.maximum(total - explained / freedom, _LEAST_NOISE)
         log_gain = np.linalg.slogdet(gain).logabsdet[..., None]
-        inclusion, log_evidence = _weigh((freedom * np.log(total / noise) - log_gain) / 2, self.rho)
+        log_factors = (freedom * np.log(total / noise) - log_gain) / 2
+        inclusion, log_evidence = _weigh(log_factors, self.rho)
         centring = identity - shares  # Centred columns cannot tell a common shift.
         means = centring @ means
         averaged = inclusion[..., None, :] * means
@@ -146,19 +161,21 @@ class Messages:
         )
 
     def _label_posteriors(self, features: Features, proportions: Floats) -> Floats:
+        """Each sample's posteriors (K, n), given the means as the other samples would set them."""
         known = features.coefficients @ features.means.mT
         # Onsager: what the sample itself put into the means.
         scores = (known - features.second_moment) @ self.posteriors
-        scores += self.view.sum_columns(features.coefficients)
+        scores += self.table.sum_columns(features.coefficients)
         scores -= known.diagonal(axis1=-2, axis2=-1)[..., None] / 2
-        scores *= self.view.weights
+        scores *= self.table.weights
         scores += np.log(proportions)
         return normalize(scores.swapaxes(0, -2))[0].swapaxes(0, -2)
 
     def _move_towards(self, features: Features) -> None:
+        """Take a damped step of the means, and estimate `rho` and the slab again."""
         self.means += _DAMPING * np.linalg.inv(features.stiffness) @ (features.means - self.means)
         n_included = features.inclusion.sum(axis=-1)
-        self.rho = np.minimum((n_included + 0.5) / (self.means.shape[-1] + 1), 0.99)
+        self.rho = np.minimum((n_included + _PRIOR_INCLUDED) / (self.means.shape[-1] + 1), _MAX_RHO)
         self.slab = features.second_moment / np.maximum(n_included, 1e-9)[..., None, None]
 
 

@@ -16,7 +16,8 @@ class OnVariableFeatures(Clusterer):
     def _fit(self, X: Floats, rng: np.random.Generator) -> None:
         kept = X[:, MostVariable(self.n_features).fit(X).get_support()]
         fewest = candidates(self.n_clusters)[0]
-        if (distinct := count_distinct_rows(kept, fewest)) < fewest:
+        distinct = count_distinct_rows(kept, fewest)
+        if distinct < fewest:
             raise InputError(
                 f"cannot form {fewest} clusters from the {count(distinct, 'distinct row')} that "
                 "the most variable features leave; raise n_features"

@@ -76,7 +76,8 @@ class VariableKMeans(OnVariableFeatures):
         self.tuning_: Tuning | None = None
         if len(counts) > 1:
             self.tuning_ = by_silhouette(X, counts, partitions, rng)
-        return partitions[counts.index(int(self.tuning_.chosen)) if self.tuning_ else 0]
+        best = counts.index(int(self.tuning_.chosen)) if self.tuning_ else 0
+        return partitions[best]
 
 
 class CorrelationKMeans(VariableKMeans):

@@ -88,10 +88,12 @@ class NeighbourGraph(OnVariableFeatures):
     def _labels(self, X: Floats, rng: np.random.Generator) -> Ints:
         order = rng.permutation(len(X))  # Equally near neighbours are taken by position.
         scores = principal_scores(X, self.n_components)[order]
-        graph = shared_neighbours(scores, max(min(self.n_neighbours, len(X) // 4), 2))
+        size = max(min(self.n_neighbours, len(X) // 4), 2)
+        graph = shared_neighbours(scores, size)
         counts = candidates(self.n_clusters, X)
         labels = louvain(graph, self.resolution, rng, self.n_starts)
-        if (found := labels.max() + 1) not in counts:
+        found = labels.max() + 1
+        if found not in counts:
             nearest = min(counts, key=lambda count: abs(count - found))
             labels = communities(graph, nearest, rng, self.n_starts)
         return labels[np.argsort(order)]

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from sparseclust_cli import InputError, NpEM
-from sparseclust_cli.methods.mixtures.np_em import KernelModel
+from sparseclust_cli.methods.mixtures.np_em import ProductKernelModel
 from sparseclust_cli.numerics.arrays import one_hot
 from sparseclust_cli.numerics.em import run_em
 from sparseclust_cli.numerics.samples import silverman_bandwidth
@@ -18,7 +18,7 @@ MIXTOOLS = json.loads((FIXTURES / "mixtures" / "npem.json").read_text())["cases"
 
 @pytest.mark.parametrize("case", MIXTOOLS, ids=["one pass", "no blocks", "blocks", "default rule"])
 def test_em_matches_mixtools(case):
-    model = KernelModel(X, np.array(case["blocks"]), np.full(4, case["bandwidth"]))
+    model = ProductKernelModel(X, np.array(case["blocks"]), np.full(4, case["bandwidth"]))
     last = run_em(model, START, lambda before, after: False, case["iterations"]).last
     np.testing.assert_allclose(last.posteriors.T, case["posteriors"], rtol=0, atol=1e-8)
     np.testing.assert_allclose(last.parameters.mean(axis=1), case["weights"], rtol=0, atol=1e-8)
@@ -52,3 +52,15 @@ def test_default_bandwidths_follow_each_columns_units():
 def test_bad_blocks_are_refused(blocks, words):
     with pytest.raises(InputError, match=words):
         NpEM(blocks=blocks).fit(X)
+
+
+def three_groups(n_features, n_informative, shift=3.0, size=30):
+    X = np.random.default_rng(0).standard_normal((3 * size, n_features))
+    X[:, :n_informative] += shift * np.repeat([-1, 0, 1], size)[:, None]
+    return X
+
+
+def test_np_em_in_single_precision_agrees_with_double():
+    X = three_groups(4, 4, shift=2)
+    quick, full = (NpEM(3, tol=tol, random_state=0).fit(X) for tol in (1e-5, 1e-8))
+    np.testing.assert_allclose(quick.predict_proba(X), full.predict_proba(X), atol=0.01)

@@ -3,28 +3,9 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 from sparseclust_cli import SparseSPM, SPMClust
-from sparseclust_cli.methods.mixtures.bimodality import Gaps
+from sparseclust_cli.methods.mixtures.bimodality import Bimodality
 from sparseclust_cli.studies.generators.nonparanormal import nonparanormal
 from sparseclust_cli.studies.generators.sparse_means import sparse_gaussian
-
-SHAPES = {
-    "normal": lambda Y: Y,
-    "skewed": np.exp,
-    "heavy": np.sinh,
-    "rounded": lambda Y: np.round(2 * Y),
-}
-
-
-@pytest.mark.parametrize("shape", SHAPES)
-def test_a_gap_is_found_and_placed_and_other_shapes_are_not_taken_for_one(rng, shape):
-    tables = rng.normal(size=(10, 300, 50))
-    assert sum(Gaps(SHAPES[shape](Y)).any_is_clear for Y in tables) <= 2
-    Y = tables[0]
-    Y[:120, 7] += 5
-    gaps = Gaps(SHAPES[shape](Y / Y.std(axis=0) if shape != "rounded" else Y))
-    assert gaps.any_is_clear
-    assert gaps.scores.argmax() == 7
-    assert gaps.count_cells(np.arange(50) == 7) == 2
 
 
 @pytest.mark.parametrize("transform", ["polynomial", "inverse_cdf", "log_normal"])
@@ -49,7 +30,7 @@ def test_many_features_without_gaps_outweigh_one_with_a_gap(rng):
     data = sparse_gaussian(rng, n_features=100, n_informative=30, separation=1.2)
     decoy = rng.normal(size=len(data.X)) + 12 * rng.integers(3, size=len(data.X))
     X = np.column_stack([data.X, decoy])
-    assert Gaps(X).any_is_clear
+    assert Bimodality(X).any_is_clear
     model = SparseSPM(3, random_state=0).fit(X)
     assert model.start_ == "all features"
     assert adjusted_rand_score(data.labels, model.labels_) > 0.8

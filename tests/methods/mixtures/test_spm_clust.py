@@ -3,7 +3,10 @@ import pytest
 from scipy.stats import multivariate_normal, norm
 
 from sparseclust_cli import KMeans, SPMClust
-from sparseclust_cli.methods.mixtures.nonparanormal import Ranks
+from sparseclust_cli.methods.mixtures.nonparanormal import (
+    SortedColumns,
+    kendall_correlations,
+)
 from sparseclust_cli.methods.mixtures.spm_clust import NonparanormalModel
 from sparseclust_cli.numerics.arrays import one_hot
 from sparseclust_cli.numerics.em import run_em
@@ -35,7 +38,7 @@ def plain_passes(X, labels, band, truncation, n_passes):
 
 
 def fast_passes(X, labels, band, truncation, n_passes):
-    ranks = Ranks.of(X)
+    ranks = SortedColumns.of(X)
     model = NonparanormalModel(ranks, ranks.positions(X), band, truncation)
     last = run_em(model, one_hot(labels, 3), lambda before, after: False, n_passes).last
     return last.posteriors, last.log_likelihood
@@ -76,3 +79,33 @@ def test_wide_tables_with_constant_and_binary_columns(band, repaired, rng):
 def test_reaching_the_cap_is_reported(rng):
     fitted = SPMClust(4, max_iter=2, random_state=0).fit(nonparanormal(rng).X)
     assert (fitted.converged_, fitted.n_iter_) == (False, 2)
+
+
+@pytest.mark.parametrize("correlation", ["pearson", "kendall"])
+def test_thresholding_keeps_the_true_correlations_of_a_wide_table(rng, correlation):
+    data = nonparanormal(rng, covariance="block_ar1", n_features=130, separation=5)
+    model = SPMClust(4, threshold="auto", correlation=correlation, random_state=0).fit(data.X)
+    kept = model._parameters.covariance != 0
+    assert kept.diagonal(1).mean() > 0.7
+    assert np.triu(kept, 5).sum() < 5
+    assert count_mismatches(data.labels, model.labels_) < 5
+
+
+def test_kendalls_tau_replaces_the_correlations(rng):
+    X = nonparanormal(rng, covariance="ar1").X
+    model = SPMClust(4, correlation="kendall", random_state=0).fit(X)
+    covariance = model._parameters.covariance
+    sds = np.sqrt(covariance.diagonal())
+    np.testing.assert_allclose(
+        covariance / np.outer(sds, sds), kendall_correlations(X, model.labels_)
+    )
+
+
+def test_bic_chooses_the_truncation_whose_own_fit_scores_best(rng):
+    X = nonparanormal(rng).X
+    model = SPMClust(4, truncation="bic", random_state=0).fit(X)
+    alone = [
+        SPMClust(4, truncation=cut, random_state=0).fit(X).bic_ for cut in model.tuning_.values
+    ]
+    np.testing.assert_allclose(model.tuning_.scores, alone)
+    assert model.truncation_ == model.tuning_.values[np.argmin(alone)]

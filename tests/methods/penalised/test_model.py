@@ -4,16 +4,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sparseclust_cli.methods.penalised.fusion import PairwiseFusion
+from sparseclust_cli.methods.penalised.ahp_gmm import Hierarchical
+from sparseclust_cli.methods.penalised.apfp import PairwiseFusion
+from sparseclust_cli.methods.penalised.apl1 import AdaptiveLasso
+from sparseclust_cli.methods.penalised.base import parameter_penalty
+from sparseclust_cli.methods.penalised.l1_mixture import Lasso
+from sparseclust_cli.methods.penalised.linf_mixture import LargestMean
 from sparseclust_cli.methods.penalised.model import PenalisedModel, Sample
-from sparseclust_cli.methods.penalised.penalised_mixture import parameter_price
-from sparseclust_cli.methods.penalised.reciprocal import PairwiseReciprocal
-from sparseclust_cli.methods.penalised.towards_zero import (
-    AdaptiveLasso,
-    Hierarchical,
-    LargestMean,
-    Lasso,
-)
+from sparseclust_cli.methods.penalised.parse import PairwiseReciprocal
 from tests.support import FIXTURES
 
 #: Tolerances for means and for GIC. The package solves the last two steps only roughly.
@@ -54,7 +52,7 @@ def test_em_matches_the_authors_package(data, method):
     size = model.count_parameters(parameters.means)
     assert size == 3 + 16 + expected["mean_parameter_count"]
     for criterion in ("gic", "bic"):
-        score = parameter_price(criterion, 60, 16)[1] * size
+        score = parameter_penalty(criterion, 60, 16)[1] * size
         score -= 2 * model.classification_likelihood(parameters)
         assert score == pytest.approx(expected[criterion], abs=score_within)
 

@@ -6,14 +6,12 @@ import numpy as np
 import pytest
 from scipy.optimize import lsq_linear, minimize
 
-from sparseclust_cli.methods.penalised.fusion import PairwiseFusion
-from sparseclust_cli.methods.penalised.reciprocal import PairwiseReciprocal
-from sparseclust_cli.methods.penalised.towards_zero import (
-    AdaptiveLasso,
-    Hierarchical,
-    LargestMean,
-    Lasso,
-)
+from sparseclust_cli.methods.penalised.ahp_gmm import Hierarchical
+from sparseclust_cli.methods.penalised.apfp import PairwiseFusion
+from sparseclust_cli.methods.penalised.apl1 import AdaptiveLasso
+from sparseclust_cli.methods.penalised.l1_mixture import Lasso
+from sparseclust_cli.methods.penalised.linf_mixture import LargestMean
+from sparseclust_cli.methods.penalised.parse import PairwiseReciprocal
 
 PENALTIES = [Lasso, AdaptiveLasso, LargestMean, Hierarchical, PairwiseFusion, PairwiseReciprocal]
 
