@@ -40,7 +40,7 @@ oldest: $(OLDEST)/.installed
 	rm -rf $(OLDEST)/work
 	mkdir $(OLDEST)/work
 	cd $(OLDEST)/work && PATH="$(abspath $(OLDEST))/bin:$$PATH" sh -ex $(CURDIR)/tests/main_commands.sh
-	$(OLDEST)/bin/pytest -q tests/io/test_reading.py tests/io/test_formats.py tests/io/test_r_objects.py \
+	$(OLDEST)/bin/pytest -q tests/io/test_reading.py tests/io/formats tests/io/text/test_delimited.py \
 		tests/studies/runner/test_interrupts.py::test_a_cluster_gives_the_local_values_though_a_worker_is_killed
 
 $(OLDEST)/.installed: pyproject.toml

@@ -5,6 +5,8 @@ import re
 
 from sparseclust_cli.common.errors import InputError
 
+#: Each byte-order mark and its encoding. UTF-32's come first, since one of them begins like
+#: UTF-16's.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -12,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+#: The encoding that is tried for unmarked bytes that are not UTF-8.
 GUESSED = "cp1252"
 # Western text has an accent here and there. Runs of them, or signs inside a word, mean that the
 # bytes belong to another code page.
@@ -32,7 +35,9 @@ def decode(raw: bytes, encoding: str | None = None, remedy: str = "") -> tuple[s
     except LookupError:
         raise InputError(f"unknown encoding '{used}'; try utf-8, cp1252 or shift_jis") from None
     except UnicodeError as error:
-        if encoding or used != "utf-8" or (western := _western(raw)) is None:
+        may_guess = not encoding and used == "utf-8"
+        western = _western(raw) if may_guess else None
+        if western is None:
             line = raw.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise InputError(f"line {line} is not valid {used} text; {remedy}") from None
         text = western
@@ -40,7 +45,7 @@ def decode(raw: bytes, encoding: str | None = None, remedy: str = "") -> tuple[s
     if "\0" in text:
         raise InputError(f"it is not text; {remedy}")
     text = text.lstrip("\ufeff").rstrip("\x1a")
-    return (text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")), used
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), used
 
 
 def as_utf8(raw: bytes, encoding: str | None = None, remedy: str = "") -> tuple[bytes, str]:
@@ -60,20 +65,22 @@ def _is_utf8(raw: bytes) -> bool:
 
 
 def _declared(raw: bytes) -> str:
+    """The encoding that a byte-order mark or the pattern of zero bytes shows; otherwise UTF-8."""
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
             return encoding
     head = raw[:2000]
+    # In UTF-16, every other byte of Western text is zero, and hardly any of the rest.
     for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
-        if (
-            head[offset::2].count(0) > len(head) / 4
-            and head[1 - offset :: 2].count(0) < len(head) / 20
-        ):
+        high_zeros = head[offset::2].count(0)
+        low_zeros = head[1 - offset :: 2].count(0)
+        if high_zeros > len(head) / 4 and low_zeros < len(head) / 20:
             return encoding
     return "utf-8"
 
 
 def _western(raw: bytes) -> str | None:
+    """The bytes as Windows-1252, or None if they do not then look like Western text."""
     if not raw.decode(errors="ignore").isascii():  # It is UTF-8 with a damaged byte.
         return None
     try:

@@ -36,11 +36,12 @@ def _array_sheet(array: np.ndarray, format: str) -> Sheet:
     if array.ndim in (1, 2) and (array.dtype.names or array.dtype.kind in "OSU"):
         frame = pd.DataFrame(array)
         return _frame_sheet(frame, format, named=array.dtype.names is not None)
-    array = array[:, None] if array.ndim == 1 else array
+    if array.ndim == 1:
+        array = array[:, None]
     require_real(array)
-    sheet = _frame_sheet(
-        pd.DataFrame(array.astype(np.uint8) if array.dtype == bool else array), format, named=False
-    )
+    if array.dtype == bool:
+        array = array.astype(np.uint8)
+    sheet = _frame_sheet(pd.DataFrame(array), format, named=False)
     sheet.typed = True
     return sheet
 
@@ -52,7 +53,9 @@ def _frame_sheet(frame: pd.DataFrame, format: str, named: bool = True) -> Sheet:
     header = [str(name).strip() for name in frame.columns]
     texts: dict[int, list[str]] = {}
     index = frame.index
-    if offset := int(bool(index.name) or not index.equals(pd.RangeIndex(len(index)))):
+    index_is_column = bool(index.name) or not index.equals(pd.RangeIndex(len(index)))
+    offset = 1 if index_is_column else 0
+    if index_is_column:
         header.insert(0, "" if index.name in (None, "dim_0") else str(index.name))
         texts[0] = as_text(index.to_flat_index())
     stored = np.array([dtype.kind in "fiu" for dtype in frame.dtypes])
@@ -63,28 +66,36 @@ def _frame_sheet(frame: pd.DataFrame, format: str, named: bool = True) -> Sheet:
         down = np.atleast_1d(np.arange(len(frame))[rows])
         if np.ndim(columns) == 0 and not isinstance(columns, slice):
             whole = texts.get(int(columns))
-            return (
-                [whole[i] for i in down] if whole else as_text(frame.iloc[down, columns - offset])
-            )
+            if whole:
+                return [whole[i] for i in down]
+            return as_text(frame.iloc[down, columns - offset])
         across = np.arange(len(header))[columns].tolist()
         written = as_text(numbers.values[down[0], across])
         return [texts[j][down[0]] if j in texts else cell for j, cell in zip(across, written)]
 
     places = [f"row {i + 1}" for i in range(len(frame))]
-    return Sheet(cells, numbers, header if named else None, places, format)
+    return Sheet(
+        cells=cells,
+        numbers=numbers,
+        header=header if named else None,
+        row_places=places,
+        format=format,
+    )
 
 
 def _numbers(
     frame: pd.DataFrame, stored: np.ndarray, offset: int, texts: dict[int, list[str]]
 ) -> Numbers:
-    """`stored` (p,) marks the frame's numeric columns. Its `texts` may spell numbers too."""
+    """The frame's cells as numbers, after `offset` columns for its index.
+
+    `stored` (p,) marks the frame's numeric columns. Its `texts` may spell numbers too.
+    """
     values = np.empty((len(frame), offset + len(stored)))
     if stored.all():
         values[:, offset:] = frame.to_numpy(np.float64, na_value=np.nan)
     else:
-        values[:, offset + np.flatnonzero(stored)] = frame.loc[:, stored].to_numpy(
-            np.float64, na_value=np.nan
-        )
+        numeric = frame.loc[:, stored].to_numpy(np.float64, na_value=np.nan)
+        values[:, offset + np.flatnonzero(stored)] = numeric
     missing = np.isnan(values)
     if texts:
         spelled = parse(Cells.column([cell for column in texts.values() for cell in column]), ".")

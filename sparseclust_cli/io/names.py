@@ -38,19 +38,22 @@ _DATE = re.compile(
     rf"(?i)\d\d?[-. /]+{_MONTH}([-/]\d+)?|{_MONTH}[- ]\d\d|\d{{4}}-\d\d-\d\d( 00:00:00)?"
     r"|\d\d?[/.]\d\d?[/.]\d{4}"
 )
+#: So many names are enough to show what most of a list are like.
+_ENOUGH_NAMES = 200
 
 
 def is_identifier(name: str) -> bool:
-    """True also for no name at all, as pandas and R leave above the row names."""
+    """Whether a heading is one for names. So is none at all, as pandas and R leave above theirs."""
     return bool(_IDENTIFIER.fullmatch(name))
 
 
 def says_id(name: str) -> bool:
-    """Stricter: `cell` may head a measurement, but `cell_id` does not."""
+    """Whether a heading surely means an identifier: `cell` may be a measurement, but not `cell_id`."""
     return is_identifier(name) and name.lower().endswith("id")
 
 
 def are_units(cells: list[str]) -> bool:
+    """Whether most of a row's filled cells are units of measurement."""
     return mostly(_UNIT, [cell for cell in cells if cell])
 
 
@@ -60,21 +63,25 @@ def is_description(name: str) -> bool:
 
 
 def is_class(name: str) -> bool:
+    """Whether a heading is one for known classes, such as "label" or "subtype"."""
     return bool(_CLASS.fullmatch(name))
 
 
 def is_total(name: str) -> bool:
+    """Whether a row's name is one for a total or a mean."""
     return bool(_TOTAL.fullmatch(name))
 
 
 def describes_features(heading: str) -> bool:
+    """Whether a heading is one for numbers about each feature, such as its length."""
     return bool(_ABOUT_FEATURES.fullmatch(heading))
 
 
 def names_samples(heading: str) -> bool:
-    return bool(re.match(f"(?i){_THINGS}", heading)) and not heading.lower().startswith(
-        ("acc", "row")
-    )
+    """Whether a heading says that its column names samples. An accession or a row may be either."""
+    if heading.lower().startswith(("acc", "row")):
+        return False
+    return bool(re.match(f"(?i){_THINGS}", heading))
 
 
 def spelled_alike(levels: list[str], place: str) -> str | None:
@@ -139,5 +146,6 @@ def unique_names(names: list[str], identifiers: Sequence[list[str]] = ()) -> lis
 
 
 def mostly(pattern: re.Pattern[str], names: list[str]) -> bool:
-    some = names[:200]
+    """Whether more than half of the first names match the pattern."""
+    some = names[:_ENOUGH_NAMES]
     return 2 * sum(bool(pattern.fullmatch(name)) for name in some) > len(some)

@@ -19,6 +19,8 @@ Labels: TypeAlias = (
 
 @dataclass(frozen=True)
 class ReadOptions:
+    """How to read a file. Whatever is left at its default is worked out from the contents."""
+
     #: Whether features are in rows. None leaves it to the format; a plain table has them in columns.
     transpose: bool | None = None
     #: The true classes: a column, a sample sheet, a CLS file or a file with one class a line.
@@ -70,4 +72,5 @@ class ReadOptions:
 
 
 def as_list(columns: Column | Sequence[Column]) -> list[Column]:
+    """One column or several, as a list."""
     return [columns] if isinstance(columns, Column) else list(columns)

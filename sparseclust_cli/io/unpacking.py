@@ -23,6 +23,8 @@ _COMPRESSED: dict[bytes, Callable[..., Any]] = {
 }
 #: No format takes less than this many times its bytes. Each checks again when it knows its shape.
 _OVERHEAD = 3
+#: Enough of a file's start to tell its format.
+_HEAD_BYTES = 4096
 
 
 @dataclass
@@ -39,7 +41,7 @@ class File:
     @cached_property
     def head(self) -> bytes:
         """Its first few thousand bytes, unpacked."""
-        return self._plain_head or self.raw[:4096]
+        return self._plain_head or self.raw[:_HEAD_BYTES]
 
     def source(self) -> Path | IO[bytes]:
         """For a library that can read a part of a file in place."""
@@ -52,6 +54,7 @@ class File:
 
 
 def read_bytes(path: Path) -> bytes:
+    """A file's contents, unpacked, if they fit in memory."""
     try:
         with path.open("rb") as file:
             if not path.is_file():  # A pipe does not say how long it is.
@@ -63,16 +66,16 @@ def read_bytes(path: Path) -> bytes:
 
 
 def first_bytes(path: Path, unpack: bool = True) -> bytes:
-    """Enough to tell the format; nothing for a pipe, which can be read only once, or a broken file."""
+    """A file's start; nothing for a pipe, which can be read only once, or for a broken file."""
     try:
         if not path.is_file():
             return b""
         with path.open("rb") as file:
-            head = file.read(4096)
+            head = file.read(_HEAD_BYTES)
         for mark, opener in _COMPRESSED.items():
             if unpack and head.startswith(mark):
                 with opener(path) as file:
-                    return bytes(file.read(4096))
+                    return bytes(file.read(_HEAD_BYTES))
     except (OSError, EOFError, lzma.LZMAError, zlib.error):
         return b""
     return head

@@ -1,1 +1,1 @@
-"""The formats, a file each. `base` says what a format is, and `registry` lists them in order."""
+"""The formats, in a file for each family. `base` says what a format is, and `registry` lists them."""

@@ -1,7 +1,4 @@
-"""A DataFrame, an array or a sparse matrix that the caller has in memory.
-
-NumPy's file of one array.
-"""
+"""Arrays: a DataFrame, an array or a sparse matrix in memory, and NumPy's file of one array."""
 
 import io
 import math
@@ -17,7 +14,7 @@ from sparseclust_cli.io.options import ReadOptions
 from sparseclust_cli.io.unpacking import File
 
 
-def _read(held: InMemory, options: ReadOptions) -> Frame:
+def _read_array(held: InMemory, options: ReadOptions) -> Frame:
     data = held.data
     if isinstance(data, pd.DataFrame | pd.Series):
         return Frame(pd.DataFrame(data), "DataFrame")
@@ -36,19 +33,18 @@ def _read(held: InMemory, options: ReadOptions) -> Frame:
 
 
 def _read_sparse(held: InMemory, options: ReadOptions) -> Matrix:
-    return Matrix(held.data, "sparse matrix", borrowed=True).oriented(options.transpose, False)
-
-
-SPARSE = Format(InMemory, lambda held, _: hasattr(held.data, "tocsr"), _read_sparse)
-FORMAT = Format(InMemory, always, _read)
+    matrix = Matrix(held.data, "sparse matrix", borrowed=True)
+    return matrix.oriented(options.transpose, features_in_rows=False)
 
 
 @damage_reported()
 def _read_npy(file: File, options: ReadOptions) -> Frame:
     raw = file.raw
     npy = np.lib.format
-    is_old = npy.read_magic(stream := io.BytesIO(raw))[0] == 1
-    shape, _, dtype = (npy.read_array_header_1_0 if is_old else npy.read_array_header_2_0)(stream)
+    stream = io.BytesIO(raw)
+    major_version, _ = npy.read_magic(stream)
+    read_header = npy.read_array_header_1_0 if major_version == 1 else npy.read_array_header_2_0
+    shape, _, dtype = read_header(stream)
     if not dtype.hasobject and math.prod(shape) * dtype.itemsize > len(raw):
         raise InputError(
             f"it declares a shape of {shape} but has {len(raw):,} bytes, so it is cut short or damaged"
@@ -56,4 +52,10 @@ def _read_npy(file: File, options: ReadOptions) -> Frame:
     return Frame(np.asarray(np.load(io.BytesIO(raw), allow_pickle=False)), "npy")
 
 
-NPY = Format(File, lambda file, _: file.head.startswith(b"\x93NUMPY"), _read_npy)
+ARRAY = Format(takes=InMemory, recognises=always, read=_read_array)
+SPARSE_MATRIX = Format(
+    takes=InMemory, recognises=lambda held, _: hasattr(held.data, "tocsr"), read=_read_sparse
+)
+NPY = Format(
+    takes=File, recognises=lambda file, _: file.head.startswith(b"\x93NUMPY"), read=_read_npy
+)

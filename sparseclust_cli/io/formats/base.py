@@ -30,21 +30,26 @@ class Format:
 
 @dataclass(frozen=True)
 class Folder:
+    """A folder, whose files together may make one table."""
+
     path: Path
 
 
 @dataclass(frozen=True)
 class InMemory:
+    """An object that a Python caller gave in place of a path."""
+
     data: Any
 
 
 def always(found: Any, options: ReadOptions) -> bool:
+    """The `recognises` of a format that takes whatever the others leave."""
     return True
 
 
 @contextmanager
 def damage_reported() -> Iterator[None]:
-    """For the calls of a library, each of which has errors of its own for a broken file."""
+    """Turn a library's own errors about a broken file into an `InputError`."""
     try:
         yield
     except (InputError, MemoryError):
@@ -54,6 +59,7 @@ def damage_reported() -> Iterator[None]:
 
 
 def import_extra(module: str, extra: str) -> Any:
+    """Import an optional dependency, or say which extra provides it."""
     try:
         return import_module(module)
     except ImportError:
@@ -62,18 +68,20 @@ def import_extra(module: str, extra: str) -> Any:
 
 def choose(items: Collection[str], tables: list[str], wanted: Column | None, kind: str) -> str:
     """The item that the option `sheet` names, or else the only one of them that is a table."""
-    if wanted is None and len(tables) != 1:
-        found = (
-            f"several tables ({listing(tables)}); choose one with {option('sheet')}"
-            if tables
-            else "no table"
-        )
-        raise InputError(f"it holds {found}")
+    if wanted is None:
+        if not tables:
+            raise InputError("it holds no table")
+        if len(tables) > 1:
+            raise InputError(
+                f"it holds several tables ({listing(tables)}); choose one with {option('sheet')}"
+            )
+        return tables[0]
     by_position = {str(position): name for position, name in enumerate(items, 1)}
-    name = tables[0] if wanted is None else (by_position | {n: n for n in items}).get(str(wanted))
-    if name is None:
+    by_name = {name: name for name in items}
+    chosen = (by_position | by_name).get(str(wanted))
+    if chosen is None:
         raise InputError(unknown(kind, wanted, items))
-    return name
+    return chosen
 
 
 def choose_layer(layers: list[str], wanted: str | None, notes: list[str]) -> str:

@@ -32,28 +32,35 @@ def _read(file: File, options: ReadOptions) -> Records:
     width = max((len(row) for row in rows.values() if len(row) - row.count(None) > 1), default=1)
     require_room_for_cells(len(rows), len(rows) * width)
     texts = (
-        (number, ["" if cell is None else str(cell) for cell in row] + [""] * (width - len(row)))
-        for number, row in rows.items()
-        if number > options.skip_rows
+        (number, _as_text(row, width)) for number, row in rows.items() if number > options.skip_rows
     )
     return replace(Records.of(blocks_of(texts), delimiter=","), format="Excel")
 
 
+def _as_text(row: tuple[Any, ...], width: int) -> list[str]:
+    """A row's cells as text, padded to `width`."""
+    cells = ["" if cell is None else str(cell) for cell in row]
+    return cells + [""] * (width - len(row))
+
+
 def _load(file: File, cached: bool) -> Any:
+    """The workbook, with each formula as its `cached` result or else as its text."""
     openpyxl = import_extra("openpyxl", "excel")
     with warnings.catch_warnings(action="ignore"):
-        return openpyxl.load_workbook(io.BytesIO(file.raw), True, data_only=cached)
+        return openpyxl.load_workbook(io.BytesIO(file.raw), read_only=True, data_only=cached)
 
 
 def _rows(sheet: Any) -> _Rows:
-    """Formatting alone can stretch a sheet to a million rows."""
+    """A sheet's rows that hold anything. Formatting alone can stretch it to a million."""
     sheet.reset_dimensions()  # Some writers state the wrong size.
     rows = _Rows()
     n_cells = 0
     for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
-        if row and (n_filled := len(row) - row.count(None)):
+        n_filled = len(row) - row.count(None)
+        if n_filled:
             filled = (j for j, cell in enumerate(row) if cell is not None)
-            rows[number] = tuple(row[: next(islice(filled, n_filled - 1, None)) + 1])
+            last_filled = next(islice(filled, n_filled - 1, None))
+            rows[number] = tuple(row[: last_filled + 1])
             n_cells += len(rows[number])
             if len(rows) % 1000 == 0:
                 require_room_for_cells(len(rows), n_cells)
@@ -67,6 +74,7 @@ def _has_formulas(file: File) -> bool:
 
 
 def _merged(values: tuple[Any, ...], formulas: tuple[Any, ...]) -> tuple[Any, ...]:
+    """A row's values, with the text of its formula wherever a value is lacking."""
     values += (None,) * (len(formulas) - len(values))
     return tuple(formula if value is None else value for value, formula in zip(values, formulas))
 
@@ -76,4 +84,4 @@ def _is_data(row: tuple[Any, ...]) -> bool:
 
 
 # Any other zip archive has been unpacked by now.
-FORMAT = Format(File, lambda file, _: file.head.startswith(ZIP), _read)
+EXCEL = Format(takes=File, recognises=lambda file, _: file.head.startswith(ZIP), read=_read)

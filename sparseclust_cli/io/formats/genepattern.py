@@ -1,6 +1,7 @@
-"""GCT 1.2 and 1.3, of GenePattern, GSEA and Morpheus.
+"""GenePattern's formats, which GSEA and Morpheus share: GCT 1.2 and 1.3, and CLS.
 
-CLS, the file of classes that goes with a GCT file.
+A GCT file holds the values, with features in rows. A CLS file holds the samples' classes, and is read
+as a sample sheet.
 """
 
 import re
@@ -21,9 +22,16 @@ from sparseclust_cli.io.text.layout import cut_short, stated_layout
 from sparseclust_cli.io.text.sheet import Sheet
 from sparseclust_cli.io.unpacking import File
 
+#: A CLS file opens with its numbers of samples and of classes, or says that it is numeric.
+_CLS_START = re.compile(
+    rb"(\xef\xbb\xbf)?\s*([0-9]{1,9}[ \t]+[0-9]{1,9}[ \t]+1[ \t]*[\r\n]+#|#numeric\s+#)"
+)
+
 
 def _is_gct(records: Records, options: ReadOptions) -> bool:
-    return len(records) >= 3 and records.extents[0] == 1 and records.row(0)[0] in ("#1.2", "#1.3")
+    if len(records) < 3 or records.extents[0] != 1:
+        return False
+    return records.row(0)[0] in ("#1.2", "#1.3")
 
 
 def _read_gct(records: Records, options: ReadOptions) -> Matrix:
@@ -34,18 +42,26 @@ def _read_gct(records: Records, options: ReadOptions) -> Matrix:
             f"line {records.lines[1]} of a GCT file should give its numbers of rows and columns"
         )
     n_features, n_samples, *others = map(int, sizes)
-    n_descriptions, n_annotations = others or (int(version == "1.2"), 0)
-    first = 3 + n_annotations
+    if others:
+        n_descriptions, n_annotations = others
+    else:
+        n_descriptions = 1 if version == "1.2" else 0
+        n_annotations = 0
+    first = 3 + n_annotations  # After the version, the sizes and the header.
     width = len(records.row(2))
-    found = len(records) - first, width - 1 - n_descriptions
-    if found != (n_features, n_samples):
+    n_rows = len(records) - first
+    n_columns = width - 1 - n_descriptions
+    if (n_rows, n_columns) != (n_features, n_samples):
         raise InputError(
-            f"it declares {n_features:,} features by {n_samples:,} samples, but holds {max(found[0], 0):,} by "
-            f"{max(found[1], 0):,}; if it was edited and not cut short, mend line {records.lines[1]}"
+            f"it declares {n_features:,} features by {n_samples:,} samples, but holds "
+            f"{max(n_rows, 0):,} by {max(n_columns, 0):,}; if it was edited and not cut short, "
+            f"mend line {records.lines[1]}"
         )
-    layout = stated_layout(records, 2, np.arange(first, len(records)))
-    sheet = Sheet.of(layout, records.delimiter or "", "", options)
-    sheet.has_features_in_rows(f"GCT {version}", 0, list(range(1, 1 + n_descriptions)))
+    layout = stated_layout(records, header=2, rows=np.arange(first, len(records)))
+    sheet = Sheet.of(layout, delimiter=records.delimiter or "", format="", options=options)
+    sheet.has_features_in_rows(
+        f"GCT {version}", named_by=0, annotations=list(range(1, 1 + n_descriptions))
+    )
     if rows := [records.row(row, width)[:width] for row in range(3, first)]:
         # The Connectivity Map writes -666 for a missing annotation.
         about = pd.DataFrame(dict(zip(unique_names([row[0] for row in rows]), rows)))
@@ -55,28 +71,21 @@ def _read_gct(records: Records, options: ReadOptions) -> Matrix:
     return to_matrix(sheet, options)
 
 
-GCT = Format(Records, _is_gct, _read_gct)
+def is_cls(raw: bytes) -> bool:
+    """Whether these bytes begin as a CLS file does."""
+    return bool(_CLS_START.match(raw))
 
 
-_START = re.compile(
-    rb"(\xef\xbb\xbf)?\s*([0-9]{1,9}[ \t]+[0-9]{1,9}[ \t]+1[ \t]*[\r\n]+#|#numeric\s+#)"
-)
-
-
-def recognises(raw: bytes) -> bool:
-    return bool(_START.match(raw))
-
-
-def read(raw: bytes) -> dict[str, list[str]]:
+def read_cls(raw: bytes) -> dict[str, list[str]]:
     """The classes, or each numeric profile, in the order of the samples."""
     text, _ = decode(raw, remedy="save it as UTF-8")
     first, second, *rest = [*filter(str.strip, text.split("\n")), ""]
     if first.strip() == "#numeric":
-        profiles = (
-            block.partition("\n") for block in "\n".join(["", second, *rest]).split("\n#")[1:]
-        )
+        blocks = "\n".join(["", second, *rest]).split("\n#")[1:]
+        profiles = (block.partition("\n") for block in blocks)
         return {name.strip(): values.split() for name, _, values in profiles}
-    labels, names = " ".join(rest).split(), second.lstrip("#").split()
+    names = second.lstrip("#").split()
+    labels = " ".join(rest).split()
     n_samples, n_classes = map(int, first.split()[:2])
     if len(labels) != n_samples:
         raise InputError(f"it declares {n_samples:,} samples, but has {len(labels):,} labels")
@@ -98,10 +107,11 @@ def _named(labels: list[str], names: list[str]) -> list[str]:
     return labels
 
 
-def _refuse(file: File, options: ReadOptions) -> None:
+def _refuse_cls(file: File, options: ReadOptions) -> None:
     raise InputError(
         f"it is a CLS file of classes; give the GCT file, and this one as {option('truth')}"
     )
 
 
-CLS = Format(File, lambda file, _: recognises(file.head), _refuse)
+GCT = Format(takes=Records, recognises=_is_gct, read=_read_gct)
+CLS = Format(takes=File, recognises=lambda file, _: is_cls(file.head), read=_refuse_cls)

@@ -20,21 +20,25 @@ _SAMPLE = "!Sample_"
 
 
 def _recognises(records: Records, options: ReadOptions) -> bool:
-    return bool(len(records)) and records.leading(1)[0][:1] == "!" and _BEGIN in records.leading()
+    if not len(records) or not records.leading(1)[0].startswith("!"):
+        return False
+    return _BEGIN in records.leading()
 
 
 def _read(records: Records, options: ReadOptions) -> Matrix:
     leading = records.leading()
     header = leading.index(_BEGIN) + 1
-    end = [*leading, _END].index(_END)
+    end = leading.index(_END) if _END in leading else len(leading)
     if end <= header + 1:
         raise InputError(
             "this GEO series matrix describes the samples but holds no values, as is usual for "
             "sequencing; download the table of counts from the series' supplementary files"
         )
-    layout = stated_layout(records, header, np.arange(header + 1, end))
-    sheet = Sheet.of(layout, ",", "", options)  # GEO's numbers have decimal points.
-    sheet.has_features_in_rows("GEO series matrix", 0, [])
+    layout = stated_layout(records, header=header, rows=np.arange(header + 1, end))
+    sheet = Sheet.of(
+        layout, delimiter=",", format="", options=options
+    )  # GEO's numbers have decimal points.
+    sheet.has_features_in_rows("GEO series matrix", named_by=0, annotations=[])
     width = len(sheet.columns)
     lines = [records.row(i, width)[:width] for i in range(header) if leading[i].startswith(_SAMPLE)]
     sheet.about_columns = _sample_sheet(lines, width)
@@ -44,12 +48,10 @@ def _read(records: Records, options: ReadOptions) -> Matrix:
 
 
 def _check_complete(sheet: Sheet, last_length: int) -> None:
-    """For a table without its closing line."""
+    """Refuse a table without its closing line if it is plainly cut short, and warn if it may be."""
     about = {} if sheet.about_columns is None else sheet.about_columns
-    declared = max(
-        (int(n) for n in about.get("data_row_count", ()) if re.fullmatch("[0-9]{1,9}", n)),
-        default=0,
-    )
+    stated = about.get("data_row_count", ())
+    declared = max((int(n) for n in stated if re.fullmatch("[0-9]{1,9}", n)), default=0)
     if len(sheet.rows) < declared or last_length < len(sheet.columns):
         raise InputError(f"this GEO series matrix is cut short, after {len(sheet.rows):,} features")
     if not declared:
@@ -60,7 +62,10 @@ def _check_complete(sheet: Sheet, last_length: int) -> None:
 
 
 def _sample_sheet(lines: list[list[str]], width: int) -> pd.DataFrame:
-    """A characteristic goes by its own name, since samples may list theirs in different orders."""
+    """What the "!Sample_" lines say, with a row for each of the table's columns.
+
+    A characteristic goes by its own name, since samples may list theirs in different orders.
+    """
     columns: dict[str, list[str]] = {}
     for line in lines:
         field = line[0].removeprefix(_SAMPLE)
@@ -76,4 +81,4 @@ def _sample_sheet(lines: list[list[str]], width: int) -> pd.DataFrame:
     return pd.DataFrame(columns, index=range(width))
 
 
-FORMAT = Format(Records, _recognises, _read)
+GEO_SERIES_MATRIX = Format(takes=Records, recognises=_recognises, read=_read)

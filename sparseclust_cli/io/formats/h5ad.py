@@ -18,16 +18,18 @@ from sparseclust_cli.io.options import ReadOptions
 from sparseclust_cli.numerics.arrays import Floats
 
 #: Names, and the columns that describe what they name.
-_Frame = tuple[list[str], dict[str, Any]]
+_Axis = tuple[list[str], dict[str, Any]]
+#: The headings in `var` under which a feature's other name may stand.
 _IDENTIFIERS = ("gene_ids", "gene_id", "ensembl_id", "feature_id", "id")
+_OPTIONS = ("layer", "feature_type")
 
 
 @damage_reported()
 def _read(opened: Hdf5, options: ReadOptions) -> Matrix:
     file = opened.file
-    places = {"X": ("X", "var")} | {
-        name: (f"layers/{name}", "var") for name in file.get("layers", ())
-    }
+    # Where each layer keeps its values, and its table of features.
+    places = {"X": ("X", "var")}
+    places |= {name: (f"layers/{name}", "var") for name in file.get("layers", ())}
     places.setdefault("raw", ("raw.X", "raw.var") if "raw.X" in file else ("raw/X", "raw/var"))
     present = [
         name for name, (x, _) in places.items() if x in file and getattr(file[x], "shape", True)
@@ -36,54 +38,54 @@ def _read(opened: Hdf5, options: ReadOptions) -> Matrix:
     values, var = (file[place] for place in places[layer])
     matrix = Matrix(_values(values), "h5ad", notes=notes)
     matrix.embeddings = _embeddings(file["obsm"]) if "obsm" in file else {}
-    return _described(matrix, _frame(file["obs"], file), _frame(var, file), options)
+    return _described(matrix, _axis(file["obs"], file), _axis(var, file), options)
 
 
 def _from_object(held: InMemory, options: ReadOptions) -> Matrix:
     data = held.data
     layers = {"X": data.X, "raw": data.raw, **{name: name for name in data.layers if name}}
-    layer, notes = _choose(
-        [name for name, layer in layers.items() if layer is not None], options.layer
-    )
+    present = [name for name, layer in layers.items() if layer is not None]
+    layer, notes = _choose(present, options.layer)
     owner = data.raw if layer == "raw" and layer not in data.layers else data
     values = data.layers.get(layer)
-    values = owner.X if values is None else values
-    values = values.to_memory() if hasattr(values, "to_memory") else values
-    matrix = Matrix(
-        values if hasattr(values, "tocsr") else np.asarray(values),
-        "AnnData",
-        notes=notes,
-        borrowed=True,
-    )
+    if values is None:
+        values = owner.X
+    if hasattr(values, "to_memory"):  # The object is backed by its file.
+        values = values.to_memory()
+    if not hasattr(values, "tocsr"):
+        values = np.asarray(values)
+    matrix = Matrix(values, "AnnData", notes=notes, borrowed=True)
     matrix.embeddings = coordinates(getattr(data, "obsm", {}))
-    obs, var = (
-        (as_text(frame.index), {str(k): v for k, v in frame.items()})
-        for frame in (data.obs, owner.var)
-    )
-    return _described(matrix, obs, var, options)
+    return _described(matrix, _axis_of_frame(data.obs), _axis_of_frame(owner.var), options)
+
+
+def _axis_of_frame(frame: pd.DataFrame) -> _Axis:
+    return as_text(frame.index), {str(heading): column for heading, column in frame.items()}
 
 
 def _choose(layers: list[str], wanted: str | None) -> tuple[str, list[str]]:
+    """The layer to read, and any note on the others."""
     if wanted is None and "X" not in layers and len(layers) > 1:
         raise InputError(f"it has no matrix X; {option('layer')} chooses among {listing(layers)}")
     notes: list[str] = []
     return choose_layer(layers, wanted, notes), notes
 
 
-def _described(matrix: Matrix, obs: _Frame, var: _Frame, options: ReadOptions) -> Matrix:
+def _described(matrix: Matrix, obs: _Axis, var: _Axis, options: ReadOptions) -> Matrix:
+    """The matrix with its names and annotations, and turned if the user says so."""
     matrix.samples, matrix.annotations = obs
     matrix.features, about = var
     matrix.identifiers = [as_text(about[key]) for key in _IDENTIFIERS if key in about]
     matrix.about_features = about
-    choose_type(
-        matrix, as_text(about["feature_types"]) if "feature_types" in about else None, options
-    )
+    types = as_text(about["feature_types"]) if "feature_types" in about else None
+    choose_type(matrix, types, options)
     if matrix.samples == [str(i) for i in range(len(matrix.samples))]:
         matrix.notes.append("The samples' names are AnnData's row numbers, counted from 0.")
     return matrix.oriented(options.transpose, features_in_rows=False)
 
 
 def _embeddings(obsm: Any) -> dict[str, Floats]:
+    """The coordinates (n, d) that the file holds for its samples, by name."""
     if hasattr(obsm, "dtype"):  # Before anndata 0.7: one array of records.
         records = array(obsm)
         return coordinates({name: records[name] for name in records.dtype.names or ()})
@@ -92,11 +94,12 @@ def _embeddings(obsm: Any) -> dict[str, Floats]:
         if hasattr(node, "dtype") and node.ndim == 2 and node.shape[1] <= MOST_COORDINATES:
             found[name] = array(node)
         elif text(node.attrs.get("encoding-type")) == "dataframe":
-            found[name] = pd.DataFrame(_frame(node, obsm.file)[1])
+            found[name] = pd.DataFrame(_axis(node, obsm.file)[1])
     return coordinates(found)
 
 
 def _values(node: Any) -> Values:
+    """A layer's values (n, p), dense or compressed by rows."""
     if hasattr(node, "dtype"):
         return array(node)
     layout = text(node.attrs.get("encoding-type", node.attrs.get("h5sparse_format")))
@@ -107,7 +110,8 @@ def _values(node: Any) -> Values:
     return sparse(*parts, (n_columns, n_rows)).T.tocsr()
 
 
-def _frame(node: Any, file: Any) -> _Frame:
+def _axis(node: Any, file: Any) -> _Axis:
+    """The names and the columns of a stored table, such as `obs` or `var`."""
     if hasattr(node, "dtype"):  # Before anndata 0.7: one array of records, with the levels in uns.
         records = array(node)
         index, *names = records.dtype.names or ()
@@ -119,10 +123,12 @@ def _frame(node: Any, file: Any) -> _Frame:
         return as_text(records[index]), columns
     order = [text(name) for name in np.atleast_1d(node.attrs.get("column-order", []))]
     columns = {name: _column(node[name], file) for name in order if name in node}
-    return as_text(_column(node[text(node.attrs.get("_index", "_index"))], file)), columns
+    index = text(node.attrs.get("_index", "_index"))
+    return as_text(_column(node[index], file)), columns
 
 
 def _column(node: Any, file: Any) -> Any:
+    """One column of a stored table: plain, categorical, or with a mask of missing values."""
     if hasattr(node, "dtype"):
         if "categories" in node.attrs:  # anndata 0.7 refers to the levels.
             return _factor(array(node), file[node.attrs["categories"]])
@@ -133,6 +139,7 @@ def _column(node: Any, file: Any) -> Any:
 
 
 def _factor(codes: np.ndarray, levels: Any) -> Any:
+    """Integer codes as a categorical column, if they have levels. The code -1 is missing."""
     if levels is None or codes.dtype.kind not in "iu":
         return codes
     names = as_text(array(levels if hasattr(levels, "dtype") else levels["values"]))
@@ -140,14 +147,15 @@ def _factor(codes: np.ndarray, levels: Any) -> Any:
 
 
 def _is_anndata(held: InMemory, options: ReadOptions) -> bool:
-    return not isinstance(held.data, pd.DataFrame | pd.Series) and all(
-        hasattr(held.data, side) for side in ("obs", "var")
-    )
+    if isinstance(held.data, pd.DataFrame | pd.Series):  # Its columns could have these names.
+        return False
+    return hasattr(held.data, "obs") and hasattr(held.data, "var")
 
 
-_OPTIONS = ("layer", "feature_type")
-# MuData has these groups too, around those of its modalities.
-FORMAT = Format(
-    Hdf5, lambda opened, _: opened.has("obs", "var") and not opened.has("mod"), _read, _OPTIONS
-)
-IN_MEMORY = Format(InMemory, _is_anndata, _from_object, _OPTIONS)
+def _is_h5ad(opened: Hdf5, options: ReadOptions) -> bool:
+    # MuData has these groups too, around those of its modalities.
+    return opened.has("obs", "var") and not opened.has("mod")
+
+
+H5AD = Format(takes=Hdf5, recognises=_is_h5ad, read=_read, options=_OPTIONS)
+ANNDATA = Format(takes=InMemory, recognises=_is_anndata, read=_from_object, options=_OPTIONS)

@@ -15,6 +15,8 @@ from sparseclust_cli.io.unpacking import File
 
 @dataclass(frozen=True)
 class Hdf5(AbstractContextManager["Hdf5"]):
+    """An open HDF5 file, which is closed on leaving a `with` block."""
+
     #: An `h5py.File`. It is read in place, since much of it may not be needed.
     file: Any
 
@@ -32,20 +34,23 @@ def open_hdf5(file: File) -> Hdf5:
 
 
 def array(dataset: Any) -> np.ndarray:
+    """A whole dataset, if it fits in memory."""
     require_room(dataset.shape, item_bytes=dataset.dtype.itemsize)
     return np.asarray(dataset[()])
 
 
 def strings(dataset: Any) -> list[str]:
+    """A dataset of text, as a list."""
     return [text(value) for value in array(dataset).tolist()]
 
 
 def text(value: Any) -> str:
+    """One value as text, whether it was stored as bytes or not."""
     return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
 
 
 def sparse(data: Any, indices: Any, indptr: Any, shape: tuple[int, int]) -> Values:
-    """From the datasets of a matrix compressed by rows."""
+    """A sparse matrix, from the three datasets that hold it compressed by rows."""
     shape = int(shape[0]), int(shape[1])
     require_room(shape, max(data.size, indices.size), data.dtype.itemsize + 4)
     require_memory(8 * indptr.size, "its index", "the file may be damaged")
@@ -54,8 +59,8 @@ def sparse(data: Any, indices: Any, indptr: Any, shape: tuple[int, int]) -> Valu
     return compressed(data[()], narrow, indptr[()], shape)
 
 
-FORMAT = Format(
-    File,
-    lambda file, _: file.head.startswith(b"\x89HDF\r\n\x1a\n"),
-    lambda file, _: open_hdf5(file),
+HDF5 = Format(
+    takes=File,
+    recognises=lambda file, _: file.head.startswith(b"\x89HDF\r\n\x1a\n"),
+    read=lambda file, _: open_hdf5(file),
 )

@@ -15,6 +15,7 @@ from sparseclust_cli.io.text.orientation import weigh
 from sparseclust_cli.io.text.sheet import Sheet
 from sparseclust_cli.numerics.arrays import Floats, Ints
 
+#: Headings that name the column of samples, of features and of values.
 _SAMPLE = re.compile(
     r"(?i)(sample|cell|barcode|patient|subject|specimen|donor|participant|individual|run|library|obs)"
     r"s?([ _.-]?(id|name|barcode))?|id"
@@ -26,6 +27,7 @@ _FEATURE = re.compile(
 _VALUE = re.compile(
     r"(?i)(value|count|expr|expression|abundance|intensity|read|umi|tpm|fpkm|cpm|n)s?"
 )
+#: A table with more columns than this is not taken for a long one unless the user says so.
 _WIDEST = 30
 
 
@@ -38,6 +40,7 @@ def _recognises(sheet: Sheet, options: ReadOptions) -> bool:
 
 
 def _levels(sheet: Sheet) -> list[tuple[Ints, np.ndarray]]:
+    """For each column, the code of each row's cell, and the text that each code stands for."""
     return [pd.factorize(np.array(sheet.text(j), dtype=object)) for j in range(len(sheet.columns))]
 
 
@@ -45,7 +48,7 @@ def _read(sheet: Sheet, options: ReadOptions) -> Matrix:
     levels = _levels(sheet)
     codes = [found[0] for found in levels]
     keys = _keys(sheet, codes, bool(options.long))
-    value = keys and _value_column(sheet, codes, keys, options)
+    value = None if keys is None else _value_column(sheet, codes, keys, options)
     if keys is None or value is None:
         raise InputError(
             f"{option('long', True)} needs a column of samples, one of features and one of numbers"
@@ -56,7 +59,9 @@ def _read(sheet: Sheet, options: ReadOptions) -> Matrix:
         if "" in names[key]:
             row = int(np.argmax(codes[key] == names[key].index("")))
             raise InputError(f"{sheet.row_places[row]} has no name in {_heading(sheet, key)}")
-    matrix = Matrix(None, "long table", names[sample], names[feature], notes=sheet.notes)
+    matrix = Matrix(
+        None, "long table", samples=names[sample], features=names[feature], notes=sheet.notes
+    )
     for warning in sheet.warnings:
         matrix.warn(warning)
     roles_are_guessed = option("transpose", True) in advice
@@ -65,17 +70,27 @@ def _read(sheet: Sheet, options: ReadOptions) -> Matrix:
         f"Read as a long table, with samples in {_heading(sheet, sample)}, features in "
         f"{_heading(sheet, feature)} and values in {_heading(sheet, value)}; {advice}."
     )
-    matrix.values = _spread(sheet, codes[sample], codes[feature], value, options.repeats, matrix)
+    matrix.values = _spread(
+        sheet,
+        rows=codes[sample],
+        columns=codes[feature],
+        value=value,
+        repeats=options.repeats,
+        matrix=matrix,
+    )
     first = np.unique(codes[sample], return_index=True)[1]
     for j in sorted(set(range(len(codes))) - {sample, feature, value}):
+        heading = sheet.columns[j] or f"x{j + 1}"
         if _follows(codes[j], codes[sample]):
-            matrix.annotations[sheet.columns[j] or f"x{j + 1}"] = levels[j][1][codes[j][first]]
+            _, texts = levels[j]
+            matrix.annotations[heading] = texts[codes[j][first]]
         else:
-            matrix.left_out.append((sheet.columns[j] or f"x{j + 1}", "not about the samples"))
+            matrix.left_out.append((heading, "not about the samples"))
     return matrix
 
 
 def _may_be_long(sheet: Sheet, options: ReadOptions) -> bool:
+    """A quick test, by the headings and the number of numeric columns."""
     if sheet.typed or not 3 <= len(sheet.columns) <= _WIDEST:
         return False
     if _titled(sheet, _SAMPLE) and _titled(sheet, _FEATURE):
@@ -87,12 +102,14 @@ def _may_be_long(sheet: Sheet, options: ReadOptions) -> bool:
         for name in (options.truth, *as_list(options.ignore))
         if isinstance(name, str | int)
     }
-    unnamed = sum(not name for name in sheet.columns[:1]) if sheet.header else 0
-    one_value = sheet.numbers.numeric_columns[unnamed:].sum() == 1
+    has_row_numbers = bool(sheet.header) and not sheet.columns[0]  # As R writes them.
+    first = 1 if has_row_numbers else 0
+    one_value = sheet.numbers.numeric_columns[first:].sum() == 1
     return bool(one_value and not claimed and given.isdisjoint(sheet.columns))
 
 
 def _titled(sheet: Sheet, pattern: re.Pattern[str]) -> list[int]:
+    """The columns whose heading matches the pattern."""
     return [j for j, name in enumerate(sheet.columns) if pattern.fullmatch(name)]
 
 
@@ -119,11 +136,12 @@ def _keys(sheet: Sheet, codes: list[Ints], forced: bool) -> tuple[int, int] | No
         n_pairs = len(pd.unique(codes[a] * sizes[1] + codes[b]))
         n_titled = len({a, b} & titled)
         if n_titled == 2:
-            n_samples = sizes[b in _titled(sheet, _SAMPLE)]
+            n_samples = sizes[1] if b in _titled(sheet, _SAMPLE) else sizes[0]
             sound = n_pairs >= 0.3 * n_rows and (n_pairs > max(sizes) or n_samples == 1)
         else:
             sound = min(sizes) >= 2 and n_pairs >= max(least * n_rows, 2 * max(sizes), 12)
-        if (sound or forced) and (own := (n_titled, n_pairs if sound else 1)) > rank:
+        own = (n_titled, n_pairs if sound else 1)
+        if (sound or forced) and own > rank:
             best = (a, b)
             rank = own
     return best
@@ -132,6 +150,7 @@ def _keys(sheet: Sheet, codes: list[Ints], forced: bool) -> tuple[int, int] | No
 def _value_column(
     sheet: Sheet, codes: list[Ints], keys: tuple[int, int], options: ReadOptions
 ) -> int | None:
+    """The column of values: the one that `layer` names, the only numeric one, or one so headed."""
     if options.layer is not None:
         return sheet.find(options.layer, option("layer"))
     numeric = [j for j in np.flatnonzero(sheet.numbers.numeric_columns).tolist() if j not in keys]
@@ -158,14 +177,15 @@ def _roles(
     samples = _titled(sheet, _SAMPLE)
     features = _titled(sheet, _FEATURE)
     a, b = keys
-    if lean := (a in samples) + (b in features) - (b in samples) - (a in features):
-        return keys if lean > 0 else (b, a), f"{option('long', False)} reads each row as a sample"
+    votes_for_order = (a in samples) + (b in features)
+    votes_against = (b in samples) + (a in features)
+    not_long = f"{option('long', False)} reads each row as a sample"
+    if votes_for_order != votes_against:
+        order = (a, b) if votes_for_order > votes_against else (b, a)
+        return order, not_long
     backwards = weigh("", names[a], names[b]).weight > 0
-    swapped = backwards != bool(options.transpose)
-    return (
-        (b, a) if swapped else keys,
-        f"{option('transpose', True)} swaps the first two, and {option('long', False)} reads each row as a sample",
-    )
+    order = (b, a) if backwards != bool(options.transpose) else (a, b)
+    return order, f"{option('transpose', True)} swaps the first two, and {not_long}"
 
 
 def _spread(
@@ -175,7 +195,8 @@ def _spread(
     shape = int(rows.max()) + 1, int(columns.max()) + 1
     require_room(shape)
     listed = sheet.numbers.values[:, value]
-    if len(stray := np.flatnonzero(sheet.numbers.is_text[:, value])):
+    stray = np.flatnonzero(sheet.numbers.is_text[:, value])
+    if len(stray):
         [text] = sheet.cells(int(stray[0]), value)
         raise InputError(
             f"{sheet.row_places[stray[0]]} has '{shorten(text, 30)}', which is not a number"
@@ -218,10 +239,13 @@ def _follows(codes: Ints, key: Ints) -> bool:
 
 
 def _heading(sheet: Sheet, column: int) -> str:
-    return (
-        f"'{shorten(sheet.columns[column])}'" if sheet.columns[column] else f"column {column + 1}"
-    )
+    """How a message refers to a column."""
+    if sheet.columns[column]:
+        return f"'{shorten(sheet.columns[column])}'"
+    return f"column {column + 1}"
 
 
-ON_REQUEST = Format(Sheet, lambda _, options: bool(options.long), _read, options=("layer",))
-FORMAT = Format(Sheet, _recognises, _read, options=("layer",))
+LONG_ON_REQUEST = Format(
+    takes=Sheet, recognises=lambda _, options: bool(options.long), read=_read, options=("layer",)
+)
+LONG = Format(takes=Sheet, recognises=_recognises, read=_read, options=("layer",))

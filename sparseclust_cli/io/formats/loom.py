@@ -11,6 +11,7 @@ from sparseclust_cli.io.matrix import Matrix, Values, as_text, coordinates, requ
 from sparseclust_cli.io.options import ReadOptions
 from sparseclust_cli.numerics.arrays import batches
 
+#: The attributes that may name the genes, and the cells, in order of preference.
 _GENES = (
     "Gene",
     "gene",
@@ -47,7 +48,9 @@ def _values(dataset: Any, may_be_sparse: bool) -> Values:
 
     n_genes, n_cells = dataset.shape
     require_room(dataset.shape, 0)
-    if not may_be_sparse or not dataset.size or np.mean(dataset[:, :100] == 0) < 0.5:
+    if not may_be_sparse or not dataset.size:
+        return array(dataset).T
+    if np.mean(dataset[:, :100] == 0) < 0.5:  # The first cells show that most values are not zero.
         return array(dataset).T
     parts = []
     n_stored = 0
@@ -67,9 +70,13 @@ def _attributes(group: Any, naming: tuple[str, ...]) -> tuple[list[str] | None, 
         if node.ndim == 1 and not node.dtype.names
     }
     key = next((name for name in naming if name in columns), None)
-    return as_text(columns.pop(key)) if key else None, columns
+    names = as_text(columns.pop(key)) if key else None
+    return names, columns
 
 
-FORMAT = Format(
-    Hdf5, lambda opened, _: opened.has("matrix", "row_attrs", "col_attrs"), _read, ("layer",)
+LOOM = Format(
+    takes=Hdf5,
+    recognises=lambda opened, _: opened.has("matrix", "row_attrs", "col_attrs"),
+    read=_read,
+    options=("layer",),
 )

@@ -18,7 +18,12 @@ from sparseclust_cli.io.matrix import Matrix, as_text, require_room
 from sparseclust_cli.io.options import ReadOptions
 from sparseclust_cli.io.unpacking import File
 
+#: What the matrix of data is often called, in lower case.
 _USUAL = ("x", "fea", "data", "in_x")
+#: A vector holds labels if less than this share of its values are distinct, and names if more than
+#: the second share are.
+_MOST_DISTINCT_LABELS = 0.6
+_LEAST_DISTINCT_NAMES = 0.9
 
 
 def _recognises(file: File, options: ReadOptions) -> bool:
@@ -27,9 +32,8 @@ def _recognises(file: File, options: ReadOptions) -> bool:
 
 @damage_reported()
 def _read(file: File, options: ReadOptions) -> Matrix:
-    found = dict(
-        _from_hdf5(file) if file.head.startswith(b"MATLAB 7.3") else _from_classic(file.raw)
-    )
+    is_hdf5 = file.head.startswith(b"MATLAB 7.3")
+    found = dict(_from_hdf5(file) if is_hdf5 else _from_classic(file.raw))
     variables = {name: held for name, held in found.items() if held is not None}
     name = _choose(variables, options.layer or options.sheet)
     values = variables.pop(name)
@@ -41,12 +45,10 @@ def _read(file: File, options: ReadOptions) -> Matrix:
     transpose = options.transpose
     notes = [f"The values are the variable '{name}'."]
     if transpose is None:
-        lengths = {
-            len(vector)
-            for vector in vectors.values()
-            if len(set(vector.tolist())) < len(vector) * 0.6
-        }
-        if transpose := values.shape[1] in lengths and values.shape[0] not in lengths:
+        label_lengths = {len(vector) for vector in vectors.values() if _could_be_labels(vector)}
+        n_rows, n_columns = values.shape
+        transpose = n_columns in label_lengths and n_rows not in label_lengths
+        if transpose:
             notes.append(
                 "Its columns are the samples, since the labels beside it have that length."
             )
@@ -71,10 +73,15 @@ def _flat(vector: Any) -> np.ndarray:
     return np.ravel(vector.toarray() if hasattr(vector, "toarray") else vector)
 
 
+def _could_be_labels(vector: np.ndarray) -> bool:
+    return len(set(vector.tolist())) < len(vector) * _MOST_DISTINCT_LABELS
+
+
 def _attach(matrix: Matrix, key: str, vector: np.ndarray) -> bool:
     """Use a vector as names or as an annotation, if its length allows."""
     n_samples, n_features = matrix.values.shape
-    is_names = vector.dtype.kind == "U" and len(set(vector.tolist())) > 0.9 * len(vector)
+    is_text = vector.dtype.kind == "U"
+    is_names = is_text and len(set(vector.tolist())) > _LEAST_DISTINCT_NAMES * len(vector)
     of_genes = n_samples != n_features or key.lower().startswith(("gene", "feat", "var", "probe"))
     if is_names and len(vector) == n_features and of_genes and matrix.features is None:
         matrix.features = as_text(vector)
@@ -88,6 +95,7 @@ def _attach(matrix: Matrix, key: str, vector: np.ndarray) -> bool:
 
 
 def _choose(variables: dict[str, Any], wanted: str | int | None) -> str:
+    """The variable that holds the data: the `wanted` one, the only matrix, or one usually so named."""
     numeric = [name for name, held in variables.items() if held.dtype.kind != "U"]
     if wanted is not None:
         if wanted not in numeric:
@@ -97,14 +105,15 @@ def _choose(variables: dict[str, Any], wanted: str | int | None) -> str:
     usual = [name for name in tables if name.lower().rpartition(".")[2] in _USUAL]
     if len(tables) == 1 or len(usual) == 1:
         return (usual or tables)[0]
+    if not tables:
+        raise InputError("it holds no matrix of numbers; in MATLAB, save a table with writetable")
     raise InputError(
         f"it holds several matrices ({listing(tables)}); choose one with {option('layer')}"
-        if tables
-        else "it holds no matrix of numbers; in MATLAB, save a table with writetable"
     )
 
 
 def _from_classic(raw: bytes) -> Iterator[tuple[str, Any]]:
+    """The variables of a file from before version 7.3, which scipy loads in a process of its own."""
     # Deflate packs at most a thousandfold, so a file that asks for more memory is damaged.
     room = min(available_memory(), 2**28 + 4000 * len(raw))
     script = Path(__file__).with_name("matlab_loader.py")
@@ -131,7 +140,8 @@ def _classic_variables(name: str, held: Any) -> Iterator[tuple[str, Any]]:
         held.tocsc().check_format()
     if held.dtype.names and held.size == 1:
         for field in held.dtype.names:
-            if hasattr(part := held.flat[0][field], "dtype"):
+            part = held.flat[0][field]
+            if hasattr(part, "dtype"):
                 yield from _classic_variables(f"{name}.{field}", part)
     elif held.dtype.kind == "U":
         yield name, held.reshape(-1, 1)
@@ -157,7 +167,7 @@ def _from_hdf5(file: File) -> Iterator[tuple[str, Any]]:
 
 
 def _hdf5_variables(group: Any, prefix: str) -> Iterator[tuple[str, Any]]:
-    """Version 7.3 stores each array transposed."""
+    """The variables in a group of a version 7.3 file, which stores each array transposed."""
     for key, node in group.items():
         kind = text(node.attrs.get("MATLAB_class", ""))
         name = prefix + key
@@ -188,4 +198,4 @@ def _characters(codes: np.ndarray) -> str:
     return codes.astype("<u2").tobytes().decode("utf-16-le", errors="replace")
 
 
-FORMAT = Format(File, _recognises, _read, options=("layer",))
+MATLAB = Format(takes=File, recognises=_recognises, read=_read, options=("layer",))

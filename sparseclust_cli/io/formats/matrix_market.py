@@ -31,8 +31,10 @@ _PLACES = (
     ),
     "*/*.mtx*",
 )
+#: What the lists beside a matrix are called.
 _CELLS = "barcodes|cells"
 _GENES = "features|genes|peaks"
+#: A list with one line too many has a header if that line holds one of these.
 _HEADINGS = {
     "x",
     "barcode",
@@ -55,10 +57,10 @@ def find_in(folder: Path) -> Path | None:
             for f in sorted(folder.glob(place))
             if (_MATRIX.fullmatch(f.name) or place.endswith(".h5")) and f.name[0] != "."
         ]
-        cooked = [
+        filtered = [
             f for f in files if not re.search(r"\braw|_raw|unfiltered", str(f.relative_to(folder)))
         ]
-        files = cooked or files
+        files = filtered or files
         # A file may lie beside its own compressed copy.
         distinct = {re.sub(rf"{_PACKED}$", "", str(file)): file for file in reversed(files)}
         if len(distinct) > 1:
@@ -79,46 +81,50 @@ def _read(file: File, options: ReadOptions) -> Matrix:
     warnings = []
     if ends_abruptly(file.raw):
         warnings.append(cut_short("its last value may lack digits", "The matrix"))
-    cells, genes = (_beside(file.path, kinds, warnings) for kinds in (_CELLS, _GENES))
+    cells = _beside(file.path, _CELLS, warnings)
+    genes = _beside(file.path, _GENES, warnings)
     n_rows, n_columns = stored.shape
     # Some programs write cells in rows, which only the lists can show.
-    fits = all(
-        rows is None or 0 <= len(rows) - size <= 1
-        for rows, size in ((cells, n_columns), (genes, n_rows))
-    )
-    turned = not fits and all(
-        rows is None or 0 <= len(rows) - size <= 1
-        for rows, size in ((cells, n_rows), (genes, n_columns))
-    )
+    genes_in_rows = _fits(genes, n_rows) and _fits(cells, n_columns)
+    turned = not genes_in_rows and _fits(cells, n_rows) and _fits(genes, n_columns)
     values = stored if turned else stored.T
-    matrix = Matrix(
-        values if isinstance(values, np.ndarray) else values.tocsr(),
-        "10x" if cells or genes else "Matrix Market",
-    )
+    if not isinstance(values, np.ndarray):
+        values = values.tocsr()
+    matrix = Matrix(values, "10x" if cells or genes else "Matrix Market")
     for warning in warnings:
         matrix.warn(warning)
     if cells:
         matrix.samples = [row[0] for row in _sized(cells, values.shape[0], "barcodes")]
         check_empty(matrix)
     if genes:
-        genes = _sized(genes, values.shape[1], "features")
-        matrix.features = [(row[1:2] or row)[0] or row[0] for row in genes]
-        matrix.identifiers = [[row[0] for row in genes]]
-        if min(map(len, genes)) > 1:
-            matrix.about_features = {"gene_id": matrix.identifiers[0], "symbol": matrix.features}
-        choose_type(
-            matrix, [row[2] for row in genes] if min(map(len, genes)) > 2 else None, options
-        )
+        _name_features(matrix, _sized(genes, values.shape[1], "features"), options)
     if not (cells or genes) and options.transpose is None:
         matrix.notes.append(
             "No lists of barcodes and features lie beside the matrix. Its rows are taken for "
             f"features, as 10x writes them; if they are samples, pass {option('transpose', False)}."
         )
-    elif not (cells and genes) and (cells or genes):
-        matrix.notes.append(
-            f"No list of {'features' if cells else 'barcodes'} lies beside the matrix, so they are numbered."
-        )
+    elif bool(cells) != bool(genes):
+        lacking = "features" if cells else "barcodes"
+        matrix.notes.append(f"No list of {lacking} lies beside the matrix, so they are numbered.")
     return matrix.oriented(options.transpose, features_in_rows=not turned)
+
+
+def _fits(rows: list[list[str]] | None, size: int) -> bool:
+    """Whether a list, if there is one, has so many lines, with or without a header."""
+    return rows is None or len(rows) in (size, size + 1)
+
+
+def _name_features(matrix: Matrix, genes: list[list[str]], options: ReadOptions) -> None:
+    """Each row of the list has an identifier, and may go on to a symbol and a type."""
+    identifiers = [row[0] for row in genes]
+    symbols = [row[1] if len(row) > 1 else "" for row in genes]
+    matrix.features = [symbol or identifier for symbol, identifier in zip(symbols, identifiers)]
+    matrix.identifiers = [identifiers]
+    n_fields = min(map(len, genes))
+    if n_fields > 1:
+        matrix.about_features = {"gene_id": identifiers, "symbol": matrix.features}
+    types = [row[2] for row in genes] if n_fields > 2 else None
+    choose_type(matrix, types, options)
 
 
 @damage_reported()
@@ -126,8 +132,7 @@ def _values(raw: bytes) -> Values:
     from scipy.io import mminfo, mmread
 
     n_rows, n_columns, n_stored, layout, _, symmetry = mminfo(io.BytesIO(raw))
-    least = (4 if layout == "coordinate" else 2 if symmetry == "general" else 0.5) * n_stored
-    if least > len(raw):
+    if n_stored * _least_bytes_per_value(layout, symmetry) > len(raw):
         raise InputError(
             f"it declares {n_stored:,} values but has {len(raw):,} bytes, so it is cut short or damaged"
         )
@@ -137,7 +142,16 @@ def _values(raw: bytes) -> Values:
     return mmread(io.BytesIO(raw if raw.endswith(b"\n") else raw + b"\n"))
 
 
+def _least_bytes_per_value(layout: str, symmetry: str) -> float:
+    if layout == "coordinate":
+        return 4  # Two indices, a space and a line break.
+    if symmetry == "general":
+        return 2  # A digit and a line break.
+    return 0.5  # Only one triangle is written.
+
+
 def lists_beside(path: Path) -> list[Path]:
+    """The files of barcodes and of features that go with a matrix."""
     return [file for kinds in (_CELLS, _GENES) if (file := _list_beside(path, kinds))]
 
 
@@ -153,7 +167,9 @@ def _list_beside(path: Path, kinds: str) -> Path | None:
 
 
 def _beside(path: Path, kinds: str, warnings: list[str]) -> list[list[str]] | None:
-    if (file := _list_beside(path, kinds)) is None:
+    """The rows of cells in one of the lists beside a matrix, or None if there is no such list."""
+    file = _list_beside(path, kinds)
+    if file is None:
         return None
     try:
         text, _ = decode(read_bytes(file), remedy="save it as UTF-8")
@@ -168,9 +184,9 @@ def _beside(path: Path, kinds: str, warnings: list[str]) -> list[list[str]] | No
     if len(rows) > 1 and not text.endswith("\n"):
         *above, last = rows
         # A type that is cut short would set its feature aside.
-        if len(last) < min(map(len, above)) or (
-            len(last) > 2 and is_cut(last[2], [r[2] for r in above if len(r) > 2])
-        ):
+        types = [row[2] for row in above if len(row) > 2]
+        type_is_cut = len(last) > 2 and is_cut(last[2], types)
+        if len(last) < min(map(len, above)) or type_is_cut:
             raise InputError(f"{file.name} is cut short, in its last line")
         if len(last[-1]) < min(len(row[-1]) for row in above):
             warnings.append(cut_short(f"its last name is '{shorten(last[-1])}'", file.name))
@@ -178,6 +194,7 @@ def _beside(path: Path, kinds: str, warnings: list[str]) -> list[list[str]] | No
 
 
 def _sized(rows: list[list[str]], size: int, kind: str) -> list[list[str]]:
+    """A list's rows without any header, which must be as many as the matrix needs."""
     if len(rows) == size + 1 and not _HEADINGS.isdisjoint(cell.lower() for cell in rows[0]):
         return rows[1:]
     if len(rows) != size:
@@ -187,7 +204,12 @@ def _sized(rows: list[list[str]], size: int, kind: str) -> list[list[str]]:
     return rows
 
 
-FOLDER = Format(Folder, lambda folder, _: bool(find_in(folder.path)), _read_folder)
-FORMAT = Format(
-    File, lambda file, _: file.head[:14].lower() == b"%%matrixmarket", _read, ("feature_type",)
+MATRIX_MARKET_FOLDER = Format(
+    takes=Folder, recognises=lambda folder, _: bool(find_in(folder.path)), read=_read_folder
+)
+MATRIX_MARKET = Format(
+    takes=File,
+    recognises=lambda file, _: file.head[:14].lower() == b"%%matrixmarket",
+    read=_read,
+    options=("feature_type",),
 )

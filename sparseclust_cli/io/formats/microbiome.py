@@ -1,8 +1,8 @@
-"""Tables of OTUs or ASVs, as QIIME, biom, USEARCH and mothur write them.
+"""Tables of microbes: OTUs or ASVs, BIOM files, and MetaPhlAn's profiles.
 
-BIOM, the table of microbes and their metadata: version 1 is JSON, and version 2 is HDF5.
-
-MetaPhlAn's profiles, in which every read is counted again at each rank of its lineage.
+QIIME, biom, USEARCH and mothur write tables of OTUs or ASVs as text. BIOM also holds their metadata:
+version 1 is JSON, and version 2 is HDF5. In MetaPhlAn's profiles every read is counted again at each
+rank of its lineage, so only one rank is used.
 """
 
 import json
@@ -23,19 +23,35 @@ from sparseclust_cli.io.text.columns import to_matrix
 from sparseclust_cli.io.text.sheet import Sheet
 from sparseclust_cli.io.unpacking import File
 
-_CORNER = re.compile(r"(?i)(#\s*|X\.)?(OTU|ASV)[ _.]?(ID|num)|#\s*(OTU|ASV|Feature[ _]?ID)")
-_TAXONOMY = re.compile(r"(?i)taxonomy|taxon|consensus[ ._]?lineage|confidence")
+#: The heading of an OTU table's first column.
+_OTU_CORNER = re.compile(r"(?i)(#\s*|X\.)?(OTU|ASV)[ _.]?(ID|num)|#\s*(OTU|ASV|Feature[ _]?ID)")
+_TAXONOMY_HEADING = re.compile(r"(?i)taxonomy|taxon|consensus[ ._]?lineage|confidence")
+_BIOM_MARK = re.compile(
+    rb'"format"\s*:\s*(\[\s*)?"Biological Observation Matrix|"matrix_element_type"\s*:'
+)
+#: Each rank, from the coarsest, and the letters with which MetaPhlAn may prefix a clade of it.
+_RANKS = {
+    "kingdom": "kd",
+    "phylum": "p",
+    "class": "c",
+    "order": "o",
+    "family": "f",
+    "genus": "g",
+    "species": "s",
+    "strain": "t",
+}
+_LINEAGE = re.compile(r"[kd]__[^|;]*(\|[a-z]__[^|]*)+")
+_METAPHLAN_DESCRIPTIONS = ("ncbi_tax_id", "clade_taxid", "additional_species")
 
 
 def _is_otu(sheet: Sheet, options: ReadOptions) -> bool:
-    return bool(_CORNER.fullmatch(sheet.columns[0])) and not any(
-        map(_names_samples, sheet.columns[1:])
-    )
+    corner, *others = sheet.columns
+    return bool(_OTU_CORNER.fullmatch(corner)) and not any(map(_names_samples, others))
 
 
 def _read_otu(sheet: Sheet, options: ReadOptions) -> Matrix:
-    described = [j for j, name in enumerate(sheet.columns) if _TAXONOMY.fullmatch(name)]
-    sheet.has_features_in_rows("OTU table", 0, described)
+    described = [j for j, name in enumerate(sheet.columns) if _TAXONOMY_HEADING.fullmatch(name)]
+    sheet.has_features_in_rows("OTU table", named_by=0, annotations=described)
     return to_matrix(sheet, options)
 
 
@@ -47,27 +63,17 @@ def _read_mothur(sheet: Sheet, options: ReadOptions) -> Matrix:
 
 
 def _names_samples(heading: str) -> bool:
-    """As in a long table."""
+    """Whether a heading is that of a long table's column of samples."""
     return bool(re.fullmatch(r"(?i)sample[ _.]?(id|name)?", heading))
 
 
-OTU = Format(Sheet, _is_otu, _read_otu)
-MOTHUR = Format(
-    Sheet, lambda sheet, _: sheet.columns[:3] == ["label", "Group", "numOtus"], _read_mothur
-)
-
-
-_MARK = re.compile(
-    rb'"format"\s*:\s*(\[\s*)?"Biological Observation Matrix|"matrix_element_type"\s*:'
-)
-
-
-def _is_json(file: File, options: ReadOptions) -> bool:
-    return file.head.lstrip(b"\xef\xbb\xbf \t\r\n")[:1] == b"{" and bool(_MARK.search(file.raw))
+def _is_biom_json(file: File, options: ReadOptions) -> bool:
+    is_object = file.head.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{")
+    return is_object and bool(_BIOM_MARK.search(file.raw))
 
 
 @damage_reported()
-def _read_json(file: File, options: ReadOptions) -> Matrix:
+def _read_biom_json(file: File, options: ReadOptions) -> Matrix:
     from scipy.sparse import coo_array
 
     require_memory(30 * len(file.raw), "reading it", "convert it with `biom convert --to-hdf5`")
@@ -86,6 +92,7 @@ def _read_json(file: File, options: ReadOptions) -> Matrix:
 
 
 def _json_axis(entries: list[dict[str, Any]]) -> tuple[list[str], dict[str, Any]]:
+    """The names of the samples or of the features, and their metadata as columns."""
     described = [entry.get("metadata") or {} for entry in entries]
     described = [about if isinstance(about, dict) else {"metadata": about} for about in described]
     headings = dict.fromkeys(heading for about in described for heading in about)
@@ -96,18 +103,24 @@ def _json_axis(entries: list[dict[str, Any]]) -> tuple[list[str], dict[str, Any]
 
 
 @damage_reported()
-def _read_hdf5(opened: Hdf5, options: ReadOptions) -> Matrix:
+def _read_biom_hdf5(opened: Hdf5, options: ReadOptions) -> Matrix:
     samples, about_samples = _hdf5_axis(opened.file["sample"])
     features, about_features = _hdf5_axis(opened.file["observation"])
     group = opened.file["sample/matrix"]
     values = sparse(group["data"], group["indices"], group["indptr"], (len(samples), len(features)))
-    matrix = Matrix(values, "BIOM", samples, features)
-    matrix.annotations = about_samples
-    matrix.about_features = about_features
+    matrix = Matrix(
+        values,
+        "BIOM",
+        samples=samples,
+        features=features,
+        annotations=about_samples,
+        about_features=about_features,
+    )
     return matrix.oriented(options.transpose, features_in_rows=True)
 
 
 def _hdf5_axis(group: Any) -> tuple[list[str], dict[str, Any]]:
+    """The names in the group of samples or of features, and their metadata as columns."""
     metadata = group.get("metadata")
     nodes = metadata.items() if hasattr(metadata, "items") else ()
     columns = {name: list(map(_joined, array(node).tolist())) for name, node in nodes}
@@ -115,49 +128,35 @@ def _hdf5_axis(group: Any) -> tuple[list[str], dict[str, Any]]:
 
 
 def _joined(value: Any) -> str:
-    """A taxonomy is a list of ranks."""
+    """A value as text. A taxonomy is a list of ranks, which are joined."""
     parts = value if isinstance(value, list) else [value]
     return "; ".join(filter(None, (text(part) for part in parts if part is not None)))
 
 
-JSON = Format(File, _is_json, _read_json)
-HDF5 = Format(Hdf5, lambda opened, _: opened.has("observation/ids", "sample/matrix"), _read_hdf5)
-
-
-_RANKS = {
-    "kingdom": "kd",
-    "phylum": "p",
-    "class": "c",
-    "order": "o",
-    "family": "f",
-    "genus": "g",
-    "species": "s",
-    "strain": "t",
-}
-_LINEAGE = re.compile(r"[kd]__[^|;]*(\|[a-z]__[^|]*)+")
-_DESCRIPTIONS = ("ncbi_tax_id", "clade_taxid", "additional_species")
-
-
-def _names_column(sheet: Sheet) -> int:
-    return [*sheet.headed("clade_name"), 0][0]
+def _clade_column(sheet: Sheet) -> int:
+    headed = sheet.headed("clade_name")
+    return headed[0] if headed else 0
 
 
 def _is_metaphlan(sheet: Sheet, options: ReadOptions) -> bool:
     is_long = any(sheet.headed("sample", "sample_id"))
-    return mostly(_LINEAGE, sheet.cells(slice(200), _names_column(sheet))) and not is_long
+    return mostly(_LINEAGE, sheet.cells(slice(200), _clade_column(sheet))) and not is_long
 
 
 def _read_metaphlan(sheet: Sheet, options: ReadOptions) -> Matrix:
-    lineages = sheet.text(_names_column(sheet))
+    lineages = sheet.text(_clade_column(sheet))
     clades = [lineage.rpartition("|")[2] for lineage in lineages]
-    rows = {
-        rank: found
-        for rank, letters in _RANKS.items()
-        if (found := {i for i, clade in enumerate(clades) if re.match(f"[{letters}]__", clade)})
-    }
-    rank = _choose(list(rows), options.layer)
+    rows = {}
+    for name, letters in _RANKS.items():
+        if found := {i for i, clade in enumerate(clades) if re.match(f"[{letters}]__", clade)}:
+            rows[name] = found
+    rank = _choose_rank(list(rows), options.layer)
     sheet.rows_aside = {i: f"not a {rank}" for i in range(len(clades)) if i not in rows[rank]}
-    sheet.has_features_in_rows("MetaPhlAn", _names_column(sheet), sheet.headed(*_DESCRIPTIONS))
+    sheet.has_features_in_rows(
+        "MetaPhlAn",
+        named_by=_clade_column(sheet),
+        annotations=sheet.headed(*_METAPHLAN_DESCRIPTIONS),
+    )
     if others := listing((name for name in rows if name != rank), 8):
         sheet.notes.append(
             f"The features are the clades of rank {rank}; {option('layer')} chooses among {others}."
@@ -170,8 +169,8 @@ def _read_metaphlan(sheet: Sheet, options: ReadOptions) -> Matrix:
     return matrix
 
 
-def _choose(ranks: list[str], wanted: str | None) -> str:
-    """Species are the finest rank that every version of MetaPhlAn reports."""
+def _choose_rank(ranks: list[str], wanted: str | None) -> str:
+    """The `wanted` rank, or else species, the finest that every version of MetaPhlAn reports."""
     if not ranks:
         raise InputError("its lineages end in no known rank")
     if wanted is None:
@@ -181,4 +180,16 @@ def _choose(ranks: list[str], wanted: str | None) -> str:
     return wanted.lower()
 
 
-METAPHLAN = Format(Sheet, _is_metaphlan, _read_metaphlan, options=("layer",))
+OTU_TABLE = Format(takes=Sheet, recognises=_is_otu, read=_read_otu)
+MOTHUR = Format(
+    takes=Sheet,
+    recognises=lambda sheet, _: sheet.columns[:3] == ["label", "Group", "numOtus"],
+    read=_read_mothur,
+)
+BIOM_JSON = Format(takes=File, recognises=_is_biom_json, read=_read_biom_json)
+BIOM_HDF5 = Format(
+    takes=Hdf5,
+    recognises=lambda opened, _: opened.has("observation/ids", "sample/matrix"),
+    read=_read_biom_hdf5,
+)
+METAPHLAN = Format(takes=Sheet, recognises=_is_metaphlan, read=_read_metaphlan, options=("layer",))

@@ -49,21 +49,18 @@ def _read(records: Records, options: ReadOptions) -> Matrix:
     width = int(records.extents[header])
     if width <= len(_DESCRIPTIONS):
         raise InputError(f"line {records.lines[header]} of this NanoString table names no lane")
-    layout = stated_layout(records, header, np.arange(first, len(records)))
-    sheet = Sheet.of(layout, records.delimiter or "", "", options)
-    sheet.columns = [
-        *_DESCRIPTIONS,
-        *(re.sub(r"(?i)\.rcc$", "", name) for name in sheet.columns[3:]),
-    ]
-    sheet.has_features_in_rows("NanoString", 1, [0, 2])
+    layout = stated_layout(records, header=header, rows=np.arange(first, len(records)))
+    sheet = Sheet.of(layout, delimiter=records.delimiter or "", format="", options=options)
+    lane_names = [re.sub(r"(?i)\.rcc$", "", name) for name in sheet.columns[len(_DESCRIPTIONS) :]]
+    sheet.columns = [*_DESCRIPTIONS, *lane_names]
+    sheet.has_features_in_rows("NanoString", named_by=1, annotations=[0, 2])
     lanes = [records.row(row, width)[:width] for row in range(first) if row != header]
     lanes = [
         row for row in lanes if any(row[len(_DESCRIPTIONS) :]) and not _HEADING.fullmatch(row[0])
     ]
     if lanes:
-        sheet.about_columns = pd.DataFrame(
-            dict(zip(unique_names([row[0] for row in lanes]), lanes))
-        )
+        headings = unique_names([row[0] for row in lanes])
+        sheet.about_columns = pd.DataFrame(dict(zip(headings, lanes)))
     if options.feature_type is None:
         controls = [row for row, kind in enumerate(leading[first:]) if _CONTROLS.match(kind)]
         sheet.rows_aside = dict.fromkeys(controls, "a control probe")
@@ -74,4 +71,4 @@ def _read(records: Records, options: ReadOptions) -> Matrix:
     return matrix
 
 
-FORMAT = Format(Records, _recognises, _read, options=("feature_type",))
+NANOSTRING = Format(takes=Records, recognises=_recognises, read=_read, options=("feature_type",))

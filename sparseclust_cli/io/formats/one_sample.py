@@ -17,6 +17,7 @@ PROGRAMS = {
 
 
 def _program(sheet: Sheet) -> str | None:
+    """The program that wrote the table, if it is one of these."""
     return next((name for name, headings in PROGRAMS.items() if sheet.has(*headings)), None)
 
 
@@ -27,13 +28,15 @@ def _read(sheet: Sheet, options: ReadOptions) -> Matrix:
             f"it holds {program}'s estimates for one sample; give the folder that has a file, or "
             "a folder, for each sample"
         )
-    column = (
-        sheet.find(options.layer, option("layer"))
-        if options.layer
-        else sheet.headed(*PROGRAMS[program])[0]
+    column = sheet.headed(*PROGRAMS[program])[0]
+    if options.layer:
+        column = sheet.find(options.layer, option("layer"))
+    sheet.has_features_in_rows(
+        program, named_by=0, annotations=[j for j in range(len(sheet.columns)) if j != column]
     )
-    sheet.has_features_in_rows(program, 0, [j for j in range(len(sheet.columns)) if j != column])
     return to_matrix(sheet, options)
 
 
-FORMAT = Format(Sheet, lambda sheet, _: bool(_program(sheet)), _read, options=("layer",))
+ONE_SAMPLE = Format(
+    takes=Sheet, recognises=lambda sheet, _: bool(_program(sheet)), read=_read, options=("layer",)
+)

@@ -40,18 +40,18 @@ def _recognises(records: Records, options: ReadOptions) -> bool:
 
 
 def _has_roles(records: Records) -> bool:
-    """The third line is empty, and so is not among the records, if every column is a feature."""
+    """Whether the third record gives roles. If every column is a feature, that line is empty."""
     cells = records.row(2, int(records.extents[0]))
-    known = all(
-        word in _ROLES or "=" in word for cell in cells for word in cell.replace("\\ ", "_").split()
-    )
+    words = (word for cell in cells for word in cell.replace("\\ ", "_").split())
+    known = all(word in _ROLES or "=" in word for word in words)
     return known and ("" in cells or any(len(cell) > 1 for cell in cells))
 
 
 def _read(records: Records, options: ReadOptions) -> Matrix:
     has_roles = _has_roles(records)
-    layout = stated_layout(records, 0, np.arange(2 + has_roles, len(records)))
-    sheet = Sheet.of(layout, records.delimiter or "", "Orange", options)
+    first = 3 if has_roles else 2
+    layout = stated_layout(records, header=0, rows=np.arange(first, len(records)))
+    sheet = Sheet.of(layout, delimiter=records.delimiter or "", format="Orange", options=options)
     sheet.typed = True
     sheet.categories = "use"
     width = len(sheet.columns)
@@ -63,9 +63,11 @@ def _read(records: Records, options: ReadOptions) -> Matrix:
         if (reasons or kind in _TEXT) and name not in kept:
             sheet.set_aside([column], reasons[0] if reasons else "an annotation")
     strings = [j for j, kind in enumerate(types) if kind in ("s", "string")]
-    names = next((j + 1 for j in strings if len(set(sheet.text(j))) > 0.9 * len(sheet.rows)), None)
+    # The first column of strings that are nearly all distinct names the samples.
+    distinct = (j + 1 for j in strings if len(set(sheet.text(j))) > 0.9 * len(sheet.rows))
+    names = next(distinct, None)
     options = replace(options, id_column=options.id_column or names)
     return to_matrix(sheet, options)
 
 
-FORMAT = Format(Records, _recognises, _read)
+ORANGE = Format(takes=Records, recognises=_recognises, read=_read)

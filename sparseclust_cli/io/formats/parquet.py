@@ -18,4 +18,6 @@ def _read(file: File, options: ReadOptions) -> Frame:
     return Frame(table.read(use_threads=False).to_pandas(), "parquet")
 
 
-FORMAT = Format(File, lambda file, _: file.head.startswith(b"PAR1\x15"), _read)
+PARQUET = Format(
+    takes=File, recognises=lambda file, _: file.head.startswith(b"PAR1\x15"), read=_read
+)

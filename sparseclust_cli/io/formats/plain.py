@@ -25,18 +25,20 @@ _NAME_ROWS = 30_000
 
 def _sheet_of_records(records: Records, options: ReadOptions) -> Sheet:
     layout = find_layout(records, options)
-    if (
-        options.transpose is None
-        and _weigh(layout.names, layout.body.at, layout.body.width).is_decisive
-    ):
-        # A row of words under the header then describes the samples, and is no row of units.
-        layout = find_layout(records, replace(options, transpose=True))
-    return Sheet.of(layout, records.delimiter or "", records.format, options)
+    if options.transpose is None:
+        evidence = _weigh(layout.names, layout.body.at, layout.body.width)
+        if evidence.is_decisive:
+            # A row of words under the header then describes the samples, and is no row of units.
+            layout = find_layout(records, replace(options, transpose=True))
+    return Sheet.of(
+        layout, delimiter=records.delimiter or "", format=records.format, options=options
+    )
 
 
 def _weigh(
     header: list[str] | None, cells: Callable[[Any, Any], list[str]], width: int
 ) -> Evidence:
+    """The evidence that features are in rows, from the header and the columns at either edge."""
     edges = sorted({*range(width)[:_NAME_COLUMNS], *range(width)[-_NAME_COLUMNS:]})
     return weigh_table(header or [""] * width, {j: cells(slice(_NAME_ROWS), j) for j in edges})
 
@@ -58,12 +60,14 @@ def _read(sheet: Sheet, options: ReadOptions) -> Matrix:
 
 
 def _labels_its_rows(sheet: Sheet, options: ReadOptions) -> bool:
-    """A column of classes or batches shows that the rows are what is to be clustered."""
+    """Whether a column holds the classes or batches, which shows that the rows are samples."""
     given = {name for name in (options.truth, options.batch) if isinstance(name, str)}
     return not given.isdisjoint(sheet.columns)
 
 
-TEXT = Format(File, always, lambda file, options: read_text(file.raw, options))
-RECORDS = Format(Records, always, _sheet_of_records)
-FRAME = Format(Frame, always, lambda frame, options: frame.sheet())
-FORMAT = Format(Sheet, always, _read)
+PLAIN_TEXT = Format(
+    takes=File, recognises=always, read=lambda file, options: read_text(file.raw, options)
+)
+PLAIN_RECORDS = Format(takes=Records, recognises=always, read=_sheet_of_records)
+PLAIN_FRAME = Format(takes=Frame, recognises=always, read=lambda frame, options: frame.sheet())
+PLAIN_SHEET = Format(takes=Sheet, recognises=always, read=_read)

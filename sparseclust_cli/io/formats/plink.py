@@ -12,15 +12,16 @@ _PEDIGREE = ["FID", "IID", "PAT", "MAT", "SEX", "PHENOTYPE"]
 _VARIANT = ["CHR", "SNP", "(C)M", "POS", "COUNTED", "ALT"]
 
 
-def _recognises(sheet: Sheet, options: ReadOptions) -> bool:
+def _is_raw(sheet: Sheet, options: ReadOptions) -> bool:
     return sheet.has(*_PEDIGREE)
 
 
-def _read(sheet: Sheet, options: ReadOptions) -> Matrix:
+def _read_raw(sheet: Sheet, options: ReadOptions) -> Matrix:
     pedigree = sheet.headed(*_PEDIGREE)
     for column, heading in zip(pedigree, _PEDIGREE):
         sheet.columns[column] = heading
-    families, people = map(sheet.text, pedigree[:2])
+    families = sheet.text(pedigree[0])
+    people = sheet.text(pedigree[1])
     sheet.format = "PLINK"
     sheet.typed = True
     sheet.is_assay = True
@@ -42,15 +43,17 @@ def _read(sheet: Sheet, options: ReadOptions) -> Matrix:
     return matrix
 
 
-def _is_transposed(sheet: Sheet, options: ReadOptions) -> bool:
+def _is_traw(sheet: Sheet, options: ReadOptions) -> bool:
     return sheet.has(*_VARIANT)
 
 
-def _read_transposed(sheet: Sheet, options: ReadOptions) -> Matrix:
-    sheet.has_features_in_rows("PLINK", sheet.headed("SNP")[0], sheet.headed(*_VARIANT))
+def _read_traw(sheet: Sheet, options: ReadOptions) -> Matrix:
+    sheet.has_features_in_rows(
+        "PLINK", named_by=sheet.headed("SNP")[0], annotations=sheet.headed(*_VARIANT)
+    )
     sheet.missing = "impute"
     return to_matrix(sheet, options)
 
 
-FORMAT = Format(Sheet, _recognises, _read)
-TRANSPOSED = Format(Sheet, _is_transposed, _read_transposed)
+PLINK_RAW = Format(takes=Sheet, recognises=_is_raw, read=_read_raw)
+PLINK_TRAW = Format(takes=Sheet, recognises=_is_traw, read=_read_traw)

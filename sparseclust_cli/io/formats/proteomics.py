@@ -1,10 +1,8 @@
-"""Tables of proteins, which give each sample a column in each of several families.
+"""Tables of proteins, from MaxQuant, DIA-NN and FragPipe.
 
-MaxQuant's proteinGroups.txt.
-
-DIA-NN's matrices of protein groups, genes or precursors, which have a column for each run.
-
-FragPipe's combined tables of proteins or peptides, and its tables of TMT abundances.
+MaxQuant's proteinGroups.txt and FragPipe's combined tables give each sample a column in each of
+several families, such as intensities and spectral counts, of which one is used. DIA-NN's matrices of
+protein groups, genes or precursors, and FragPipe's TMT abundances, have one column for each.
 """
 
 import re
@@ -19,6 +17,58 @@ from sparseclust_cli.io.options import ReadOptions
 from sparseclust_cli.io.text.columns import to_matrix
 from sparseclust_cli.io.text.sheet import Sheet
 
+#: Each family's headings, in order of preference. R's dots for spaces are allowed.
+_MAXQUANT_FAMILIES = {
+    "Reporter intensity corrected": r"Reporter.intensity.corrected.([0-9].*)",
+    "Reporter intensity": r"Reporter.intensity.(?:not.corrected.)?([0-9].*)",
+    "LFQ intensity": r"LFQ.intensity.(.+)",
+    "Intensity": r"Intensity.(.+)",
+    "iBAQ": r"iBAQ.(?!peptides$)(.+)",
+}
+#: Why a row is set aside, and the headings of the column that marks it with a plus.
+_MAXQUANT_FLAGS = {
+    "a reverse hit": ("reverse", "decoy"),
+    "a contaminant": ("potential contaminant", "contaminant"),
+}
+#: The columns that may name the features, from the finest table to the coarsest.
+_DIANN_NAMES = ("Precursor.Id", "Protein.Group", "Genes")
+_DIANN_DESCRIPTIONS = (
+    "Protein.Ids",
+    "Protein.Names",
+    "First.Protein.Description",
+    "N.Sequences",
+    "N.Proteotypic.Sequences",
+    "Proteotypic",
+    "Stripped.Sequence",
+    "Modified.Sequence",
+    "Precursor.Charge",
+)
+#: A run's column is headed by the path of its raw file.
+_DIANN_RUN = re.compile(r"(?i).*\.(d|raw|mzml|wiff|dia)")
+#: The families of columns, in order of preference.
+_FRAGPIPE_KINDS = (
+    "MaxLFQ Intensity",
+    "Intensity",
+    "Razor Intensity",
+    "Total Intensity",
+    "Unique Intensity",
+    "MaxLFQ Total Intensity",
+    "MaxLFQ Unique Intensity",
+    "Spectral Count",
+    "Total Spectral Count",
+    "Unique Spectral Count",
+)
+#: A heading is a sample's name and then its kind. R's dots for spaces are allowed.
+_FRAGPIPE_SAMPLE = (
+    r"(?!(?:Combined|Summarized)[ .])(.+?)"
+    r"(?<![ .]MaxLFQ)(?<![ .]Unique)(?<![ .]Total)(?<![ .]Razor)"
+)
+_FRAGPIPE_FAMILIES = {
+    kind: _FRAGPIPE_SAMPLE + f" {kind}".replace(" ", "[ .]") for kind in _FRAGPIPE_KINDS
+}
+#: The column that names the features, from the finest table to the coarsest.
+_FRAGPIPE_NAMES = ("Modified Sequence", "Peptide Sequence", "Protein ID", "Protein")
+
 
 def find_families(headings: list[str], patterns: dict[str, str]) -> dict[str, dict[int, str]]:
     """For each family that the file has, the name of the sample in each of its columns."""
@@ -32,16 +82,7 @@ def find_families(headings: list[str], patterns: dict[str, str]) -> dict[str, di
 
 def take_family(sheet: Sheet, families: dict[str, dict[int, str]], wanted: str | None) -> str:
     """Make samples of the `wanted` family, or of the first that has values, and set aside the rest."""
-    if wanted is None:
-        filled = (
-            name for name in families if (sheet.numbers.values[:, list(families[name])] > 0).any()
-        )
-        family = next(filled, next(iter(families)))
-    else:
-        exact = [name for name in families if name.lower() == wanted.lower()]
-        if not (found := exact or [n for n in families if n.lower().startswith(wanted.lower())]):
-            raise InputError(f"{option('layer')}: {unknown('family of columns', wanted, families)}")
-        family = found[0]
+    family = _choose_family(sheet, families, wanted)
     samples = families[family]
     others = [
         j for j in range(len(sheet.columns)) if j not in samples and j != sheet.feature_column
@@ -50,11 +91,24 @@ def take_family(sheet: Sheet, families: dict[str, dict[int, str]], wanted: str |
     for column, name in samples.items():
         sheet.columns[column] = name
     choices = listing(name for name in families if name != family)
-    sheet.notes.append(
-        f"The samples are the '{family}' columns"
-        + (f"; {option('layer')} chooses among {choices}." if choices else ".")
-    )
+    advice = f"; {option('layer')} chooses among {choices}" if choices else ""
+    sheet.notes.append(f"The samples are the '{family}' columns{advice}.")
     return family
+
+
+def _choose_family(sheet: Sheet, families: dict[str, dict[int, str]], wanted: str | None) -> str:
+    """The family that `wanted` names or begins, or without it the first that has values."""
+    if wanted is None:
+        values = sheet.numbers.values
+        filled = (
+            name for name, samples in families.items() if (values[:, list(samples)] > 0).any()
+        )
+        return next(filled, next(iter(families)))
+    exact = [name for name in families if name.lower() == wanted.lower()]
+    begun = [name for name in families if name.lower().startswith(wanted.lower())]
+    if not begun:
+        raise InputError(f"{option('layer')}: {unknown('family of columns', wanted, families)}")
+    return (exact or begun)[0]
 
 
 def set_aside_hits(sheet: Sheet, column: int) -> None:
@@ -64,20 +118,6 @@ def set_aside_hits(sheet: Sheet, column: int) -> None:
             sheet.rows_aside.setdefault(row, "a reverse hit")
         elif re.match("CON__|contam_|Cont_|cRAP", name):
             sheet.rows_aside.setdefault(row, "a contaminant")
-
-
-#: In order of preference. R's dots for spaces are allowed.
-_MAXQUANT_FAMILIES = {
-    "Reporter intensity corrected": r"Reporter.intensity.corrected.([0-9].*)",
-    "Reporter intensity": r"Reporter.intensity.(?:not.corrected.)?([0-9].*)",
-    "LFQ intensity": r"LFQ.intensity.(.+)",
-    "Intensity": r"Intensity.(.+)",
-    "iBAQ": r"iBAQ.(?!peptides$)(.+)",
-}
-_FLAGS = {
-    "a reverse hit": ("reverse", "decoy"),
-    "a contaminant": ("potential contaminant", "contaminant"),
-}
 
 
 def _is_maxquant(sheet: Sheet, options: ReadOptions) -> bool:
@@ -90,46 +130,29 @@ def _read_maxquant(sheet: Sheet, options: ReadOptions) -> Matrix:
     if not families:
         raise InputError("this MaxQuant table has no intensity columns for single samples")
     names = sheet.headed("majority protein ids", "protein ids")[0]
-    sheet.has_features_in_rows("MaxQuant protein groups", names, [])
-    flagged = {reason: sheet.headed(*headings) for reason, headings in _FLAGS.items()}
+    sheet.has_features_in_rows("MaxQuant protein groups", named_by=names, annotations=[])
+    flagged = {reason: sheet.headed(*headings) for reason, headings in _MAXQUANT_FLAGS.items()}
     for reason, columns in flagged.items():
         for row, mark in enumerate(sheet.text(columns[0]) if columns else ()):
             if mark == "+":
                 sheet.rows_aside.setdefault(row, reason)
     if not all(flagged.values()):
         set_aside_hits(sheet, names)
-    take_family(
-        sheet, {name: _without_sums(name, found) for name, found in families.items()}, options.layer
-    )
+    families = {name: _without_sums(name, samples) for name, samples in families.items()}
+    take_family(sheet, families, options.layer)
     sheet.zeros_are_missing = True
     return to_matrix(sheet, options)
 
 
 def _without_sums(family: str, samples: dict[int, str]) -> dict[int, str]:
-    """Beside "L ctrl", a bare "L" is the sum over experiments, and "ctrl" the sum over labels."""
+    """A family's columns without MaxQuant's sums of other columns.
+
+    Beside "L ctrl", a bare "L" is the sum over experiments, and "ctrl" the sum over labels.
+    """
     channel = "[LMH]|[0-9]+" if "Reporter" in family else "[LMH]"
     parts = [re.fullmatch(f"({channel})[ .](.+)", name, re.IGNORECASE) for name in samples.values()]
     sums = {name for part in parts if part for name in part.groups()}
     return {column: name for column, name in samples.items() if name not in sums}
-
-
-MAXQUANT = Format(Sheet, _is_maxquant, _read_maxquant, options=("layer",))
-
-
-#: The columns that may name the features, from the finest table to the coarsest.
-_DIANN_NAMES = ("Precursor.Id", "Protein.Group", "Genes")
-_DESCRIPTIONS = (
-    "Protein.Ids",
-    "Protein.Names",
-    "First.Protein.Description",
-    "N.Sequences",
-    "N.Proteotypic.Sequences",
-    "Proteotypic",
-    "Stripped.Sequence",
-    "Modified.Sequence",
-    "Precursor.Charge",
-)
-_RUN = re.compile(r"(?i).*\.(d|raw|mzml|wiff|dia)")
 
 
 def _is_diann(sheet: Sheet, options: ReadOptions) -> bool:
@@ -137,9 +160,9 @@ def _is_diann(sheet: Sheet, options: ReadOptions) -> bool:
         return sheet.has("Precursor.Id", "Precursor.Quantity")
     if sheet.headed("Sample", "Sample.Id", "File.Name"):  # A long table
         return False
-    if sheet.has("Protein.Group") and sheet.headed("Genes", *_DESCRIPTIONS):
+    if sheet.has("Protein.Group") and sheet.headed("Genes", *_DIANN_DESCRIPTIONS):
         return True
-    return bool(sheet.headed(*_DIANN_NAMES)) and mostly(_RUN, sheet.columns)
+    return bool(sheet.headed(*_DIANN_NAMES)) and mostly(_DIANN_RUN, sheet.columns)
 
 
 def _read_diann(sheet: Sheet, options: ReadOptions) -> Matrix:
@@ -149,57 +172,43 @@ def _read_diann(sheet: Sheet, options: ReadOptions) -> Matrix:
             "pg_matrix.tsv that DIA-NN writes beside it"
         )
     names = sheet.headed(*_DIANN_NAMES)
-    sheet.has_features_in_rows("DIA-NN", names[0], names + sheet.headed(*_DESCRIPTIONS))
-    set_aside_hits(sheet, [*sheet.headed("Protein.Group"), *names][0])
+    sheet.has_features_in_rows(
+        "DIA-NN", named_by=names[0], annotations=names + sheet.headed(*_DIANN_DESCRIPTIONS)
+    )
+    proteins = sheet.headed("Protein.Group") or names
+    set_aside_hits(sheet, proteins[0])
     shorten_samples(sheet)
     sheet.zeros_are_missing = True
     return to_matrix(sheet, options)
 
 
-DIANN = Format(Sheet, _is_diann, _read_diann)
-
-
-#: In order of preference.
-_KINDS = (
-    "MaxLFQ Intensity",
-    "Intensity",
-    "Razor Intensity",
-    "Total Intensity",
-    "Unique Intensity",
-    "MaxLFQ Total Intensity",
-    "MaxLFQ Unique Intensity",
-    "Spectral Count",
-    "Total Spectral Count",
-    "Unique Spectral Count",
-)
-#: A heading is a sample's name and then its kind. R's dots for spaces are allowed.
-_NAME = r"(?!(?:Combined|Summarized)[ .])(.+?)(?<![ .]MaxLFQ)(?<![ .]Unique)(?<![ .]Total)(?<![ .]Razor)"
-_FRAGPIPE_FAMILIES = {kind: _NAME + f" {kind}".replace(" ", "[ .]") for kind in _KINDS}
-#: The column that names the features, from the finest table to the coarsest.
-_FRAGPIPE_NAMES = ("Modified Sequence", "Peptide Sequence", "Protein ID", "Protein")
-
-
 def _is_fragpipe(sheet: Sheet, options: ReadOptions) -> bool:
     if sheet.has("Index", "ReferenceIntensity"):
         return True
-    return sheet.has("Protein", "Protein ID") and bool(
-        find_families(sheet.columns, _FRAGPIPE_FAMILIES)
-    )
+    if not sheet.has("Protein", "Protein ID"):
+        return False
+    return bool(find_families(sheet.columns, _FRAGPIPE_FAMILIES))
 
 
 def _read_fragpipe(sheet: Sheet, options: ReadOptions) -> Matrix:
     if sheet.has("Index", "ReferenceIntensity"):
         names, last = sheet.headed("Index", "ReferenceIntensity")
-        sheet.has_features_in_rows("FragPipe TMT", names, list(range(last + 1)))
-        samples = dict(list(enumerate(sheet.columns))[last + 1 :])
+        sheet.has_features_in_rows(
+            "FragPipe TMT", named_by=names, annotations=list(range(last + 1))
+        )
+        samples = {j: name for j, name in enumerate(sheet.columns) if j > last}
         take_family(sheet, {"Abundance": samples}, options.layer)
         sheet.missing = "impute"  # A protein is absent from a whole plex, whatever its abundance.
         return to_matrix(sheet, options)
-    sheet.has_features_in_rows("FragPipe", sheet.headed(*_FRAGPIPE_NAMES)[0], [])
+    sheet.has_features_in_rows(
+        "FragPipe", named_by=sheet.headed(*_FRAGPIPE_NAMES)[0], annotations=[]
+    )
     set_aside_hits(sheet, sheet.headed("Protein")[0])
     family = take_family(sheet, find_families(sheet.columns, _FRAGPIPE_FAMILIES), options.layer)
     sheet.zeros_are_missing = "Intensity" in family
     return to_matrix(sheet, options)
 
 
-FRAGPIPE = Format(Sheet, _is_fragpipe, _read_fragpipe, options=("layer",))
+MAXQUANT = Format(takes=Sheet, recognises=_is_maxquant, read=_read_maxquant, options=("layer",))
+DIANN = Format(takes=Sheet, recognises=_is_diann, read=_read_diann)
+FRAGPIPE = Format(takes=Sheet, recognises=_is_fragpipe, read=_read_fragpipe, options=("layer",))

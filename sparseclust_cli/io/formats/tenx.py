@@ -18,7 +18,7 @@ _GENES = "Gene Expression"
 
 @damage_reported()
 def _matrices(file: Any) -> list[str]:
-    """The group "matrix" from version 3 on; before that, a group for each genome."""
+    """The groups that hold a matrix: "matrix" from version 3 on, and before that each genome's."""
     return [
         name
         for name, group in file.items()
@@ -32,14 +32,23 @@ def _read(opened: Hdf5, options: ReadOptions) -> Matrix:
     group = file[choose(file, _matrices(file), options.sheet, "genome")]
     n_features, n_cells = group["shape"][:2]
     values = sparse(group["data"], group["indices"], group["indptr"], (n_cells, n_features))
-    new = "features" in group
-    names, ids = (
-        strings(group[key])
-        for key in (("features/name", "features/id") if new else ("gene_names", "genes"))
+    if "features" in group:  # From version 3 on
+        names = strings(group["features/name"])
+        ids = strings(group["features/id"])
+        types = strings(group["features/feature_type"])
+    else:
+        names = strings(group["gene_names"])
+        ids = strings(group["genes"])
+        types = None
+    matrix = Matrix(
+        values,
+        "10x HDF5",
+        samples=strings(group["barcodes"]),
+        features=names,
+        identifiers=[ids],
+        about_features={"gene_id": ids, "symbol": names},
     )
-    matrix = Matrix(values, "10x HDF5", strings(group["barcodes"]), names, identifiers=[ids])
-    matrix.about_features = {"gene_id": ids, "symbol": names}
-    choose_type(matrix, strings(group["features/feature_type"]) if new else None, options)
+    choose_type(matrix, types, options)
     check_empty(matrix)
     return matrix.oriented(options.transpose, features_in_rows=True)
 
@@ -62,11 +71,20 @@ def choose_type(matrix: Matrix, types: list[str] | None, options: ReadOptions) -
 
 
 def check_empty(matrix: Matrix) -> None:
-    if is_sparse(matrix.values) and (n_empty := int((np.diff(matrix.values.indptr) == 0).sum())):
+    """Warn of barcodes without any counts, which suggest an unfiltered matrix."""
+    if not is_sparse(matrix.values):
+        return
+    n_empty = int((np.diff(matrix.values.indptr) == 0).sum())
+    if n_empty:
         matrix.warn(
             f"There are no counts at all for {count(n_empty, 'barcode')}. If this is Cell Ranger's "
             "raw matrix, give the filtered one."
         )
 
 
-FORMAT = Format(Hdf5, lambda opened, _: bool(_matrices(opened.file)), _read, ("feature_type",))
+TENX_HDF5 = Format(
+    takes=Hdf5,
+    recognises=lambda opened, _: bool(_matrices(opened.file)),
+    read=_read,
+    options=("feature_type",),
+)

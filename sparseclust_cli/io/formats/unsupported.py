@@ -84,6 +84,7 @@ _GROUPS = (
 
 
 def _complaint(file: File) -> str | None:
+    """What to tell the user, if the file starts as one of the unsupported formats does."""
     for pattern, kind, remedy in _UNSUPPORTED:
         if re.match(pattern, file.head[:2000]):
             return f"it is {kind}, which cannot be read; {remedy}"
@@ -105,5 +106,7 @@ def _refuse_hdf5(opened: Hdf5, options: ReadOptions) -> None:
     )
 
 
-FORMAT = Format(File, lambda file, _: bool(_complaint(file)), _refuse)
-HDF5 = Format(Hdf5, always, _refuse_hdf5)
+UNSUPPORTED_FILE = Format(
+    takes=File, recognises=lambda file, _: bool(_complaint(file)), read=_refuse
+)
+UNSUPPORTED_HDF5 = Format(takes=Hdf5, recognises=always, read=_refuse_hdf5)

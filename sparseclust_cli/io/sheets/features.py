@@ -10,7 +10,7 @@ import pandas as pd
 from sparseclust_cli.common.errors import InputError, count, listing, shorten
 from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io.matrix import Matrix, as_text
-from sparseclust_cli.io.sheets.labels import blaming, find_file
+from sparseclust_cli.io.sheets.labels import blaming, locate_sheet
 from sparseclust_cli.io.sheets.samples import Columns, read_sheet
 from sparseclust_cli.numerics.arrays import Ints
 
@@ -34,23 +34,25 @@ _SPELLINGS: tuple[Callable[[str], str], ...] = (
 def add_feature_sheet(
     matrix: Matrix, features: list[str], given: str | Path | pd.DataFrame, folder: Path
 ) -> None:
-    """The sheet's columns go before the file's own, and replace any with the same heading."""
-    source = given if isinstance(given, pd.DataFrame) else find_file(given, folder) or Path(given)
+    """Join a feature sheet by name. Its columns go first, and replace any with the same heading."""
+    source = locate_sheet(given, folder)
     name = source.name if isinstance(source, Path) else "the feature sheet"
     spellings = [matrix.features or features, features, *matrix.identifiers]
     with blaming(f"{option('features')} {given}" if isinstance(source, Path) else "features"):
         sheet = read_sheet(source, spellings[0], matrix.warn)
         key, rows = _best_key(sheet, spellings)
+    n_matched = (rows[matrix.in_use] >= 0).sum()
     matrix.notes.append(
         f"Joined {name} by the names in its column '{shorten(key)}': "
-        f"{(rows[matrix.in_use] >= 0).sum():,} of {count(int(matrix.in_use.sum()), 'feature')} matched."
+        f"{n_matched:,} of {count(int(matrix.in_use.sum()), 'feature')} matched."
     )
     joined = {
         heading: np.array([*cells, ""], dtype=object)[rows]
         for heading, cells in sheet.items()
         if heading != key
     }
-    matrix.about_features = joined | matrix.about_features | joined
+    own = {name: cells for name, cells in matrix.about_features.items() if name not in joined}
+    matrix.about_features = joined | own
 
 
 def _best_key(sheet: Columns, spellings: list[list[str]]) -> tuple[str, Ints]:
@@ -67,7 +69,10 @@ def _best_key(sheet: Columns, spellings: list[list[str]]) -> tuple[str, Ints]:
 
 
 def _rows_of(spellings: list[list[str]], keys: list[str]) -> Ints:
-    """Annotation services give a gene a row for each transcript or term; the first one serves."""
+    """Each feature's row (p,) among the keys, under any of its spellings, or -1.
+
+    Annotation services give a gene a row for each transcript or term; the first one serves.
+    """
     rows = np.full(len(spellings[0]), -1)
     for rule in _SPELLINGS:
         where = {rule(key): row for row, key in reversed(list(enumerate(keys))) if key}
@@ -85,7 +90,8 @@ def symbols_of(sheet: pd.DataFrame, features: list[str]) -> list[str] | None:
         for heading in (heading for heading in plain if re.fullmatch(pattern, plain[heading])):
             cells = [re.split(";|///", cell)[0].strip() for cell in as_text(sheet[heading])]
             known = [cell for cell in cells if cell.lower() not in _BLANK]
-            like_symbols = 2 * sum(map(bool, map(_SYMBOL.fullmatch, known))) > len(known)
+            n_symbols = sum(1 for cell in known if _SYMBOL.fullmatch(cell))
+            like_symbols = 2 * n_symbols > len(known)
             if like_symbols or (known and pattern == _SYMBOL_HEADINGS[0]):
                 return [own if c.lower() in _BLANK else c for c, own in zip(cells, features)]
     return None

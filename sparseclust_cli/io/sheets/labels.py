@@ -26,8 +26,8 @@ _ABSENT = frozenset(["", "na", "nan", "n/a", "#n/a", "<na>"])
 
 
 def add_sheet(matrix: Matrix, given: str | Path | pd.DataFrame, folder: Path) -> None:
-    """The sheet's columns take their names from any of the file's own."""
-    source = given if isinstance(given, pd.DataFrame) else find_file(given, folder) or Path(given)
+    """Join a sample sheet by name. Its columns take their headings from any of the file's own."""
+    source = locate_sheet(given, folder)
     name = source.name if isinstance(source, Path) else "the sample sheet"
     with blaming(f"{option('samples')} {given}" if isinstance(source, Path) else "samples"):
         columns = align(read_sheet(source, matrix.samples, matrix.warn), matrix, name)
@@ -54,6 +54,7 @@ def find_labels(matrix: Matrix, role: str, given: Labels | None, folder: Path) -
 
 
 def _cells(matrix: Matrix, role: str, given: Labels, folder: Path) -> list[str]:
+    """A label (n,) for each sample, from a column, a file, or values that a caller gave."""
     if isinstance(given, Column | Path):
         heading = matrix.roles.get(role, str(given))
         if heading in matrix.annotations:
@@ -67,9 +68,8 @@ def _cells(matrix: Matrix, role: str, given: Labels, folder: Path) -> list[str]:
     if isinstance(given, pd.Series):
         given = _by_index(given, matrix, role)
     if isinstance(given, pd.DataFrame):
-        return _only_column(
-            align(read_sheet(given, None, matrix.warn), matrix, f"the {role}"), role
-        )
+        columns = align(read_sheet(given, None, matrix.warn), matrix, f"the {role}")
+        return _only_column(columns, role)
     if np.ndim(given) != 1 or len(given) != matrix.values.shape[0]:
         n_samples = count(matrix.values.shape[0], "sample")
         raise InputError(f"it has shape {np.shape(given)} for {n_samples}")
@@ -89,16 +89,16 @@ def _by_index(series: pd.Series, matrix: Matrix, role: str) -> pd.Series | pd.Da
 
 
 def _from_file(matrix: Matrix, role: str, file: Path) -> list[str]:
+    """A label (n,) for each sample, from a sheet or from a file with one label a line."""
     raw = read_bytes(file)
     sheet = read_sheet(file, matrix.samples, matrix.warn)
     is_text = b"\0" not in raw[:2000] or raw.startswith((b"\xff\xfe", b"\xfe\xff"))
-    if is_text and not genepattern.recognises(raw):
+    if is_text and not genepattern.is_cls(raw):
         text, _ = decode(raw, remedy="save it as UTF-8")
         lines = [line.strip() for line in text.split("\n") if line.strip()]
         # A class may hold a space or a comma, but lines that repeat cannot hold sample names.
-        if len(sheet) == 1 or (
-            len(set(lines)) < len(lines) and not name_columns(sheet) and role not in sheet
-        ):
+        lines_repeat = len(set(lines)) < len(lines)
+        if len(sheet) == 1 or (lines_repeat and not name_columns(sheet) and role not in sheet):
             return _one_a_line(lines, matrix.values.shape[0])
     columns = align(sheet, matrix, file.name)
     for heading, cells in columns.items():
@@ -107,6 +107,7 @@ def _from_file(matrix: Matrix, role: str, file: Path) -> list[str]:
 
 
 def _one_a_line(classes: list[str], n_samples: int) -> list[str]:
+    """The classes (n,) in a file that has one a line, perhaps under a heading."""
     if len(classes) not in (n_samples, n_samples + 1):
         raise InputError(f"it has {len(classes):,} lines for {count(n_samples, 'sample')}")
     if len(classes) > n_samples and classes[0] in classes[1:]:
@@ -119,6 +120,7 @@ def _one_a_line(classes: list[str], n_samples: int) -> list[str]:
 
 
 def _only_column(columns: Columns, role: str, notes: list[str] | None = None) -> list[str]:
+    """The column that holds the truth or the batch: the only one, or the only one so headed."""
     headings = list(columns)
     if len(headings) > 1:
         headings = [name for name in columns if name not in name_columns(columns)]
@@ -139,6 +141,7 @@ def _only_column(columns: Columns, role: str, notes: list[str] | None = None) ->
 
 
 def annotation_frame(columns: dict[str, Any], names: list[str], noun: str) -> pd.DataFrame:
+    """The columns as a DataFrame, with these names as its index and `noun` as the index's name."""
     frame = pd.DataFrame({heading: _typed(column) for heading, column in columns.items()})
     return frame.reindex(range(len(names))).set_axis(pd.Index(names, name=noun))
 
@@ -149,23 +152,20 @@ def _typed(column: Any) -> pd.Series:
     if series.dtype.kind in "fiu":
         return series if isinstance(series.dtype, np.dtype) else series.astype(np.float64)
     codes, levels = pd.factorize(series)
-    written = pd.Series(
-        [
-            None if cell.lower() in _ABSENT else unicodedata.normalize("NFC", cell)
-            for cell in as_text(levels)
-        ],
-        dtype=object,
-    )
-    if (
-        series.dtype != "category"
-        and (numbers := _as_numbers(written.fillna("").tolist())) is not None
-    ):
-        written = pd.Series(numbers)
+    texts = [
+        None if cell.lower() in _ABSENT else unicodedata.normalize("NFC", cell)
+        for cell in as_text(levels)
+    ]
+    written = pd.Series(texts, dtype=object)
+    if series.dtype != "category":
+        numbers = _as_numbers(written.fillna("").tolist())
+        if numbers is not None:
+            written = pd.Series(numbers)
     return written.reindex(codes).reset_index(drop=True)
 
 
 def _as_numbers(texts: list[str]) -> np.ndarray | None:
-    """None if any is a word or a zero-padded code, or if the decimal mark is in doubt."""
+    """The texts as numbers; None if any is a word or a padded code, or the decimal mark is unclear."""
     if not any(texts) or any(re.match("0[0-9]|[A-HJ-Za-hj-z]", text) for text in texts[:100]):
         return None
     cells = Cells.column(texts)
@@ -186,8 +186,16 @@ def find_file(given: Column | Path, folder: Path) -> Path | None:
     return next((file for file in files if len(file.name) < 200 and file.is_file()), None)
 
 
+def locate_sheet(given: str | Path | pd.DataFrame, folder: Path) -> Path | pd.DataFrame:
+    """A sheet that is in memory as it is, and otherwise the path at which to look for it."""
+    if isinstance(given, pd.DataFrame):
+        return given
+    return find_file(given, folder) or Path(given)
+
+
 @contextmanager
 def blaming(source: str) -> Iterator[None]:
+    """Put `source` in front of the message of any `InputError` that is raised inside."""
     try:
         yield
     except InputError as error:

@@ -1,6 +1,6 @@
-"""Read a sample sheet, and put its rows in the order of the samples.
+"""Read a sample sheet, and find each sample's row in it by name.
 
-Find each sample's row in a sample sheet, by name.
+Equal names match first. The rest are tried as R, Excel or a pipeline may have respelled them.
 """
 
 import re
@@ -31,16 +31,32 @@ from sparseclust_cli.numerics.arrays import Ints
 #: Columns of text by their headings.
 Columns = dict[str, list[str]]
 _QIIME_HEADER = re.compile(r"(?i)#\s*sample[ _-]?(id|name)?")
+#: The row of a sample that the sheet lacks.
+UNMATCHED = -1
+_MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
+
+
+@dataclass(frozen=True)
+class Match:
+    """Where each sample is in a sheet."""
+
+    rows: Ints  # (n,), each sample's row of the sheet, or UNMATCHED
+    #: The samples whose name the sheet spells in another way.
+    respelled: list[int]
+
+    @property
+    def size(self) -> int:
+        return int((self.rows != UNMATCHED).sum())
 
 
 def read_sheet(
     source: Path | pd.DataFrame, samples: list[str] | None, warn: Callable[[str], None]
 ) -> Columns:
-    """The `samples`, where known, show whether the first row is a header."""
+    """A sheet's columns as text. The `samples`, where known, show whether it has a header."""
     if isinstance(source, Path):
         file = File(source)
-        if genepattern.recognises(file.head):
-            return genepattern.read(file.raw)
+        if genepattern.is_cls(file.head):
+            return genepattern.read_cls(file.raw)
         try:
             found = read_as(file, ReadOptions(), Records, Frame)
         except InputError as error:  # The flags that the reader advises apply only to the data.
@@ -63,23 +79,19 @@ def read_sheet(
 
 
 def _doubts(records: Records, columns: Columns) -> Iterator[str]:
+    """Warnings about a sheet that may be damaged."""
     yield from records.warnings
-    *above, last = next(reversed(columns.values()), []) or [""]
+    last_column = next(reversed(columns.values()), [])
+    *above, last = last_column or [""]
     # Among labels that recur, one that only begins another has lost its end.
     if records.ends_abruptly and 2 * len(set(above)) <= len(above) and hints.is_cut(last, above):
         yield cut_short(f"its last cell is '{shorten(last)}'")
 
 
 def _of_records(records: Records, samples: set[str]) -> Columns:
+    """The columns of a sheet that was text, without its comments and any title."""
     rows = [(int(records.lines[i]), records.row(i)) for i in range(len(records))]
-    rows = [
-        (line, row)
-        for line, row in rows
-        if not row[0].startswith("#")
-        or _QIIME_HEADER.fullmatch(row[0])
-        or row[0] in samples
-        or row[0] == "#"
-    ]
+    rows = [(line, row) for line, row in rows if not _is_comment(row[0], samples)]
     if not rows:
         raise InputError("it is empty")
     rows = rows[_first_of_table([row for _, row in rows]) :]
@@ -91,13 +103,11 @@ def _of_records(records: Records, samples: set[str]) -> Columns:
         header = []
         body = rows
     width = max(len(row) for _, row in body)
-    if (
-        header
-        and len(header) == width - 1
-        and 2 * sum(len(row) == width for _, row in body) > len(body)
-    ):
+    mostly_full = 2 * sum(len(row) == width for _, row in body) > len(body)
+    if header and len(header) == width - 1 and mostly_full:
         header = ["", *header]  # R leaves out the name above its row names.
-    if header and (long := [line for line, row in body if len(row) > len(header)]):
+    long = [line for line, row in body if len(row) > len(header)]
+    if header and long:
         raise InputError(f"line {long[0]} has more cells than the header's {len(header)}")
     body = [(line, row) for line, row in body if row != header]
     width = max(width, len(header))
@@ -105,22 +115,28 @@ def _of_records(records: Records, samples: set[str]) -> Columns:
     return _named(header or [""] * width, cells)
 
 
+def _is_comment(first_cell: str, samples: set[str]) -> bool:
+    """A line that starts with a hash is a comment, unless that is a heading or a sample's name."""
+    is_heading = first_cell == "#" or _QIIME_HEADER.fullmatch(first_cell)
+    return first_cell.startswith("#") and not is_heading and first_cell not in samples
+
+
 def _first_of_table(rows: list[list[str]]) -> int:
     """The first row below any title. A header may lack a name above the first column."""
     usual = int(np.median([sum(map(bool, row)) for row in rows]))
     for index, (row, following) in enumerate(pairwise(rows)):
-        filled = sum(map(bool, row)) + (not row[0])
+        filled = sum(map(bool, row))
+        if not row[0]:
+            filled += 1
         one_short = filled == usual - 1 and (filled > 1 or " " not in row[0])
-        if filled >= usual or (
-            one_short
-            and not any(map(hints.says_id, following))
-            and not hints.is_identifier(following[0])
-        ):
+        header_follows = any(map(hints.says_id, following)) or hints.is_identifier(following[0])
+        if filled >= usual or (one_short and not header_follows):
             return index
     return 0
 
 
 def _named(headings: list[str], columns: list[list[str]]) -> Columns:
+    """The columns under distinct headings, without those that have neither heading nor content."""
     names = hints.unique_names([name or f"column {j}" for j, name in enumerate(headings, 1)])
     return {
         name: cells
@@ -135,6 +151,7 @@ def name_columns(sheet: Columns) -> list[str]:
 
 
 def _could_name(heading: str, cells: list[str]) -> bool:
+    """Whether a column is headed as names are, or is nearly all distinct and no measurement."""
     if hints.is_identifier(heading):
         return True
     measured = any(re.fullmatch(r"-?[0-9]*\.[0-9]+", cell) for cell in cells[:20])
@@ -142,6 +159,7 @@ def _could_name(heading: str, cells: list[str]) -> bool:
 
 
 def _counts_rows(cells: list[str]) -> bool:
+    """Whether the cells only number their rows, from 0 or from 1."""
     return any(cells == [str(i + start) for i in range(len(cells))] for start in (0, 1))
 
 
@@ -179,17 +197,6 @@ def align(sheet: Columns, matrix: Matrix, source: str) -> Columns:
     }
 
 
-@dataclass(frozen=True)
-class Match:
-    rows: Ints  # (n,), each sample's row of the sheet, or UNMATCHED
-    #: The samples whose name the sheet spells in another way.
-    respelled: list[int]
-
-    @property
-    def size(self) -> int:
-        return int((self.rows != UNMATCHED).sum())
-
-
 def _best_key(sheet: Columns, samples: list[str], matrix: Matrix) -> tuple[str | None, Match]:
     """The column that matches most samples. Among equals, one whose heading says that it names them."""
     best = None
@@ -199,17 +206,17 @@ def _best_key(sheet: Columns, samples: list[str], matrix: Matrix) -> tuple[str |
     for heading, cells in sheet.items():
         titled = hints.is_identifier(heading)
         counts = _counts_rows(cells)
-        if matrix.samples is None and not (titled and "1" in cells and "0" not in cells):
+        numbers_from_one = titled and "1" in cells and "0" not in cells
+        if matrix.samples is None and not numbers_from_one:
             continue
-        if (
-            cells != samples
-            and not titled
-            and (2 * len(set(cells)) <= len(cells) or (counts and candidates) or len(sheet) == 1)
-        ):
+        recurs = 2 * len(set(cells)) <= len(cells)
+        unlike_names = recurs or (counts and candidates) or len(sheet) == 1
+        if cells != samples and not titled and unlike_names:
             continue
         match = match_names(samples, matrix.aliases, cells)
         enough = heading in candidates or 2 * match.size > len(samples)
-        if match.size and enough and (own := (match.size, not counts, titled)) > rank:
+        own = (match.size, not counts, titled)
+        if match.size and enough and own > rank:
             best = heading
             found = match
             rank = own
@@ -217,6 +224,7 @@ def _best_key(sheet: Columns, samples: list[str], matrix: Matrix) -> tuple[str |
 
 
 def _check_repeats(sheet: Columns, key: str, match: Match, samples: list[str]) -> None:
+    """Refuse a sheet that has two different rows for one of the samples."""
     used = {sheet[key][row] for row in match.rows if row != UNMATCHED}
     seen: dict[str, tuple[str, ...]] = {}
     for name, row in zip(sheet[key], zip(*sheet.values())):
@@ -231,6 +239,7 @@ def _check_repeats(sheet: Columns, key: str, match: Match, samples: list[str]) -
 
 
 def _by_position(sheet: Columns, matrix: Matrix, source: str) -> Columns:
+    """The sheet's columns in their own order, if no names could join it and its length fits."""
     n_samples = matrix.values.shape[0]
     n_rows = len(next(iter(sheet.values()), []))
     naming = name_columns(sheet)
@@ -255,10 +264,6 @@ def _by_position(sheet: Columns, matrix: Matrix, source: str) -> Columns:
     }
 
 
-UNMATCHED = -1
-_MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
-
-
 def match_names(samples: list[str], aliases: list[list[str]], keys: list[str]) -> Match:
     """Equal names match first. A looser rule matches only names that it leaves unambiguous."""
     if keys == samples:  # The order tells apart names that repeat, as barcodes do among libraries.
@@ -266,7 +271,9 @@ def match_names(samples: list[str], aliases: list[list[str]], keys: list[str]) -
     where = {key: row for row, key in enumerate(keys) if key}
     rows = np.array([where.get(name, UNMATCHED) for name in samples])
     exact = rows != UNMATCHED
-    for ours, theirs in _spellings(samples, aliases, keys) if not exact.all() else ():
+    if exact.all():
+        return Match(rows, [])
+    for ours, theirs in _spellings(samples, aliases, keys):
         taken = {keys[row] for row in rows[rows != UNMATCHED]}
         waiting = np.flatnonzero(rows == UNMATCHED)
         free = [row for key, row in where.items() if key not in taken]

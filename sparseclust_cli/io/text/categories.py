@@ -24,13 +24,13 @@ def used_as_features(sheet: Sheet, texts: Mask, options: ReadOptions) -> Mask:
         return texts
     used = np.zeros_like(texts)
     choice = options.categories or sheet.categories
-    if choice == "annotate" or (
-        choice is None and (sheet.is_assay or sheet.in_use.sum() > mixed.WIDEST)
-    ):
+    is_assay = sheet.is_assay or sheet.in_use.sum() > mixed.WIDEST
+    if choice == "annotate" or (choice is None and is_assay):
         return used
     most = len(sheet.rows) // 2 if choice else min(len(sheet.rows) // 2, _FEW_LEVELS)
     for column in np.flatnonzero(texts).tolist():
-        used[column] = 1 < len(_levels(sheet, column)[1]) <= max(most, 2)
+        _, levels = _levels(sheet, column)
+        used[column] = 1 < len(levels) <= max(most, 2)
     if not used.any():
         return used
     names = listing(sheet.columns[j] for j in np.flatnonzero(used))
@@ -40,15 +40,18 @@ def used_as_features(sheet: Sheet, texts: Mask, options: ReadOptions) -> Mask:
             f"{option('categories', 'use')} clusters on it too."
         )
         return np.zeros_like(texts)
+    advice = "" if options.categories else f"; {option('categories', 'annotate')} leaves them out"
     sheet.notes.append(
-        f"Used {count(int(used.sum()), 'text column')} as categorical features: {names}"
-        + ("." if options.categories else f"; {option('categories', 'annotate')} leaves them out.")
+        f"Used {count(int(used.sum()), 'text column')} as categorical features: {names}{advice}."
     )
     return used
 
 
 def _is_clinical(sheet: Sheet, categories: Mask, numeric: Mask) -> bool:
-    """A lone text column is probably the class, and so are two beside the features of one assay."""
+    """Whether the `categories` (p,) are findings beside the `numeric` columns (p,).
+
+    A lone text column is probably the class, and so are two beside the features of one assay.
+    """
     n_categories = int(categories.sum())
     n_numeric = int(numeric.sum())
     if n_categories < 2 or not mixed.has_enough_categories(n_categories, n_categories + n_numeric):

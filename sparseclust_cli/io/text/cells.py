@@ -13,12 +13,15 @@ from sparseclust_cli.common.memory import require_memory
 from sparseclust_cli.numerics.arrays import Ints, batches
 
 BLANKS = " \t\n\xa0\u2007\u202f\u200b\ufeff"
+#: Cells are parsed about this many at a time.
 _BLOCK_CELLS = 200_000
 #: Beside its text, a cell has an offset, a number and a few flags; a row has names and a place.
-_CELL_BYTES, _ROW_BYTES = 20, 400
+_CELL_BYTES = 20
+_ROW_BYTES = 400
 
 
 def require_room_for_cells(n_rows: float, n_cells: float, n_bytes: float = 0) -> None:
+    """Refuse text of so many rows, cells and further bytes if it cannot fit in memory."""
     needed = n_bytes + _CELL_BYTES * n_cells + _ROW_BYTES * n_rows
     what = f"reading some {n_cells:,.0f} cells in {n_rows:,.0f} rows"
     require_memory(needed, what, "cluster a part of it")
@@ -35,7 +38,7 @@ class Texts:
         return np.cumsum([0, *map(len, self.parts)])
 
     def take(self, index: Ints) -> pa.Array:
-        """The `index` must not fall."""
+        """The cells at these positions, which must not fall."""
         cuts = np.searchsorted(index, self._starts)
         taken = [
             part.take(index[first:last] - start)
@@ -58,17 +61,19 @@ class Block:
     def of(cls, text: pa.Array, lengths: Ints, lines: Ints) -> "Block":
         """From rows of at least one cell. Those whose cells are all empty are dropped."""
         text = pc.utf8_trim(text, BLANKS)
-        if (filled := np.asarray(pc.binary_length(text)) > 0).all():
-            return cls(text, lengths, lengths, lines)
+        filled = np.asarray(pc.binary_length(text)) > 0
+        if filled.all():
+            return cls(text, lengths=lengths, extents=lengths, lines=lines)
         starts = np.cumsum(lengths) - lengths
         extents = np.maximum.reduceat(np.arange(1, len(text) + 1) * filled, starts) - starts
-        if not (kept := extents > 0).all():
+        kept = extents > 0
+        if not kept.all():
             text = text.filter(np.repeat(kept, lengths))
         return cls(text, lengths[kept], extents[kept], lines[kept])
 
 
 def blocks_of(rows: Iterable[tuple[int, Sequence[str]]]) -> Iterator[Block]:
-    """From line numbers and rows."""
+    """Gather rows, each with the number of its line, into blocks."""
     cells = list[str]()
     lengths = list[int]()
     lines = list[int]()
@@ -103,11 +108,11 @@ class Records:
     def of(cls, blocks: Iterable[Block], delimiter: str | None = None) -> "Records":
         found = [*blocks, *blocks_of([])]
         return cls(
-            Texts([block.text for block in found if len(block.text)]),
-            np.concatenate([block.lengths for block in found]),
-            np.concatenate([block.extents for block in found]),
-            np.concatenate([block.lines for block in found]),
-            delimiter,
+            text=Texts([block.text for block in found if len(block.text)]),
+            lengths=np.concatenate([block.lengths for block in found]),
+            extents=np.concatenate([block.extents for block in found]),
+            lines=np.concatenate([block.lines for block in found]),
+            delimiter=delimiter,
         )
 
     def __len__(self) -> int:
@@ -120,7 +125,8 @@ class Records:
     def row(self, index: int, width: int = 0) -> list[str]:
         """A row without its trailing empty cells, then padded to `width`."""
         cells = self.text.take(self.starts[index] + np.arange(self.extents[index])).to_pylist()
-        return [*cells, *[""] * (width - len(cells))]
+        padding = [""] * (width - len(cells))
+        return [*cells, *padding]
 
     def leading(self, most: int | None = None) -> list[str]:
         """The first cell of each row, or of the first few."""
@@ -143,8 +149,14 @@ class Cells:
 
     @classmethod
     def column(cls, cells: Sequence[str] | pa.Array) -> "Cells":
+        """The cells as a rectangle of one column."""
         n_cells = len(cells)
-        return cls(Texts([_trimmed(cells)]), np.arange(n_cells), np.ones(n_cells, int), 1)
+        return cls(
+            Texts([_trimmed(cells)]),
+            starts=np.arange(n_cells),
+            lengths=np.ones(n_cells, int),
+            width=1,
+        )
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -162,6 +174,7 @@ class Cells:
         return self._take(*np.divmod(places, self.width))
 
     def at(self, rows: int | slice | Ints, columns: int | slice | Ints) -> list[str]:
+        """The text of some rows and columns, row after row."""
         down = _positions(rows, len(self.starts))
         across = _positions(columns, self.width)
         return list(self._take(down[:, None], across).to_pylist())
@@ -174,9 +187,10 @@ class Cells:
 
 
 def _positions(chosen: int | slice | Ints, size: int) -> Ints:
-    return (
-        np.arange(*chosen.indices(size)) if isinstance(chosen, slice) else np.ravel(chosen) % size
-    )
+    """An index into so many items, as positions counted from 0."""
+    if isinstance(chosen, slice):
+        return np.arange(*chosen.indices(size))
+    return np.ravel(chosen) % size
 
 
 def _trimmed(cells: Sequence[str] | pa.Array) -> pa.Array:

@@ -16,6 +16,7 @@ from sparseclust_cli.io.text.identifiers import find_names
 from sparseclust_cli.io.text.sheet import Sheet
 from sparseclust_cli.numerics.arrays import Mask
 
+#: The reasons for setting a column aside under which it still describes the samples.
 _ANNOTATING = {
     "an annotation",
     "text",
@@ -25,6 +26,7 @@ _ANNOTATING = {
     "the truth",
     "the batch",
 }
+#: Those under which, with features in rows, even a column of numbers describes the features.
 _DESCRIBING = {"about the features", "an identifier", "classes"}
 #: The first columns say what a feature is. A search engine's later ones list its evidence.
 _MOST_DESCRIPTIONS = 20
@@ -33,8 +35,10 @@ _MOST_ANNOTATIONS = 500
 
 
 def to_matrix(sheet: Sheet, options: ReadOptions) -> Matrix:
+    """The sheet with samples in rows, and every column that is no feature set aside."""
     fixed = sheet.feature_column is not None
-    options = replace(options, transpose=fixed if options.transpose is None else options.transpose)
+    if options.transpose is None:
+        options = replace(options, transpose=fixed)
     matrix = Matrix(
         None,
         sheet.format,
@@ -59,7 +63,8 @@ def to_matrix(sheet: Sheet, options: ReadOptions) -> Matrix:
     if options.transpose:
         _take_roles(sheet, options, matrix)
     sheet.set_aside(_marked(sheet, options.annotate, "annotate", strict=False), "an annotation")
-    sheet.set_aside(np.all(sheet.numbers.missing, axis=0) & ~_awaited(sheet, options), "empty")
+    empty = np.all(sheet.numbers.missing, axis=0)
+    sheet.set_aside(empty & ~_awaited(sheet, options), "empty")
     texts = _set_aside_non_features(sheet, options, strict=not options.transpose)
     levels = used_as_features(sheet, texts, options)
     sheet.set_aside(texts & ~levels, "text")
@@ -71,9 +76,11 @@ def to_matrix(sheet: Sheet, options: ReadOptions) -> Matrix:
 
 
 def _name_by_position(sheet: Sheet, transpose: bool) -> None:
+    """Name whatever has no name: samples as 1, 2 and so on, and features as x1, x2."""
     if sheet.header is None:
         sheet.notes.append("There is no header, so columns are named by their position.")
-    row_stem, column_stem = ("x", "") if transpose else ("", "x")
+    row_stem = "x" if transpose else ""
+    column_stem = "" if transpose else "x"
     sheet.columns = [name or f"{column_stem}{j}" for j, name in enumerate(sheet.columns, 1)]
     sheet.rows = [name or f"{row_stem}{i}" for i, name in enumerate(sheet.rows, 1)]
 
@@ -87,9 +94,16 @@ def _choose_samples(sheet: Sheet, options: ReadOptions, matrix: Matrix) -> None:
     describing = np.array([hints.describes_features(name) for name in sheet.columns])
     sheet.set_aside(describing & ~kept, "about the features")
     texts = _set_aside_non_features(sheet, options, strict=False)
-    sheet.set_aside(texts & (not options.categorical), "text")
+    if not options.categorical:
+        sheet.set_aside(texts, "text")
     if not sheet.in_use.any():
         raise InputError(f"no column of numbers is left to be a sample; see {option('delimiter')}")
+    _describe_features(sheet, matrix, empty)
+    _describe_samples(sheet, matrix)
+
+
+def _describe_features(sheet: Sheet, matrix: Matrix, empty: Mask) -> None:
+    """With features in rows, keep what the columns that were set aside say about them."""
     aside = [(j, why) for j, why in sorted(sheet.aside.items()) if why != "names"]
     matrix.left_out = [(sheet.columns[j], why) for j, why in aside]
     if len(set(sheet.rows)) < len(sheet.rows):
@@ -104,6 +118,10 @@ def _choose_samples(sheet: Sheet, options: ReadOptions, matrix: Matrix) -> None:
     ][:_MOST_DESCRIPTIONS]
     for j, heading in zip(about, hints.unique_names([sheet.columns[j] for j in about])):
         matrix.about_features[heading] = sheet.text(j)
+
+
+def _describe_samples(sheet: Sheet, matrix: Matrix) -> None:
+    """With features in rows, keep the samples' other names, and what the format says of them."""
     samples = np.flatnonzero(sheet.in_use)
     if sheet.header:
         matrix.aliases = [[sheet.header[j] for j in samples]]
@@ -119,9 +137,8 @@ def _could_be_samples(sheet: Sheet, options: ReadOptions) -> Mask:
     """The columns that are samples even if they are empty: named ones, after the descriptions."""
     if sheet.header is None or (options.for_prediction and options.missing != "keep"):
         return np.zeros(len(sheet.columns), dtype=bool)
-    named = np.array(
-        [bool(a) and not hints.is_description(b) for a, b in zip(sheet.header, sheet.columns)]
-    )
+    pairs = zip(sheet.header, sheet.columns)
+    named = np.array([bool(heading) and not hints.is_description(name) for heading, name in pairs])
     if sheet.feature_column is not None:  # The format has set its descriptions aside.
         return named
     stems = [name.rstrip("0123456789") for name in sheet.columns]
@@ -130,13 +147,13 @@ def _could_be_samples(sheet: Sheet, options: ReadOptions) -> Mask:
 
 
 def _awaited(sheet: Sheet, options: ReadOptions) -> Mask:
-    """A model fills in a feature that none of its new samples has, so the feature must stay."""
+    """The columns (p,) that stay even if empty, since a model will fill in what its new samples lack."""
     stays = options.for_prediction and options.missing == "keep"
     return np.array([stays and not re.fullmatch(r"x\d+", name) for name in sheet.columns])
 
 
 def _fill(matrix: Matrix, sheet: Sheet, levels: Mask, options: ReadOptions) -> None:
-    """From a sheet with samples in rows. The `levels` columns (p,) are categorical features."""
+    """Fill the matrix from a sheet with samples in rows, whose `levels` columns (p,) are categorical."""
     stray = sheet.numbers.is_text
     if options.categorical:
         levels = stray.any(axis=0) & sheet.in_use
@@ -163,14 +180,14 @@ def _fill(matrix: Matrix, sheet: Sheet, levels: Mask, options: ReadOptions) -> N
         else:
             is_text = matrix.text_cells is not None and matrix.text_cells[row, column]
             problem = "is not a number" if is_text else "is missing"
-        return f"{sheet.where(row, column)} {problem}" + (
-            f" ('{shorten(text, 30)}')" if text else ""
-        )
+        quoted = f" ('{shorten(text, 30)}')" if text else ""
+        return f"{sheet.where(row, column)} {problem}{quoted}"
 
     matrix.complaint = complaint
 
 
 def _marked(sheet: Sheet, columns: Column | Sequence[Column], flag: str, strict: bool) -> Mask:
+    """A mask (p,) of the named columns. Unless `strict`, a name that the sheet lacks is passed over."""
     marked = np.zeros(len(sheet.columns), dtype=bool)
     for column in as_list(columns):
         if strict or str(column) in sheet.columns:
@@ -189,9 +206,8 @@ def _check_named(sheet: Sheet, options: ReadOptions) -> None:
 
 def _take_roles(sheet: Sheet, options: ReadOptions, matrix: Matrix) -> None:
     """Set aside the ignored columns, and any that holds the truth or the batch."""
-    sheet.set_aside(
-        _marked(sheet, options.ignore, option("ignore"), not options.transpose), "ignored"
-    )
+    ignored = _marked(sheet, options.ignore, option("ignore"), strict=not options.transpose)
+    sheet.set_aside(ignored, "ignored")
     for role, given in (("truth", options.truth), ("batch", options.batch)):
         if not isinstance(given, Column):
             continue
@@ -224,10 +240,11 @@ def _take_names(sheet: Sheet, options: ReadOptions) -> str | None:
     if sheet.feature_column is not None:
         sheet.set_aside([sheet.feature_column], "about the features")
     elif sheet.header or not sheet.typed:
-        kept[sheet.in_use.argmax()] |= none
+        if none:  # The first column is then a feature.
+            kept[sheet.in_use.argmax()] = True
         # A few new samples say little about a column, and `predict` finds features by name.
         by_values = not (sheet.typed or (options.for_prediction and sheet.header))
-        found = find_names(sheet, kept, options.id_column is not None, by_values)
+        found = find_names(sheet, kept, decided=options.id_column is not None, by_values=by_values)
         column = found if options.id_column is None else chosen
     if column is None:
         return None
@@ -241,11 +258,10 @@ def _take_names(sheet: Sheet, options: ReadOptions) -> str | None:
     else:
         sheet.aside[column] = "names"
     sheet.rows = [name or fallback for name, fallback in zip(sheet.text(column), sheet.rows)]
-    sheet.notes.append(
-        f"{'Feature' if options.transpose else 'Sample'} names come from column {column + 1}"
-        + (f" ('{heading}')" if heading else "")
-        + (f"; if it is a feature, pass {option('id_column', 'none')}." if numeric else ".")
-    )
+    noun = "Feature" if options.transpose else "Sample"
+    quoted = f" ('{heading}')" if heading else ""
+    advice = f"; if it is a feature, pass {option('id_column', 'none')}" if numeric else ""
+    sheet.notes.append(f"{noun} names come from column {column + 1}{quoted}{advice}.")
     return heading
 
 
@@ -254,9 +270,12 @@ def _set_aside_non_features(sheet: Sheet, options: ReadOptions, strict: bool) ->
     numbers = sheet.numbers
     kept = _marked(sheet, options.keep, option("keep"), strict)
     for column, name in enumerate(sheet.columns):
-        if options.transpose and hints.says_id(name) and not kept[column]:
-            sheet.set_aside([column] * bool(numbers.whole_columns[column]), "an identifier")
-        if hints.is_class(name) and not kept[column] and sheet.in_use.sum() > 1:
-            few = len(set(sheet.text(column))) <= max(len(sheet.rows) // 2, 2)
-            sheet.set_aside([column] * few, "classes")
+        if kept[column]:
+            continue
+        if options.transpose and hints.says_id(name) and numbers.whole_columns[column]:
+            sheet.set_aside([column], "an identifier")
+        if hints.is_class(name) and sheet.in_use.sum() > 1:
+            n_classes = len(set(sheet.text(column)))
+            if n_classes <= max(len(sheet.rows) // 2, 2):
+                sheet.set_aside([column], "classes")
     return ~numbers.numeric_columns & ~numbers.missing.all(axis=0) & ~kept & sheet.in_use

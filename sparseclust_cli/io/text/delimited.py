@@ -1,8 +1,6 @@
-"""Cut text into cells.
+"""Cut text into cells: find the delimiter, and split the rows at it.
 
-Find the character that separates a file's cells.
-
-Rows whose cells may be in quotes, and so may hold delimiters and line breaks.
+Arrow splits plain lines. Where quoted cells may hold delimiters or line breaks, `csv` takes over.
 """
 
 import csv
@@ -28,13 +26,28 @@ from sparseclust_cli.io.text.numbers import sniff
 #: A spreadsheet that took each line for one cell saves it in quotes.
 _WRAPPED = re.compile(r'"(?=.*([;\t]|,.*,))(?:[^"]++|"")*+"')
 #: Enough to reach past any title or comments, when looking for the delimiter.
-_OPENING_PARTS, _OPENING_LINES = 2, 20_000
+_OPENING_PARTS = 2
+_OPENING_LINES = 20_000
+#: As a delimiter it stands for any run of spaces and tabs.
+SPACE = " "
+#: The delimiter of a file of one column. Decoding has made sure that no text holds it.
+NONE = "\0"
+_NAMES = {"tab": "\t", "\\t": "\t", "space": SPACE, "comma": ",", "semicolon": ";", "none": NONE}
+#: A delimiter is judged on at most so many lines, cells of each, and characters in all.
+_SAMPLE_LINES = 40
+_SAMPLE_WIDTH = 200
+_SAMPLE_CHARACTERS = 1_000_000
+#: A delimiter is plausible if it gives this share of the rows one length, and sure at the second.
+_FAIR_AGREEMENT = 0.6
+_CLOSE_AGREEMENT = 0.9
 
 
 def read_text(raw: bytes, options: ReadOptions) -> Records:
+    """A text file's rows of cells, under the delimiter that is given, declared or detected."""
     utf8, encoding = as_utf8(raw, options.encoding, f"name its encoding with {option('encoding')}")
     parts = lines_of(utf8, options.skip_rows)
-    if not (first := list(islice(parts, _OPENING_PARTS))):
+    first = list(islice(parts, _OPENING_PARTS))
+    if not first:
         raise InputError("it is empty")
     if all(map(_WRAPPED.fullmatch, _opening(first))):
         first = list(map(_unwrapped, first))
@@ -71,8 +84,8 @@ def _unwrapped(lines: Lines) -> Lines:
 
 
 def _blocks(parts: Iterable[Lines], delimiter: str, warnings: list[str]) -> Iterator[Block]:
-    """A file that cannot fit in memory is refused as soon as its first parts show that."""
-    held = np.zeros(3)
+    """The parts cut into cells. A file too large for memory is refused as soon as that shows."""
+    held = np.zeros(3)  # rows, cells and bytes
     for lines in parts:
         for block in _split(lines, delimiter, warnings):
             held += len(block.lengths), len(block.text), block.text.nbytes
@@ -81,11 +94,8 @@ def _blocks(parts: Iterable[Lines], delimiter: str, warnings: list[str]) -> Iter
         require_room_for_cells(n_rows, n_cells, n_bytes - held[2])
 
 
-SPACE = " "
-
-
 def _split(lines: Lines, delimiter: str, warnings: list[str]) -> Iterable[Block]:
-    """Arrow splits much faster than `csv`, and serves unless a quoted cell holds the delimiter."""
+    """One part's cells. Arrow is much faster than `csv`, but cannot keep a quoted cell whole."""
     text = lines.text
     if lines.has_quotes:
         mark = rf"\x{{{ord(delimiter):x}}}"
@@ -102,15 +112,7 @@ def _split(lines: Lines, delimiter: str, warnings: list[str]) -> Iterable[Block]
     return [Block.of(rows.flatten(), np.asarray(rows.value_lengths()).astype(int), lines.numbers)]
 
 
-#: For a file of one column. Decoding has made sure that no text holds it.
-NONE = "\0"
-_NAMES = {"tab": "\t", "\\t": "\t", "space": SPACE, "comma": ",", "semicolon": ";", "none": NONE}
-_SAMPLE_LINES = 40
-_SAMPLE_WIDTH = 200
-_SAMPLE_CHARACTERS = 1_000_000
-
-
-class _Split(NamedTuple):
+class _Trial(NamedTuple):
     """How a sample of lines looks under one delimiter."""
 
     agreement: float = 0.0  # the share of rows of the usual length
@@ -119,6 +121,7 @@ class _Split(NamedTuple):
 
 
 def named_delimiter(name: str) -> str:
+    """The character that the user means by a name such as "tab", or by the character itself."""
     delimiter = _NAMES.get(name.lower(), name)
     if len(delimiter) != 1 or delimiter in '"\n\r':
         raise InputError(
@@ -132,29 +135,37 @@ def detect_delimiter(lines: list[str]) -> str:
     filled = [line for line in lines if line.strip(" \t,;") and line.lstrip('"')[:1] not in "#!"]
     sample = filled[len(filled) // 3 :: max(len(filled) // 60, 1)][:_SAMPLE_LINES]
     sample = sample[: max(_SAMPLE_CHARACTERS // max(map(len, sample), default=1), 5)]
-    splits = {delimiter: _try(sample, delimiter) for delimiter in "\t;,| "}
+    splits = {delimiter: _trial(sample, delimiter) for delimiter in "\t;,| "}
     for delimiter in _inside_names(splits, filled[:_SAMPLE_LINES], sample):
-        splits[delimiter] = _Split()
+        splits[delimiter] = _Trial()
     spaced = splits.pop(SPACE)
     for delimiter in _inside_a_column(splits, filled[:1] + sample):
-        splits[delimiter] = _Split()
+        splits[delimiter] = _Trial()
     best = max(splits, key=lambda mark: splits[mark].agreement * (0.1 + splits[mark].numeric))
-    agreement, numeric, _ = splits[best]
+    marked = splits[best]
     if best == "," and _is_one_column_with_decimal_commas(filled):
         return NONE
-    if agreement >= 0.6 and (numeric > 0.5 or best != ","):
+    is_plausible = marked.agreement >= _FAIR_AGREEMENT
+    # Prose has commas too, so they must also leave mostly numbers.
+    if is_plausible and (marked.numeric > 0.5 or best != ","):
         return best
-    if spaced[0] >= 0.6 and (agreement < 0.6 or spaced[1] > numeric):
+    if spaced.agreement >= _FAIR_AGREEMENT and (
+        not is_plausible or spaced.numeric > marked.numeric
+    ):
         return SPACE
-    return best if agreement else SPACE if spaced[0] and spaced[1] > 0.5 else NONE
+    if marked.agreement:
+        return best
+    if spaced.agreement and spaced.numeric > 0.5:
+        return SPACE
+    return NONE
 
 
-def _inside_names(splits: dict[str, _Split], top: list[str], sample: list[str]) -> set[str]:
+def _inside_names(splits: dict[str, _Trial], top: list[str], sample: list[str]) -> set[str]:
     """The characters that split rows evenly only because every name holds them."""
 
     def explains(real: str, other: str) -> bool:
         split = splits[real]
-        if split.agreement < 0.9 or (real == SPACE and split.numeric <= 0.5):
+        if split.agreement < _CLOSE_AGREEMENT or (real == SPACE and split.numeric <= 0.5):
             return False
         rows = (row for line in top for row in _cells([line], real))
         header = next((row for row in rows if len(row) >= max(split.length - 1, 2)), [other])
@@ -171,7 +182,7 @@ def _inside_names(splits: dict[str, _Split], top: list[str], sample: list[str]) 
     }
 
 
-def _inside_a_column(splits: dict[str, _Split], lines: list[str]) -> set[str]:
+def _inside_a_column(splits: dict[str, _Trial], lines: list[str]) -> set[str]:
     """The characters that only split one column and its heading, as the bars of "T|N|M" do."""
 
     def confines(real: str, other: str) -> bool:
@@ -181,33 +192,37 @@ def _inside_a_column(splits: dict[str, _Split], lines: list[str]) -> set[str]:
         holding = {j for row in rows for j, cell in enumerate(row) if other in cell}
         return outranks and len(holding) == 1 and all(len(row) > 1 for row in rows)
 
-    rivals = [delimiter for delimiter, split in splits.items() if split.agreement >= 0.9]
+    rivals = [
+        delimiter for delimiter, split in splits.items() if split.agreement >= _CLOSE_AGREEMENT
+    ]
     pairs = [pair for pair in permutations(rivals, 2) if pair[0] != "|" and pair[1] != "\t"]
     return {other for real, other in pairs if confines(real, other)}
 
 
 def _cells(lines: list[str], delimiter: str) -> Iterator[list[str]]:
+    """Each line cut into cells on its own, without those whose quotes are left open."""
     for line in lines:
         with suppress(InputError):
             yield from (row for _, row in quoted_rows([line], [1], delimiter, []))
 
 
-def _try(sample: list[str], delimiter: str) -> _Split:
+def _trial(sample: list[str], delimiter: str) -> _Trial:
+    """How the sample of lines looks under this delimiter."""
     if not any(delimiter in line or (delimiter == SPACE and "\t" in line) for line in sample):
-        return _Split()
+        return _Trial()
     rows = list(_cells(sample, delimiter))
     lengths = np.array([len(row) for row in rows if len(row) > 1], dtype=int)
     records = Records.of(blocks_of(enumerate(row[1:_SAMPLE_WIDTH] for row in rows)))
     if not len(records) or 2 * len(lengths) < len(sample):
-        return _Split()
+        return _Trial()
     numbers = sniff(records.rectangle(np.arange(len(records)), int(records.lengths.max())))
     numeric = 1 - numbers.is_text.sum() / max((~numbers.missing).sum(), 1)
     tally = np.bincount(lengths)
-    return _Split(tally.max() / len(lengths), numeric, int(tally.argmax()))
+    return _Trial(agreement=tally.max() / len(lengths), numeric=numeric, length=int(tally.argmax()))
 
 
 def _is_one_column_with_decimal_commas(lines: list[str]) -> bool:
-    """Lines such as "3,14" under one name, which are not R's numbered rows."""
+    """Whether the lines are such as "3,14" under one name, and not R's numbered rows."""
     body = [line.strip() for line in lines[1:]]
     if not all(re.fullmatch(r"[-+]?[0-9]+(,[0-9]+)?", line) for line in body):
         return False

@@ -25,28 +25,33 @@ def find_names(sheet: Sheet, kept: Mask, decided: bool, by_values: bool) -> int 
     header = sheet.header
     values = sheet.numbers.values
     numeric = sheet.numbers.numeric_columns
-    open_ = sheet.in_use & ~kept & ~sheet.numbers.missing.all(axis=0)
+    free = sheet.in_use & ~kept & ~sheet.numbers.missing.all(axis=0)
     whole = numeric & sheet.numbers.whole_columns
     distinct, counting = _sequences(values, whole & by_values)
-    titled = np.array([is_identifier(name) for name in header] if header else [False] * len(whole))
-    blank = np.array([not name for name in header] if header else titled)
-    first = np.arange(len(whole)) == open_.argmax()
-    sure = np.array([says_id(name) for name in header] if header else titled)
-    titled &= np.where(blank, first & (whole | ~numeric), whole | ~numeric | sure)
-    # Columns of ranks all count the rows, and are data.
-    counting &= (len(values) >= 5 or first & (len(values) >= 3)) & (counting.sum() <= 2)
-    numbering = open_ & (titled | counting) & (open_.sum() > 1)
+    first = np.arange(len(whole)) == free.argmax()
+    titled = np.zeros(len(whole), dtype=bool)
+    blank = np.zeros(len(whole), dtype=bool)
+    if header:
+        blank = np.array([not name for name in header])
+        sure = np.array([says_id(name) for name in header])
+        titled = np.array([is_identifier(name) for name in header])
+        titled &= np.where(blank, first & (whole | ~numeric), whole | ~numeric | sure)
+    if counting.sum() > 2:  # Columns of ranks all count the rows, and are data.
+        counting[:] = False
+    # In a few rows that can be chance, though less so in the first column.
+    counting &= len(values) >= np.where(first, 3, 5)
+    numbering = free & (titled | counting) & (free.sum() > 1)
     sheet.set_aside(numbering & numeric, "an identifier")
-    texts = open_ & ~numeric
+    texts = free & ~numeric
     unique = [j for j in np.flatnonzero(texts)[:10] if len(set(sheet.text(j))) > 0.9 * len(values)]
     headed = np.flatnonzero(texts & titled & ~blank).tolist()
     if unique:  # Beside distinct names, a subject's name that repeats describes the samples.
         headed = [j for j in headed if j in unique or not _SUBJECT.search(sheet.columns[j])]
-    options = [*headed, *unique, *np.flatnonzero(numbering)]
-    suspects = open_ & distinct & ~numbering
+    choices = [*headed, *unique, *np.flatnonzero(numbering)]
+    suspects = free & distinct & ~numbering
     if suspects.any():
-        suspects &= _stands_out(sheet, whole, open_ & numeric)
-    if not options and not decided and (suspects & first).any():
+        suspects &= _stands_out(sheet, whole, free & numeric)
+    if not choices and not decided and (suspects & first).any():
         return _settle_first(sheet, int(first.argmax()))
     if 0 < suspects.sum() <= 3 and not (decided and (suspects == first).all()):
         names = listing(f"'{sheet.columns[column]}'" for column in np.flatnonzero(suspects))
@@ -54,7 +59,7 @@ def find_names(sheet: Sheet, kept: Mask, decided: bool, by_values: bool) -> int 
             f"Used as a feature, but distinct whole numbers like an identifier: {names}; "
             f"see {option('ignore')}."
         )
-    return int(options[0]) if options else None
+    return int(choices[0]) if choices else None
 
 
 def _sequences(values: Floats, whole: Mask) -> tuple[Mask, Mask]:
@@ -79,15 +84,17 @@ def _stands_out(sheet: Sheet, whole: Mask, numeric: Mask) -> Mask:
     low = np.fmin.reduce(values, axis=0)
     high = np.fmax.reduce(values, axis=0)
     towering = low > 10 * np.median(high[numeric])
-    return (varied - 1 < 0.25 * (numeric.sum() - 1)) | towering | (rising & (rising.sum() == 1))
+    few_others_vary = varied - 1 < 0.25 * (numeric.sum() - 1)
+    rises_alone = rising & (rising.sum() == 1)
+    return few_others_vary | towering | rises_alone
 
 
 def _settle_first(sheet: Sheet, column: int) -> int:
-    """Sorted or zero-padded whole numbers are names. For others only the user knows."""
+    """Take a first column of sorted or zero-padded whole numbers for names, or else ask the user."""
     rising = (np.diff(sheet.numbers.values[:, column]) > 0).all()
-    if rising or any(
-        cell.startswith("0") and cell.isdecimal() and cell != "0" for cell in sheet.text(column)
-    ):
+    cells = sheet.text(column)
+    padded = any(cell.startswith("0") and cell.isdecimal() and cell != "0" for cell in cells)
+    if rising or padded:
         sheet.set_aside([column], "an identifier")
         return column
     raise InputError(

@@ -18,7 +18,7 @@ _LONGEST_PART = 2**31 - 1
 
 
 class Lines(NamedTuple):
-    """Those that are not empty."""
+    """The lines in one part of a file, without the empty ones."""
 
     text: pa.Array
     numbers: Ints  # counted from 1
@@ -44,12 +44,15 @@ def lines_of(utf8: bytes, skip: int = 0) -> Iterator[Lines]:
             first = int(np.searchsorted(n_before + places, skip))
             if first < len(text):
                 numbers = n_before + places[first:] + 1
-                yield Lines(text[first:], numbers, b'"' in part, end / len(utf8))
+                yield Lines(
+                    text[first:], numbers, has_quotes=b'"' in part, progress=end / len(utf8)
+                )
         start = end
-        n_before = n_before + n_breaks
+        n_before += n_breaks
 
 
 def _end_of_part(utf8: bytes, start: int) -> int:
+    """Where the part from `start` ends: at a line break, and if possible outside any quotes."""
     end = utf8.find(b"\n", start + _PART_BYTES) + 1 or len(utf8)
     n_quotes = utf8.count(b'"', start, end)
     for _ in range(_LINES_IN_A_CELL):

@@ -15,6 +15,7 @@ from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io.text.cells import Cells
 from sparseclust_cli.numerics.arrays import Floats, Mask, batches
 
+#: How a missing value is written, in lower case.
 _MISSING = (
     "",
     "na",
@@ -37,6 +38,7 @@ _WHOLE = r"^[-+]?[0-9]+$"
 #: No number starts with a letter, apart from infinity.
 _WORD = "^[A-HJ-Za-hj-z]"
 _SAMPLE_CELLS = 20_000
+#: Numbers whose point cannot be one between thousands.
 _SURELY_POINTS = r"^-?(0\.[0-9]+|[0-9]+\.([0-9]{1,2}|[0-9]{4,}))$"
 #: Both marks could be the decimal one here.
 _AMBIGUOUS = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
@@ -54,6 +56,7 @@ _PERCENT = "[ \xa0\u202f]?%$"
 
 
 def _grammar(decimal: str) -> str:
+    """The pattern of a number with this decimal mark, and perhaps the other mark between thousands."""
     point = re.escape(decimal)
     group = re.escape("," if decimal == "." else ".")
     whole = f"([0-9]+|[1-9][0-9]{{0,2}}({group}[0-9]{{2,3}})*{group}[0-9]{{3}})"
@@ -62,6 +65,8 @@ def _grammar(decimal: str) -> str:
 
 @dataclass(frozen=True)
 class Numbers:
+    """A rectangle of cells as numbers. A cell is a number, missing, or text."""
+
     values: Floats  # (rows, columns), NaN where a cell is no number
     missing: Mask
 
@@ -98,6 +103,7 @@ def sniff(cells: Cells) -> Numbers:
 
 
 def parse(cells: Cells, decimal: str) -> Numbers:
+    """Read the cells as numbers with this decimal mark."""
     size = math.prod(cells.shape)
     values = np.full(size, np.nan)
     missing = np.zeros(size, dtype=bool)
@@ -131,10 +137,12 @@ def decimal_mark(cells: Cells, delimiter: str) -> str:
     if not doubtful:
         return "."
     # Fixed three decimals would fill a column. Thousands leave the smaller numbers bare.
-    if not any("," in cell for cell in doubtful) and (
-        delimiter == "," or not (_holding(cells, _WHOLE) & _holding(cells, _AMBIGUOUS)).any()
-    ):
-        return "."
+    if not any("," in cell for cell in doubtful):
+        if delimiter == ",":
+            return "."
+        has_bare_numbers = _holding(cells, _WHOLE) & _holding(cells, _AMBIGUOUS)
+        if not has_bare_numbers.any():
+            return "."
     raise InputError(
         f"a value such as {doubtful[0]} could have decimals or thousands; "
         f"name the decimal mark with {option('decimal', '.')} or {option('decimal', ',')}"
@@ -142,6 +150,7 @@ def decimal_mark(cells: Cells, delimiter: str) -> str:
 
 
 def _has_mark(text: pa.Array) -> Mask:
+    """Which cells hold a point or a comma."""
     marked = ~_mask(pc.ascii_is_decimal(text))
     marked[marked] = _matches(text.filter(marked), "[.,]")
     return marked
@@ -159,6 +168,7 @@ def _plain_numbers(text: pa.Array, decimal: str) -> tuple[Mask, Floats]:
 
 
 def _dressed_numbers(text: pa.Array, decimal: str) -> Floats:
+    """The values of cells that have thousands marks, currencies and the like; NaN for no number."""
     values = np.full(len(text), np.nan)
     usable = _matches(text, _grammar(decimal))
     values[usable] = _as_floats(_bare(text.filter(usable), decimal))
@@ -174,6 +184,7 @@ def _dressed_numbers(text: pa.Array, decimal: str) -> Floats:
 
 
 def _undress(text: pa.Array) -> pa.Array:
+    """The cells without the spellings in `_DRESSINGS`."""
     wide = _matches(text, "^[\uff00-\uff5e]+$")  # Full-width digits, from East Asian keyboards.
     if wide.any():
         text = pc.if_else(wide, pc.utf8_normalize(text, "NFKC"), text)
@@ -183,6 +194,7 @@ def _undress(text: pa.Array) -> pa.Array:
 
 
 def _bare(text: pa.Array, decimal: str) -> pa.Array:
+    """Numbers without their thousands marks, and with a decimal point."""
     ungrouped = pc.replace_substring(text, "," if decimal == "." else ".", "")
     return pc.replace_substring(ungrouped, ",", ".")
 
@@ -192,6 +204,7 @@ def _as_floats(text: pa.Array) -> Floats:
 
 
 def _spread(text: pa.Array) -> pa.Array:
+    """An evenly spread sample of the cells."""
     return text.take(np.arange(0, len(text), max(len(text) // _SAMPLE_CELLS, 1)))
 
 

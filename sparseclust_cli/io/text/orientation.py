@@ -50,11 +50,15 @@ _MAYBE_FEATURE = re.compile(r"(?i)(g|probe)[ _.-]?\d+")
 _MAYBE_SAMPLE = re.compile(r"(?i)(s|case|participant|animal|obs)[ _.-]?\d+")
 #: A heading often survives a transposition, so the names along either edge outweigh it. One
 #: hint casts doubt on a heading, and the hints of both edges together are still no evidence.
-_NAMES, _HEADING, _HINT = 2.0, 1.0, 0.4
+_NAMES_WEIGHT = 2.0
+_HEADING_WEIGHT = 1.0
+_HINT_WEIGHT = 0.4
 
 
 @dataclass(frozen=True)
 class Evidence:
+    """What a table's names say about which way round it is."""
+
     #: Above zero for features in rows, and below for samples in rows.
     weight: float
     #: Why features seem to be in rows.
@@ -62,24 +66,27 @@ class Evidence:
 
     @property
     def is_decisive(self) -> bool:
-        return self.weight >= _HEADING
+        return self.weight >= _HEADING_WEIGHT
 
 
 def weigh(corner: str, side: list[str], top: list[str]) -> Evidence:
-    """From the heading of the column of names, the names in it, and the other headings."""
+    """The evidence from the heading of the column of names, the names in it, and the other headings."""
     down, rows_are = _kind(side)
     across, columns_are = _kind(top)
     heads_features = bool(_FEATURE_HEADING.fullmatch(corner)) and _could_name(corner, side)
-    reasons = [
-        *[f"the names are headed '{shorten(corner)}'"] * heads_features,
-        *[f"the rows are named by {rows_are}"] * (down == _NAMES),
-        *[f"the columns are named by {columns_are}"] * (across == -_NAMES),
-    ]
-    return Evidence(down - across + _HEADING * (heads_features - names_samples(corner)), reasons)
+    reasons = []
+    if heads_features:
+        reasons.append(f"the names are headed '{shorten(corner)}'")
+    if down == _NAMES_WEIGHT:
+        reasons.append(f"the rows are named by {rows_are}")
+    if across == -_NAMES_WEIGHT:
+        reasons.append(f"the columns are named by {columns_are}")
+    heading_vote = int(heads_features) - int(names_samples(corner))
+    return Evidence(down - across + _HEADING_WEIGHT * heading_vote, reasons)
 
 
 def weigh_table(header: list[str], columns: dict[int, list[str]]) -> Evidence:
-    """From the headings and some of the columns, of which the first that can hold names is used."""
+    """The evidence from a header and some columns, of which the first that can hold names is used."""
     for position, cells in columns.items():
         heading = header[position]
         is_named = bool(_FEATURE_HEADING.fullmatch(heading)) and _could_name(heading, cells)
@@ -89,6 +96,7 @@ def weigh_table(header: list[str], columns: dict[int, list[str]]) -> Evidence:
 
 
 def _could_name(heading: str, cells: list[str]) -> bool:
+    """Whether the cells under a heading such as "gene" vary enough to be names."""
     some = [cell for cell in cells[:200] if cell]
     if mostly(_NUMBER, some):
         numbered = bool(_NUMBERED_FEATURES.fullmatch(heading)) and len(set(some)) > 0.9 * len(some)
@@ -101,24 +109,26 @@ def _kind(names: list[str]) -> tuple[float, str]:
     for sign, patterns in ((1, _FEATURE_NAMES), (-1, _SAMPLE_NAMES)):
         for kind, pattern in patterns.items():
             if mostly(re.compile(pattern), names):
-                return sign * _NAMES, kind
+                return sign * _NAMES_WEIGHT, kind
     # P00001 is an accession, but a list of only such names numbers patients.
     if mostly(_UNIPROT, names) and any(re.match(r"(sp|tr)\||[OQ]\d|A0A", n) for n in names[:200]):
         varied = {re.sub(r"\d", "", name) for name in names[:200]}
         if len(varied) > 2 or "|" in names[0]:
-            return _NAMES, "UniProt accessions"
+            return _NAMES_WEIGHT, "UniProt accessions"
     families = {name[:3].upper() for name in names[:30_000] if _SYMBOL.fullmatch(name)}
     # In a table of patients, the column of each one's mutated gene repeats a few symbols.
     if len(families) >= 3 and len(set(names)) > 0.5 * len(names):
-        return _NAMES, "gene symbols"
-    return _HINT * (mostly(_MAYBE_FEATURE, names) - mostly(_MAYBE_SAMPLE, names)), ""
+        return _NAMES_WEIGHT, "gene symbols"
+    hint_vote = int(mostly(_MAYBE_FEATURE, names)) - int(mostly(_MAYBE_SAMPLE, names))
+    return _HINT_WEIGHT * hint_vote, ""
 
 
 def warn_if_sideways(matrix: Matrix, evidence: Evidence, transpose: bool) -> None:
-    """For a table that was read as the user said, or for want of evidence as it stands."""
+    """Warn if a table that was read as the user said, or as it stands, looks the wrong way round."""
     against = -evidence.weight if transpose else evidence.weight
     if against > 0 or (against == 0 and _is_shaped_like_genes_in_rows(matrix)):
-        place, remedy = ("columns", "drop") if transpose else ("rows", "pass")
+        place = "columns" if transpose else "rows"
+        remedy = "drop" if transpose else "pass"
         matrix.warn(
             f"It looks as if features, such as genes, are in {place}: the table was read as "
             f"{count(len(matrix.values), 'sample')} of {count(int(matrix.in_use.sum()), 'feature')}. "

@@ -17,11 +17,14 @@ from sparseclust_cli.numerics.arrays import Ints, Mask
 
 
 def _plain(heading: str) -> str:
+    """A heading in lower case, without spaces or signs."""
     return re.sub(r"[\W_]", "", heading).lower()
 
 
 @dataclass
 class Sheet:
+    """A table as its file has it, with what a format has found out about its rows and columns."""
+
     #: The text of one row, column or cell, given a row and a column of which one may be a slice.
     cells: Callable[[Any, Any], list[str]]
     numbers: Numbers
@@ -61,19 +64,30 @@ class Sheet:
 
     @classmethod
     def of(cls, layout: Layout, delimiter: str, format: str, options: ReadOptions) -> "Sheet":
+        """Parse the numbers of a table that has been found in a file."""
         decimal = options.decimal or decimal_mark(layout.body, delimiter)
-        notes = layout.notes + ["Numbers have decimal commas."] * (decimal == ",")
-        places = [f"line {line}" for line in layout.lines.tolist()]
-        numbers = parse(layout.body, decimal)
-        return cls(layout.body.at, numbers, layout.names, places, format, notes, layout.warnings)
+        notes = list(layout.notes)
+        if decimal == ",":
+            notes.append("Numbers have decimal commas.")
+        return cls(
+            cells=layout.body.at,
+            numbers=parse(layout.body, decimal),
+            header=layout.names,
+            row_places=[f"line {line}" for line in layout.lines.tolist()],
+            format=format,
+            notes=notes,
+            warnings=layout.warnings,
+        )
 
     @property
     def in_use(self) -> Mask:
+        """The columns (p,) that have not been set aside."""
         used = np.ones(len(self.columns), dtype=bool)
         used[list(self.aside)] = False
         return used
 
     def text(self, column: int) -> list[str]:
+        """One column's cells as the file writes them."""
         return self.cells(slice(None), column)
 
     def headed(self, *headings: str) -> list[int]:
@@ -82,6 +96,7 @@ class Sheet:
         return [place for place in places if place is not None]
 
     def has(self, *headings: str) -> bool:
+        """Whether the sheet has a column under each of these headings."""
         return len(self.headed(*headings)) == len(headings)
 
     @cached_property
@@ -89,11 +104,12 @@ class Sheet:
         return {_plain(name): j for j, name in reversed(list(enumerate(self.header or ())))}
 
     def set_aside(self, columns: Mask | Ints | list[int], reason: str) -> None:
+        """Record why some columns are not data. A column keeps the first reason given."""
         for column in np.arange(len(self.columns))[columns].tolist():
             self.aside.setdefault(column, reason)
 
     def find(self, column: Column, flag: str) -> int:
-        """By name, or failing that by position from 1."""
+        """The position of a column that is given by name, or failing that by its number from 1."""
         matches = [index for index, name in enumerate(self.columns) if name == str(column)]
         if len(matches) > 1:
             raise InputError(
@@ -106,6 +122,7 @@ class Sheet:
         raise InputError(f"{flag}: {unknown('column', column, self.columns)}")
 
     def where(self, row: int, column: int) -> str:
+        """How a message refers to a cell: by its line and then its column in the file."""
         pairs = (
             (self.row_places[row], self.rows[row]),
             (self.column_places[column], self.columns[column]),
@@ -121,7 +138,7 @@ class Sheet:
         self.set_aside([j for j in annotations if j != named_by], "about the features")
 
     def turned(self, transpose: bool) -> "Sheet":
-        """With samples in rows. Only the samples still in use remain."""
+        """The sheet with samples in rows. Only the samples still in use remain."""
         if not (transpose or self.rows_aside):
             return self
         if not transpose:

@@ -12,12 +12,13 @@ from sparseclust_cli.numerics.arrays import Ints
 
 _SAMPLE_ROWS = 40
 _SAMPLE_CELLS = 100_000
+#: In the vote on the usual length, a row counts for its cells, up to this many.
 _LONG_ROW = 100
 _COMMENT = ("#", "!")
 
 
 def _usual_length(lengths: Ints) -> int:
-    """Long rows count for more, so that many notes cannot outvote them; but neither can a few freaks."""
+    """The length of the table's rows. Neither many short notes nor a few freaks can outvote it."""
     found, n_rows = np.unique(lengths, return_counts=True)
     votes = n_rows * np.minimum(found, _LONG_ROW)
     if (n_rows[found > 1] > 2).any():
@@ -26,6 +27,8 @@ def _usual_length(lengths: Ints) -> int:
 
 
 class Survey:
+    """The length and the numeric columns of a file's usual rows, from a sample of them."""
+
     def __init__(self, records: Records) -> None:
         self.records = records
         self.length = _usual_length(records.lengths)
@@ -48,16 +51,16 @@ class Survey:
     def is_data(self, row: int) -> bool:
         """Whether numbers outweigh text where the other rows have numbers."""
         own = self.numbers([row])
-        return bool(
-            (~np.isnan(own.values[0, self.numeric])).sum() > own.is_text[0, self.numeric].sum()
-        )
+        n_numbers = (~np.isnan(own.values[0, self.numeric])).sum()
+        n_words = own.is_text[0, self.numeric].sum()
+        return bool(n_numbers > n_words)
 
     def is_comment(self, row: int) -> bool:
         first = self.records.row(row)[0]
         return first.startswith(("# ", "!")) or (first.startswith("#") and not self.is_usual(row))
 
     def is_title(self, row: int, transposed: bool) -> bool:
-        """For a row above the table. `row + 1` must exist."""
+        """Whether a row above the table is a title, and so no header. `row + 1` must exist."""
         spaced = self.records.delimiter == SPACE
         if self.is_data(row) and (self.is_usual(row) or not spaced):
             return not self._could_be_names(row) and not self.is_data(row + 1)
@@ -68,13 +71,12 @@ class Survey:
         # Two rows of words are a title and the header, or the header and then units or classes.
         thinner = self._filled(row) < max(min(self._filled(row + 1), self.width - 1), 2)
         below = self.records.row(row + 1)
-        names_below = spaced or (
-            len(set(below)) == len(below) and all(below[1:]) and not are_units(below)
-        )
+        distinct_below = len(set(below)) == len(below) and all(below[1:])
+        names_below = spaced or (distinct_below and not are_units(below))
         return thinner or (names_below and not transposed)
 
     def is_footnote(self, row: int) -> bool:
-        """For a row below the table. A row of data that was cut short is none."""
+        """Whether a row at the end is a note or a total. A row of data that was cut short is neither."""
         cells = self.records.row(row)
         words = self.numbers([row]).is_text[0, : len(cells)]
         if is_total(cells[0]) and len(self.records) > 3:
@@ -88,14 +90,13 @@ class Survey:
         return not self.is_usual(row) and bool(prose or (words.mean() > 0.5 and self.numeric.any()))
 
     def is_units(self, row: int) -> bool:
-        """For the row under the header: words where numbers belong, and no number at all."""
+        """Whether the row under the header has words where numbers belong, and no number at all."""
         own = self.numbers([row])
         n_words = own.is_text[0, self.numeric].sum()
         unnamed = not self.numeric[0] and not own.is_text[0, 0]
-        enough = 2 * n_words > self.numeric.sum() > 1 or (
-            unnamed and (n_words or "-" in self.records.row(row))
-        )
-        return bool(enough and np.isnan(own.values).all())
+        mostly_words = 2 * n_words > self.numeric.sum() > 1
+        unnamed_with_words = unnamed and (n_words or "-" in self.records.row(row))
+        return bool((mostly_words or unnamed_with_words) and np.isnan(own.values).all())
 
     def _filled(self, row: int) -> int:
         return sum(map(bool, self.records.row(row)))

@@ -56,7 +56,9 @@ class GaussianModel(EMModel[Gaussians]):
     def maximize(self, posteriors: Floats, previous: Gaussians | None) -> Gaussians:
         counts, means = weighted_means(self.X, posteriors)
         warm = previous.covariances if previous else None
-        covariances = fit_covariances(self.name, self.X, posteriors, means, warm, self.tol)
+        covariances = fit_covariances(
+            self.name, self.X, posteriors, means, previous=warm, tol=self.tol
+        )
         if not (covariances.whitening.precision_diagonals() < self._max_precisions).all():
             raise DegenerateFit("a covariance matrix is singular")
         return Gaussians(counts / counts.sum(), means, covariances)

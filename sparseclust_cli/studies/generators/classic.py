@@ -28,7 +28,8 @@ def classic_table(
     X, labels = getattr(datasets, f"load_{table}")(return_X_y=True)
     X = X[:, :n_features]
     n_real = X.shape[1]
-    X = np.hstack([X, rng.permuted(X[:, rng.integers(n_real, size=n_noise)], axis=0)])
+    copied = rng.integers(n_real, size=n_noise)
+    X = np.hstack([X, rng.permuted(X[:, copied], axis=0)])
     rows = rng.permutation(len(X))
     columns = rng.permutation(X.shape[1])
-    return Dataset(X[np.ix_(rows, columns)], labels[rows], columns < n_real)
+    return Dataset(X[np.ix_(rows, columns)], labels[rows], support=columns < n_real)

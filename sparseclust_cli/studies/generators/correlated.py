@@ -34,7 +34,7 @@ def rare_weak(
     offsets = useful * sizes * rng.choice([-1, 1], n_features)
     X = rng.standard_normal((n_samples, n_features)) * rng.uniform(1, 1.2, n_features)
     X += rng.standard_normal(n_features) + np.outer(np.where(labels, -0.5, 1), offsets)
-    return Dataset(X, labels, useful, n_clusters=2)
+    return Dataset(X, labels, support=useful, n_clusters=2)
 
 
 def correlated_partners(
@@ -75,7 +75,7 @@ def correlated_partners(
         difference = difference[order]
         kept = np.append(kept, np.full(n_noise, n_useful))[order]
     discriminant = np.linalg.solve(covariance, difference)
-    return Dataset(X, labels, kept < n_useful, {"discriminant": discriminant})
+    return Dataset(X, labels, support=kept < n_useful, truth={"discriminant": discriminant})
 
 
 def _noise_root(
@@ -89,7 +89,8 @@ def _noise_root(
     if not noise.endswith("factors"):
         return root
     loadings = rng.normal(0, 0.5, (3, root.shape[1]))
-    loadings[:, :n_first] *= noise == "common_factors"
+    if noise != "common_factors":
+        loadings[:, :n_first] = 0
     return np.vstack([root, loadings])
 
 

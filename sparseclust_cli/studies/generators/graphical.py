@@ -29,7 +29,8 @@ def chain_precision(
     A precision has 1 on its diagonal and 0.4 between neighbours. Centres are `distance` apart.
     """
     labels = rng.integers(n_clusters, size=n_samples)
-    means = distance / np.sqrt(2) * np.eye(n_features)[random_features(n_features, n_clusters, rng)]
+    axes = np.eye(n_features)[random_features(n_features, n_clusters, rng)]
+    means = distance / np.sqrt(2) * axes
     chain = np.eye(n_features) + 0.4 * (np.eye(n_features, k=1) + np.eye(n_features, k=-1))
     orders = [rng.permutation(n_features) for _ in range(n_clusters)]
     precisions = np.array([chain[np.ix_(order, order)] for order in orders])
@@ -52,12 +53,14 @@ def scattered_clusters(
     """
     identity = np.eye(n_features)
     if design == "separated":
-        means = _centres((n_clusters, n_features), 2.5, 5 / np.sqrt(n_clusters), rng)
+        means = _centres(
+            (n_clusters, n_features), reach=2.5, apart=5 / np.sqrt(n_clusters), rng=rng
+        )
         shapes = rng.random((n_clusters, n_features, n_features))
         covariances = 0.05 / n_clusters**2 * (identity + shapes @ shapes.mT)
         weights = rng.random(n_clusters)
     else:
-        means = _centres((n_clusters, n_features), 5, 5, rng)
+        means = _centres((n_clusters, n_features), reach=5, apart=5, rng=rng)
         covariances = np.tile(identity, (n_clusters, 1, 1))
         weights = rng.uniform(1, 3, n_clusters)
     weights /= weights.sum()
@@ -69,6 +72,7 @@ def scattered_clusters(
 def _centres(
     shape: tuple[int, int], reach: float, apart: float, rng: np.random.Generator
 ) -> Floats:
+    """Centres (K, p), uniform within `reach` of 0 and drawn again until all are far enough `apart`."""
     for _ in range(_MAX_DRAWS):
         centres = rng.uniform(-reach, reach, shape)
         if (pdist(centres) >= apart).all():
@@ -77,6 +81,7 @@ def _centres(
 
 
 def _draw(means: Floats, covariances: Floats, labels: Ints, rng: np.random.Generator) -> Floats:
+    """A row (n, p) from the Gaussian of each label."""
     X = rng.standard_normal((len(labels), means.shape[1]))
     for k, root in enumerate(np.linalg.cholesky(covariances)):
         X[labels == k] = X[labels == k] @ root.T + means[k]

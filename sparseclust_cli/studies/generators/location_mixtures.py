@@ -46,6 +46,7 @@ def univariate_mixture(
 
 
 def _for_each(name: str, given: object, n_clusters: int) -> np.ndarray:
+    """A setting's value (K,) for each component, from one value or a list."""
     values = np.asarray(given)
     if values.shape not in ((), (n_clusters,)):
         raise InputError(f"there are {n_clusters} weights but {len(values)} {name}")
@@ -53,6 +54,7 @@ def _for_each(name: str, given: object, n_clusters: int) -> np.ndarray:
 
 
 def _log_joint(shares: Floats, centres: Floats, widths: Floats, laplace: Mask, x: Floats) -> Floats:
+    """Log of weight times density (K, m) at x (m,)."""
     z = np.abs(x[:, None] - centres) / widths
     log_densities = np.where(laplace, -z - np.log(2), -0.5 * (z * z + np.log(2 * np.pi)))
     return (log_densities + np.log(shares / widths)).T

@@ -38,16 +38,17 @@ def mixed_types(
     by_level = (places < n_informative) & (informative in ("both", "categories"))
     numbers = rng.standard_normal((len(labels), n_each))
     shared = places >= n_each - n_correlated
-    numbers[:, shared] = 0.3**0.5 * numbers[:, shared] + 0.7**0.5 * rng.normal(
-        size=(len(labels), 1)
-    )
+    factor = rng.normal(size=(len(labels), 1))
+    numbers[:, shared] = 0.3**0.5 * numbers[:, shared] + 0.7**0.5 * factor
     numbers += shift * by_number * (labels[:, None] == places % n_clusters)
-    numbers = np.where(places % 2, np.exp(numbers), numbers + 10) * 10 ** rng.uniform(-1, 2, n_each)
+    units = 10 ** rng.uniform(-1, 2, n_each)
+    numbers = np.where(places % 2, np.exp(numbers), numbers + 10) * units
     n_levels = 2 + places % 3
-    favoured = (
-        rng.permuted(np.tile(np.arange(n_clusters), (n_each, 1)), axis=1).T[labels] % n_levels
-    )
+    choices = rng.permuted(np.tile(np.arange(n_clusters), (n_each, 1)), axis=1)
+    favoured = choices.T[labels] % n_levels
     moved = by_level & (rng.random(numbers.shape) < tilt)
     codes = np.where(moved, favoured, rng.integers(n_levels, size=numbers.shape))
     order = rng.permutation(2 * n_each)
-    return Dataset(np.c_[numbers, codes][:, order], labels, np.r_[by_number, by_level][order])
+    return Dataset(
+        np.c_[numbers, codes][:, order], labels, support=np.r_[by_number, by_level][order]
+    )

@@ -50,6 +50,7 @@ def pairwise_means(
         errors[rng.random(errors.shape) < 0.05] *= 10
     order = rng.permutation(n_features)
     X = (means[labels] + np.sqrt(variance) * errors).take(order, axis=1)
-    X = np.exp(X) if tails == "log_normal" else X
+    if tails == "log_normal":
+        X = np.exp(X)
     means = means[:, order]
-    return Dataset(X, labels, np.ptp(means, axis=0) > 0, {"means": means})
+    return Dataset(X, labels, support=np.ptp(means, axis=0) > 0, truth={"means": means})

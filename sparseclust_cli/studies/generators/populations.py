@@ -28,6 +28,7 @@ Family = Literal[
     "binary_trait",
 ]
 Shape = tuple[int, int]
+#: The families that have a number of columns of their own.
 _WIDTHS = {"skewed_with_zeros": 10, "binary_trait": 60}
 
 
@@ -60,14 +61,16 @@ def populations(
     The last two ignore `n_features`, and there each group has a fifth of the columns.
     """
     labels = shuffled_labels(np.bincount(np.arange(n_samples) % n_groups), rng)
-    n_features, n_parts = (_WIDTHS[family], 5) if family in _WIDTHS else (n_features, 20)
+    n_parts = 5 if family in _WIDTHS else 20
+    n_features = _WIDTHS.get(family, n_features)
     owner = rng.permutation(n_features) // (n_features // n_parts)
-    signal = shift * (n_groups > 1) * (owner == labels[:, None])
-    X = _FAMILIES[family](rng, signal)
-    return Dataset(X, labels, (owner < n_groups) & (n_groups > 1))
+    is_marker = (owner < n_groups) & (n_groups > 1)
+    signal = shift * (is_marker & (owner == labels[:, None]))
+    return Dataset(_FAMILIES[family](rng, signal), labels, support=is_marker)
 
 
 def _factors(rng: np.random.Generator, shape: Shape, count: int, loading: float) -> Floats:
+    """The part (n, p) of a table that `count` Gaussian factors make, with loadings of this spread."""
     return rng.standard_normal((shape[0], count)) @ rng.normal(0, loading, (count, shape[1]))
 
 
@@ -81,7 +84,7 @@ def _with_module(rng: np.random.Generator, signal: Floats, factor: Floats) -> Fl
 
 
 def _noisy_samples(rng: np.random.Generator, signal: Floats) -> Floats:
-    noise = _white(rng, _factors(rng, signal.shape, 3, 0.4))
+    noise = _white(rng, _factors(rng, signal.shape, count=3, loading=0.4))
     return signal + noise / np.sqrt(rng.chisquare(3, (len(signal), 1)) / 3)
 
 
@@ -100,14 +103,16 @@ def _trajectory(rng: np.random.Generator, signal: Floats) -> Floats:
 def _counts(rng: np.random.Generator, signal: Floats) -> Floats:
     levels = rng.normal(1.5, 1.5, signal.shape[1])
     depths = rng.normal(0, 0.6, (len(signal), 1))
-    means = np.exp(levels + depths + 0.7 * signal + _factors(rng, signal.shape, 2, 0.2))
+    means = np.exp(
+        levels + depths + 0.7 * signal + _factors(rng, signal.shape, count=2, loading=0.2)
+    )
     return rng.negative_binomial(4, 4 / (4 + means)).astype(float)
 
 
 def _intensities(rng: np.random.Generator, signal: Floats) -> Floats:
     levels = rng.normal(6, 1.2, signal.shape[1])
     brightness = rng.normal(0, 0.3, (len(signal), 1))
-    logs = _white(rng, signal + _factors(rng, signal.shape, 2, 0.4))
+    logs = _white(rng, signal + _factors(rng, signal.shape, count=2, loading=0.4))
     return np.exp(levels + brightness + 0.6 * logs)
 
 
@@ -118,13 +123,15 @@ def _skewed_with_zeros(rng: np.random.Generator, signal: Floats) -> Floats:
 def _binary_trait(rng: np.random.Generator, signal: Floats) -> Floats:
     trait = rng.standard_normal((len(signal), 1))
     slopes = rng.uniform(0.5, 2, signal.shape[1])
-    return (_white(rng, signal + trait * slopes) > rng.standard_normal(signal.shape[1])) * 1.0
+    leanings = _white(rng, signal + trait * slopes)
+    thresholds = rng.standard_normal(signal.shape[1])
+    return (leanings > thresholds).astype(float)
 
 
 _FAMILIES: dict[str, Callable[[np.random.Generator, Floats], Floats]] = {
     "white": _white,
     "module": lambda rng, s: _with_module(rng, s, rng.standard_normal(len(s))),
-    "factors": lambda rng, s: _white(rng, s + _factors(rng, s.shape, 5, 0.4)),
+    "factors": lambda rng, s: _white(rng, s + _factors(rng, s.shape, count=5, loading=0.4)),
     "heavy_tails": lambda rng, s: s + rng.standard_t(2, s.shape),
     "noisy_samples": _noisy_samples,
     "gradient": lambda rng, s: _with_module(rng, s, rng.uniform(-1.73, 1.73, len(s))),

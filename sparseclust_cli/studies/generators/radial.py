@@ -94,6 +94,7 @@ def rival_magnitudes(
 
 
 def radial_law(shape: Shape, exponent: float | None, n_features: int) -> RadialLaw:
+    """The law of the magnitude under a named shape, in `n_features` dimensions."""
     d = n_features - 1
     if shape == "compact":
         return Compact(d, exponent or 0.0)

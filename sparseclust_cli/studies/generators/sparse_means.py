@@ -59,9 +59,8 @@ def random_centres(
     labels = shuffled_labels([cluster_size] * n_clusters, rng)
     informative = random_features(n_features, n_informative, rng)
     X = rng.standard_normal((len(labels), n_features))
-    X[:, informative] += rng.normal(0, np.sqrt(centre_variance), (n_clusters, n_informative))[
-        labels
-    ]
+    centres = rng.normal(0, np.sqrt(centre_variance), (n_clusters, n_informative))
+    X[:, informative] += centres[labels]
     return Dataset(X, labels, as_mask(informative, n_features))
 
 
@@ -98,10 +97,11 @@ def sparse_spike(
     direction = np.zeros(n_features)
     direction[informative] = n_informative**-0.5
     X = rng.standard_normal((n_samples, n_features)) + norm * np.outer(labels, direction)
-    return Dataset(X, labels, direction > 0, {"direction": direction}, n_clusters=2)
+    return Dataset(X, labels, support=direction > 0, truth={"direction": direction}, n_clusters=2)
 
 
 def random_features(n_features: int, size: int, rng: np.random.Generator) -> Ints:
+    """The positions (size,) of some features, chosen at random."""
     if size > n_features:
         raise InputError(f"{size} informative features do not fit in n_features={n_features}")
     return rng.permutation(n_features)[:size]

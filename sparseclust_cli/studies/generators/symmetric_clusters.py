@@ -38,7 +38,9 @@ def symmetric_clusters(
     labels = (rng.random(n_samples) < share).astype(int)
     direction = rng.standard_normal(n_features)
     centres = np.outer([0, distance], root @ direction / np.linalg.norm(direction))
-    signs = np.array([np.ones(n_features), (1.0 if same_shape else -1.0) ** columns])
+    signs = np.ones((2, n_features))
+    if not same_shape:
+        signs[1, 1::2] = -1
     X = centres[labels] + signs[labels] * _draw(family, root, n_samples, rng)
     densities = [_log_density(family, root, (X - c) * sign) for c, sign in zip(centres, signs)]
     rule = densities[1] + np.log(share) > densities[0] + np.log1p(-share)
@@ -58,7 +60,7 @@ def _draw(family: Family, root: Floats, n_samples: int, rng: np.random.Generator
 
 
 def _log_density(family: Family, root: Floats, X: Floats) -> Floats:
-    """(n,), up to a constant."""
+    """A family's log density (n,) at centred rows (n, p), up to a constant."""
     if family == "laplace":
         Y = -np.sign(X) * ndtri_exp(-np.sqrt(2) * np.abs(X) - np.log(2))
         return _log_density("normal", root, Y) + (Y**2 / 2 - np.sqrt(2) * np.abs(X)).sum(axis=1)

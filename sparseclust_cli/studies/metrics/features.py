@@ -46,7 +46,9 @@ def selected_score(data: Dataset, fitted: Any) -> float | None:
 def feature_symdiff(data: Dataset, fitted: Any) -> int | None:
     """Features wrongly kept plus features wrongly dropped."""
     kept = selection(data, fitted)
-    return None if kept is None or data.support is None else int((kept != data.support).sum())
+    if kept is None or data.support is None:
+        return None
+    return int((kept != data.support).sum())
 
 
 @metric("Exact recovery rate", better="higher")

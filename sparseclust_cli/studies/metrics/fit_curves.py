@@ -50,9 +50,8 @@ def clustered_table(
     if kept is None:
         return None
     rng = np.random.default_rng(0)  # It only picks what to show.
-    chosen, others = (
-        data.X[:, rng.permutation(np.flatnonzero(mask))[:n_shown]] for mask in (kept, ~kept)
-    )
+    chosen = data.X[:, rng.permutation(np.flatnonzero(kept))[:n_shown]]
+    others = data.X[:, rng.permutation(np.flatnonzero(~kept))[:n_shown]]
     both = np.column_stack([chosen, np.full(len(data.X), np.nan), others])
     table = {"both": both, "selected": chosen, "others": others}[features]
     if not table.size:
@@ -94,6 +93,7 @@ def group_overlap(
 
 
 def _feature(data: Dataset, which: str | int) -> Floats:
+    """One column (n,), by its name or its position."""
     names = list(data.truth.get("features", ()))
     if isinstance(which, str) and which not in names:
         raise InputError(unknown("feature", which, names))

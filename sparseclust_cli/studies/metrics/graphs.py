@@ -15,18 +15,21 @@ __all__ = ["edge_f1", "precision_error", "right_k", "weight_error"]
 @metric("Relative error of the precisions", better="lower")
 def precision_error(data: Dataset, fitted: Any) -> float | None:
     """The Frobenius error over the true norm, averaged over clusters. A missed cluster scores 1."""
-    if (found := _matched_precisions(data, fitted)) is None:
+    found = _matched_precisions(data, fitted)
+    if found is None:
         return None
     true = data.truth["precisions"]
-    return float(
-        np.mean(np.linalg.norm(found - true, axis=(1, 2)) / np.linalg.norm(true, axis=(1, 2)))
-    )
+    errors = np.linalg.norm(found - true, axis=(1, 2))
+    return float(np.mean(errors / np.linalg.norm(true, axis=(1, 2))))
 
 
 @metric("Edge F1", better="higher")
 def edge_f1(data: Dataset, fitted: Any) -> float | None:
     """The F1 score of the graphs' edges, for methods that estimate sparse precisions."""
-    if not hasattr(fitted, "precisions_") or (found := _matched_precisions(data, fitted)) is None:
+    if not hasattr(fitted, "precisions_"):
+        return None
+    found = _matched_precisions(data, fitted)
+    if found is None:
         return None
     edges = np.triu(found, 1) != 0
     true = np.triu(data.truth["precisions"], 1) != 0
@@ -48,11 +51,9 @@ def weight_error(data: Dataset, fitted: Any) -> float | None:
 @metric("Share with the right K", better="higher")
 def right_k(data: Dataset, fitted: Any) -> float | None:
     """1 if the number of clusters found is the true one, else 0."""
-    return (
-        None
-        if data.n_clusters is None
-        else float(len(np.unique(fitted.labels_)) == data.n_clusters)
-    )
+    if data.n_clusters is None:
+        return None
+    return float(len(np.unique(fitted.labels_)) == data.n_clusters)
 
 
 def _matched_precisions(data: Dataset, fitted: Any) -> Floats | None:
@@ -62,10 +63,10 @@ def _matched_precisions(data: Dataset, fitted: Any) -> Floats | None:
     if hasattr(fitted, "precisions_"):
         precisions = fitted.precisions_
     elif hasattr(fitted, "covariances_"):
-        spreads = fitted.covariances_
-        precisions = np.linalg.inv(
-            spreads if spreads.ndim == 3 else [np.diag(row) for row in spreads]
-        )
+        covariances = fitted.covariances_
+        if covariances.ndim == 2:  # A diagonal model gives only the variances.
+            covariances = [np.diag(variances) for variances in covariances]
+        precisions = np.linalg.inv(covariances)
     else:
         return None
     matched = np.zeros_like(data.truth["precisions"])

@@ -24,7 +24,9 @@ __all__ = [
 @metric("Posterior error", better="lower")
 def posterior_error(data: Dataset, fitted: Any) -> float | None:
     """For two clusters, the mean absolute error of a posterior, under the better labelling (5.26)."""
-    total = _matched_distance(data, fitted, "cityblock") if data.n_clusters == 2 else None
+    if data.n_clusters != 2:
+        return None
+    total = _matched_distance(data, fitted, "cityblock")
     return None if total is None else total / (2 * len(data.X))
 
 
@@ -43,19 +45,19 @@ def misaligned_misclassified(data: Dataset, fitted: Any) -> float | None:
 
 @metric("Rand index, rows misaligned")
 def misaligned_rand(data: Dataset, fitted: Any) -> float | None:
-    """The same diagnostic for the Rand index."""
+    """A diagnostic: the Rand index of the truth in label order against the fit in order of x."""
     return rand(*_misaligned(data, fitted))
 
 
 @metric("Posterior error, rows misaligned")
 def misaligned_posterior_error(data: Dataset, fitted: Any) -> float | None:
-    """The same diagnostic for the posterior error."""
+    """A diagnostic: the posterior error of the truth in label order against the fit in order of x."""
     return posterior_error(*_misaligned(data, fitted))
 
 
 @metric("Posterior error (Frobenius), rows misaligned")
 def misaligned_posterior_error_frobenius(data: Dataset, fitted: Any) -> float | None:
-    """The same diagnostic for the Frobenius posterior error."""
+    """A diagnostic: the Frobenius error of the truth in label order against the fit in order of x."""
     return posterior_error_frobenius(*_misaligned(data, fitted))
 
 
@@ -64,7 +66,10 @@ def _matched_distance(data: Dataset, fitted: Any, distance: str) -> float | None
     if "posteriors" not in data.truth or not hasattr(fitted, "predict_proba"):
         return None
     costs = cdist(data.truth["posteriors"].T, fitted.predict_proba(data.X).T, distance)
-    return float(costs[linear_sum_assignment(costs)].sum()) if len(costs) == len(costs.T) else None
+    n_true, n_fitted = costs.shape
+    if n_true != n_fitted:
+        return None
+    return float(costs[linear_sum_assignment(costs)].sum())
 
 
 def _misaligned(data: Dataset, fitted: Any) -> tuple[Dataset, Any]:

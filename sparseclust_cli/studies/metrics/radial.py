@@ -45,7 +45,7 @@ def limit_distance(data: Dataset, fitted: Any) -> float | None:
 
 @metric("Distance to the limit, sample")
 def sample_limit_distance(data: Dataset, fitted: Any) -> float | None:
-    """The same from the sample, which cannot resolve less than about 1 / sqrt(n)."""
+    """The Kolmogorov distance from the sample to the limit, which cannot resolve below 1 / sqrt(n)."""
     law = data.truth.get("law")
     return float(distance_to_uniform(law.limit_cdf(np.sort(data.X[:, 0])))) if law else None
 
@@ -53,7 +53,8 @@ def sample_limit_distance(data: Dataset, fitted: Any) -> float | None:
 @metric("Root n times distance from sample to exact law")
 def sampling_distance(data: Dataset, fitted: Any) -> float | None:
     """A check of the sampler. If it is exact, this averages 0.87 and passes 1.63 once in 100."""
-    if not (law := data.truth.get("law")):
+    law = data.truth.get("law")
+    if not law:
         return None
     return np.sqrt(len(data.X)) * distance_to_uniform(law.cdf(np.sort(data.X[:, 0])))
 

@@ -18,7 +18,8 @@ __all__ = ["feature_scores", "projection", "rand_by_round", "symdiff_by_round", 
 @metric("Rand index")
 def rand_by_round(data: Dataset, fitted: Any, n_rounds: Count = 10) -> Curve | None:
     """The Rand index after each round of a hill climb."""
-    if (truth := data.labels) is None:
+    truth = data.labels
+    if truth is None:
         return None
     return _by_round(fitted, n_rounds, lambda labels, _: rand_indices(truth, labels)[0])
 
@@ -67,7 +68,12 @@ def projection(
 
 
 def _by_round(fitted: Any, n_rounds: int, score: Callable[[Ints, Mask], float]) -> Curve | None:
-    """A climb that has stopped keeps its last value, so that every replicate counts in every round."""
-    if not (values := [score(*state) for state in getattr(fitted, "path_", ())[:n_rounds]]):
+    """A score of the labels and the support after each round of a climb.
+
+    A climb that has stopped keeps its last value, so that every replicate counts in every round.
+    """
+    path = getattr(fitted, "path_", ())[:n_rounds]
+    values = [score(labels, support) for labels, support in path]
+    if not values:
         return None
     return Curve(np.arange(1, n_rounds + 1), np.pad(values, (0, n_rounds - len(values)), "edge"))

@@ -130,17 +130,20 @@ def density_error(data: Dataset, fitted: Any) -> float | None:
     if "log_joint" not in data.truth or not hasattr(fitted, "component_densities"):
         return None
     x = _grid(data, margin=0.5, size=4001)
-    parts = fitted.component_densities(x), np.exp(data.truth["log_joint"](x))
-    return float(np.trapezoid(np.abs(parts[0].sum(axis=0) - parts[1].sum(axis=0)), x) / 2)
+    found = fitted.component_densities(x).sum(axis=0)
+    true = np.exp(data.truth["log_joint"](x)).sum(axis=0)
+    return float(np.trapezoid(np.abs(found - true), x) / 2)
 
 
 def _estimate(fitted: Any, attribute: str, rank: int) -> float | None:
+    """A fitted attribute of the component whose location has this rank, from 0."""
     if len(getattr(fitted, "locations_", ())) <= rank:
         return None
     return getattr(fitted, attribute)[fitted.locations_.argsort()[rank]]
 
 
 def _trace(fitted: Any, attribute: str, rank: int) -> Curve | None:
+    """A parameter after each iteration, for the component whose last location has this rank."""
     if not hasattr(fitted, "log_likelihoods_") or len(fitted.locations_) <= rank:
         return None
     component = fitted.path_[-1].locations.argsort()[rank]
@@ -149,6 +152,7 @@ def _trace(fitted: Any, attribute: str, rank: int) -> Curve | None:
 
 
 def _grid(data: Dataset, margin: float = 0.08, size: int = 400) -> Floats:
+    """Evenly spaced points (size,) over the sample's range, widened by this share on either side."""
     x = data.X[:, 0]
     return x.min() + np.ptp(x) * np.linspace(-margin, 1 + margin, size)
 

@@ -1,6 +1,6 @@
-"""An rds or rda file, binary or ASCII, and which of its objects to read.
+"""An rds or rda file, binary or ASCII: which of its objects to read, and R's plain tables.
 
-R's plain tables: a data frame, a matrix or a sparse matrix.
+A plain table is a data frame, a matrix or a sparse matrix. `containers` reads the other classes.
 """
 
 import re
@@ -22,7 +22,7 @@ from sparseclust_cli.io.unpacking import File
 _START = re.compile(
     rb"RD[XAB][23]\r?\n|X\n\0\0\0[\2\3]|B\n[\2\3]\0\0\0|A\r?\n[23]\r?\n\d{5,6}\r?\n\d{5,6}\r?\n"
 )
-#: From the most particular, for an object that cannot be parsed.
+#: Classes by which to name an object that cannot be parsed, from the most particular.
 _CLASSES = (
     "Seurat phyloseq DGEList DESeqDataSet SingleCellExperiment SummarizedExperiment MRexperiment "
     "MSnSet ExpressionSet DFrame DataFrame data.frame dgCMatrix"
@@ -32,13 +32,10 @@ _ASSAYS = frozenset(["assayData", "assays", "otu_table", "raw.data", "DGEList", 
 
 
 def _read_file(file: File, options: ReadOptions) -> RObject:
+    """The object that the option `sheet` names, or else the file's only table."""
     top = _parsed(file.raw)
     with damage_reported():
-        is_plain_list = top.kind == "VEC" and not _holds_a_table(top)
-        objects = dict(top.elements) if top.kind == "LIST" or is_plain_list else {"object": top}
-        if not any(map(_holds_a_table, objects.values())):
-            lists = {name: held for name, held in objects.items() if held.kind == "VEC"}
-            objects |= {f"{n}${k}": part for n in lists for k, part in lists[n].elements.items()}
+        objects = _objects(top)
         tables = [name for name, held in objects.items() if _holds_a_table(held)]
     tables = [name for name in tables if objects[name].kind != "STR"] or tables
     # An object of an unknown class is taken only so that the refusal can name it.
@@ -49,6 +46,17 @@ def _read_file(file: File, options: ReadOptions) -> RObject:
             f"The values are the object '{name}'; not used: {listing(others)}."
         )
     return objects[name]
+
+
+def _objects(top: RObject) -> dict[str, RObject]:
+    """A file's objects by name. If none holds a table, the elements of its lists count too."""
+    is_plain_list = top.kind == "VEC" and not _holds_a_table(top)
+    objects = dict(top.elements) if top.kind == "LIST" or is_plain_list else {"object": top}
+    if not any(map(_holds_a_table, objects.values())):
+        lists = {name: held for name, held in objects.items() if held.kind == "VEC"}
+        for name, held in lists.items():
+            objects |= {f"{name}${key}": part for key, part in held.elements.items()}
+    return objects
 
 
 def _holds_a_table(found: RObject) -> bool:
@@ -66,12 +74,8 @@ def _parsed(raw: bytes) -> RObject:
         raise
     except Exception as error:  # rdata knows most of R's types, but not all.
         kind = next((name for name in _CLASSES.split() if name.encode() in raw), "unknown")
-        raise unreadable(
-            kind, f"it is cut short, or has a part that only R reads: {describe(error)}"
-        ) from None
-
-
-FILE = Format(File, lambda file, _: bool(_START.match(file.head)), _read_file)
+        cause = f"it is cut short, or has a part that only R reads: {describe(error)}"
+        raise unreadable(kind, cause) from None
 
 
 def _read_table(found: RObject, options: ReadOptions) -> Frame:
@@ -85,9 +89,8 @@ def _read_table(found: RObject, options: ReadOptions) -> Frame:
         frame.index = pd.RangeIndex(1, len(frame) + 1) if rows is None else pd.Index(rows)
     elif found.is_matrix:
         values, rows, headings = found.matrix()
-        frame = pd.DataFrame(
-            values, rows, headings or [f"x{j + 1}" for j in range(values.shape[1])]
-        )
+        headings = headings or [f"x{j + 1}" for j in range(values.shape[1])]
+        frame = pd.DataFrame(values, index=rows, columns=headings)
     elif (column := found.vector()) is not None:
         frame = pd.DataFrame({"x1": column})
     else:
@@ -100,17 +103,18 @@ def _read_sparse(found: RObject, options: ReadOptions) -> Matrix:
     transpose = options.transpose
     if transpose is None:
         transpose = weigh("", rows or [], columns or []).weight >= 0
-        found.notes.append(
-            "The rows of this sparse matrix are taken for "
-            + (
-                f"features, as is usual in R; if they are samples, pass {option('transpose', False)}."
-                if transpose
-                else f"samples, as their names suggest; {option('transpose', True)} overrules that."
-            )
-        )
-    sides = (values.T, "R data", columns, rows) if transpose else (values, "R data", rows, columns)
-    return Matrix(*sides, notes=found.notes)
+        if transpose:
+            taken = f"features, as is usual in R; if they are samples, pass {option('transpose', False)}"
+        else:
+            taken = f"samples, as their names suggest; {option('transpose', True)} overrules that"
+        found.notes.append(f"The rows of this sparse matrix are taken for {taken}.")
+    if transpose:
+        return Matrix(values.T, "R data", samples=columns, features=rows, notes=found.notes)
+    return Matrix(values, "R data", samples=rows, features=columns, notes=found.notes)
 
 
-SPARSE = r_class(lambda found: found.is_sparse, _read_sparse)
-TABLE = r_class(lambda found: True, _read_table)
+R_FILE = Format(
+    takes=File, recognises=lambda file, _: bool(_START.match(file.head)), read=_read_file
+)
+R_SPARSE = r_class(recognises=lambda found: found.is_sparse, read=_read_sparse)
+R_TABLE = r_class(recognises=lambda found: True, read=_read_table)

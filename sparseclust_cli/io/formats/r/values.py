@@ -24,7 +24,7 @@ Described = tuple[list[str] | None, dict[str, Any]]
 
 
 class RObject:
-    """Asking for a part that is not there gives NULL, which is false."""
+    """One R object. Asking for a part that is not there gives NULL, which is false."""
 
     def __init__(self, node: Any = None, name: str = "object") -> None:
         while node is not None and node.referenced_object is not None:
@@ -36,9 +36,8 @@ class RObject:
         self.notes: list[str] = []
 
     def __bool__(self) -> bool:
-        return self.kind not in ("NIL", "NILVALUE") and not (
-            self.kind == "SYM" and self._text() == _NULL_SLOT
-        )
+        is_null_slot = self.kind == "SYM" and self._text() == _NULL_SLOT
+        return self.kind not in ("NIL", "NILVALUE") and not is_null_slot
 
     def __getitem__(self, name: str) -> "RObject":
         """A slot or an attribute, or else an element of a list or an environment."""
@@ -48,15 +47,18 @@ class RObject:
 
     @cached_property
     def slots(self) -> dict[str, "RObject"]:
+        """The attributes, among which are the slots of an S4 object."""
         return {} if self._node is None else RObject(self._node.attributes)._pairs()
 
     @cached_property
     def classes(self) -> list[str]:
-        return self.slots["class"].names() or [] if "class" in self.slots else []
+        if "class" not in self.slots:
+            return []
+        return self.slots["class"].names() or []
 
     @cached_property
     def elements(self) -> dict[str, "RObject"]:
-        """Of a list, an environment or one of Bioconductor's lists. Unnamed ones go by position."""
+        """The parts of a list, an environment or one of Bioconductor's lists, by name or position."""
         if self.kind == "ENV":
             frame = RObject(self._node.value.frame)
             table = RObject(self._node.value.hash_table)
@@ -71,9 +73,9 @@ class RObject:
 
     @property
     def is_frame(self) -> bool:
-        return ("listData" in self.slots and "nrows" in self.slots) or (
-            self.kind == "VEC" and "row.names" in self.slots
-        )
+        is_s4_frame = "listData" in self.slots and "nrows" in self.slots
+        is_plain_frame = self.kind == "VEC" and "row.names" in self.slots
+        return is_s4_frame or is_plain_frame
 
     @property
     def is_sparse(self) -> bool:
@@ -85,7 +87,7 @@ class RObject:
         return is_dense or self.is_sparse or "dgeMatrix" in self.classes
 
     def numbers(self) -> np.ndarray:
-        """NaN for NA. Empty unless it is a vector of numbers or of logicals."""
+        """A vector of numbers or of logicals, with NaN for NA. For anything else it is empty."""
         if self.kind not in ("REAL", "INT", "LGL"):
             return np.zeros(0)
         held = self._node.value
@@ -97,11 +99,13 @@ class RObject:
         return None if column is None else as_text(column)
 
     def vector(self) -> Any:
-        """As a column of a DataFrame; None unless it is one of numbers, text or levels."""
+        """The object as a column of a DataFrame; None unless it holds numbers, text or levels."""
         if self.kind == "STR":
             return [RObject(node)._text() for node in self._node.value]
-        if "lengths" in self.slots and (runs := self["values"].vector()) is not None:
-            return pd.Series(runs).repeat(self["lengths"].numbers()).array
+        if "lengths" in self.slots:  # Bioconductor's run-length encoding
+            runs = self["values"].vector()
+            if runs is not None:
+                return pd.Series(runs).repeat(self["lengths"].numbers()).array
         if self.kind not in ("REAL", "INT", "LGL"):
             return None
         if "levels" in self.slots:
@@ -112,13 +116,14 @@ class RObject:
         return self.numbers()
 
     def frame(self) -> Described:
-        """Of a data frame, or a matrix of text. Nested tables and lists are left out."""
+        """The row names and columns of a data frame or a matrix, without nested tables and lists."""
         if self.is_matrix:
             values, rows, headings = self.matrix()
             return rows, dict(zip(headings or map(str, range(1, values.shape[1] + 1)), values.T))
         index = self.slots.get("rownames") or self.slots.get("row.names") or RObject()
         # Rows that are only numbered are saved as NA and their count.
-        names = None if np.isnan(index.numbers()).any() else index.names() or None
+        is_numbered = np.isnan(index.numbers()).any()
+        names = None if is_numbered else (index.names() or None)
         columns = {
             name: held.vector() for name, held in self.elements.items() if not held.is_matrix
         }
@@ -130,21 +135,20 @@ class RObject:
             rows, columns = self.frame()
             return np.column_stack(list(columns.values())), rows, list(columns)
         if not self.is_matrix:
-            raise InputError(
-                f"'{self.name}' is a {(self.classes or ['value'])[0]}, not a matrix in memory"
-            )
+            kind = self.classes[0] if self.classes else "value"
+            raise InputError(f"'{self.name}' is a {kind}, not a matrix in memory")
         n_rows, n_columns = map(int, (self["dim"] or self["Dim"]).numbers())
         require_room((n_rows, n_columns), 0)
         sides = (self["dimnames"] or self["Dimnames"]).elements.values()
         rows, headings = [side.names() or None for side in sides] or (None, None)
         if self.is_sparse:
             return self._sparse(n_rows, n_columns), rows, headings
-        flat = (
-            np.array(self.vector(), object) if self.kind == "STR" else (self["x"] or self).numbers()
-        )
+        is_text = self.kind == "STR"
+        flat = np.array(self.vector(), object) if is_text else (self["x"] or self).numbers()
         return flat.reshape(n_columns, n_rows).T, rows, headings
 
     def _sparse(self, n_rows: int, n_columns: int) -> Values:
+        """A matrix of the Matrix package, stored as triplets, by rows or by columns."""
         from scipy.sparse import coo_array
 
         x, i, j, p = (self[slot].numbers() for slot in "xijp")
@@ -155,6 +159,7 @@ class RObject:
         return compressed(x, i, p, (n_columns, n_rows)).T
 
     def _pairs(self) -> dict[str, "RObject"]:
+        """The entries of one of R's linked lists, by their tags."""
         pairs = {}
         rest = self
         while rest.kind == "LIST":
