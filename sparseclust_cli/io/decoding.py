@@ -49,7 +49,7 @@ def decode(raw: bytes, encoding: str | None = None, remedy: str = "") -> tuple[s
 
 
 def as_utf8(raw: bytes, encoding: str | None = None, remedy: str = "") -> tuple[bytes, str]:
-    """As `decode`, but to bytes. UTF-8 comes back uncopied, with its own newlines and mark."""
+    """The text in UTF-8, and its encoding. UTF-8 comes back uncopied, with its newlines and mark."""
     if (encoding or _declared(raw)) == "utf-8" and b"\0" not in raw and _is_utf8(raw):
         return raw, "utf-8"
     text, used = decode(raw, encoding, remedy)

@@ -35,16 +35,16 @@ class File:
 
     @cached_property
     def raw(self) -> bytes:
-        """All of it, unpacked."""
+        """The whole file, unpacked."""
         return read_bytes(self.path)
 
     @cached_property
     def head(self) -> bytes:
-        """Its first few thousand bytes, unpacked."""
+        """The file's first few thousand bytes, unpacked."""
         return self._plain_head or self.raw[:_HEAD_BYTES]
 
     def source(self) -> Path | IO[bytes]:
-        """For a library that can read a part of a file in place."""
+        """The path, or a stream if the file is packed, for a library that can read a part in place."""
         return self.path if self._plain_head else io.BytesIO(self.raw)
 
     @cached_property

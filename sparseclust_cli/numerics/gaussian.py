@@ -46,20 +46,20 @@ class Whitening(NamedTuple):
 
     @classmethod
     def of_variances(cls, variances: Floats, axes: Floats | None = None) -> "Whitening":
-        """From variances (K, p) along the features, or along the columns of `axes` (K, p, p)."""
+        """Whiten by variances (K, p) along the features, or along the columns of `axes` (K, p, p)."""
         scales = 1 / np.sqrt(variances)
         factors = scales if axes is None else axes.mT * scales[:, :, None]
         return cls(factors, np.log(variances).sum(axis=1))
 
     @classmethod
     def of_covariances(cls, covariances: Floats) -> "Whitening":
-        """From (K, p, p). Raises `DegenerateFit` unless all are positive definite."""
+        """Whiten by covariances (K, p, p). Raises `DegenerateFit` unless all are positive definite."""
         factors = np.array([dtrtri(_cholesky(matrix), lower=1)[0] for matrix in covariances])
         return cls(factors, -2 * _log_diagonal_sums(factors))
 
     @classmethod
     def of_precisions(cls, precisions: Floats) -> "Whitening":
-        """From (K, p, p). Raises `DegenerateFit` unless all are positive definite."""
+        """Whiten by precisions (K, p, p). Raises `DegenerateFit` unless all are positive definite."""
         factors = np.array([_cholesky(matrix).T for matrix in precisions])
         return cls(factors, -2 * _log_diagonal_sums(factors))
 
@@ -69,7 +69,7 @@ class Whitening(NamedTuple):
         return squares if squares.ndim == 2 else squares.sum(axis=1)
 
     def covariances(self) -> Floats:
-        """(K, p, p), or the variances (K, p) of diagonal ones."""
+        """The covariance matrices (K, p, p), or the variances (K, p) of diagonal ones."""
         if self.factors.ndim == 2:
             return self.factors**-2
         roots = np.linalg.inv(self.factors)

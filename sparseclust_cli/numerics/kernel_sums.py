@@ -26,7 +26,7 @@ _LEAST_SINGLE = 1e-17
 
 
 class KernelSums:
-    """For a table of values (n, p) in units of the bandwidth, whose columns are in groups (p,)."""
+    """Kernel sums within groups (p,) of the columns of a table (n, p), in units of the bandwidth."""
 
     def __init__(self, values: Floats, groups: Ints, dtype: DTypeLike = np.float64) -> None:
         cells, fractions = np.divmod(values.ravel() / _SPACING, 1)

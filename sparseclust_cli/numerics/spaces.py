@@ -38,7 +38,7 @@ class Distances:
 
     @classmethod
     def from_columns(cls, columns: Floats) -> "Distances":
-        """From centred coordinates (G, p, n)."""
+        """The squared distances between points with centred coordinates (G, p, n)."""
         return cls.from_gram(columns.transpose(0, 2, 1) @ columns)
 
     @property
@@ -97,7 +97,7 @@ class Points:
 
 @dataclass(frozen=True)
 class Subsets:
-    """The same as `Points` of `columns * masks[g, :, None]` for each problem g."""
+    """G problems on one table, in which problem g has the coordinates `columns * masks[g, :, None]`."""
 
     columns: Floats  # (p, n), centred
     masks: Floats  # (G, p), of zeros and ones

@@ -27,6 +27,8 @@ _RANK_TOLERANCE = 1e-6
 _CHANCE_DEVIATIONS = 2
 #: Every feature keeps this share of its loadings, so that no factor is left without any.
 _LEAST_KEPT_SHARE = 1e-3
+#: Keeps a division finite for a feature that loads on no factor.
+_LEAST_SQUARES = 1e-12
 
 
 @dataclass(frozen=True)
@@ -155,5 +157,5 @@ class Spectrum:
         # By chance a feature's share is its noise variance times a chi-square on r degrees.
         bar = r + _CHANCE_DEVIATIONS * np.sqrt(2 * r)
         chance = bar * (n_samples - 1 - shared) / max(n_samples - 1 - r, 1)
-        kept = np.maximum(1 - chance / np.maximum(shared, 1e-12), _LEAST_KEPT_SHARE)
+        kept = np.maximum(1 - chance / np.maximum(shared, _LEAST_SQUARES), _LEAST_KEPT_SHARE)
         return np.linalg.qr(self.X @ (self.loadings * kept).T).Q

@@ -53,6 +53,14 @@ def test_documented_defaults_are_those_of_the_signature(name):
 
 
 @every_method
+def test_a_fit_sets_every_documented_attribute(name, rng):
+    model = make(name)
+    model.fit(table_for(model, rng))
+    documented = re.findall(r"^(\w+_) : ", inspect.getdoc(model), re.M)
+    assert [attribute for attribute in documented if not hasattr(model, attribute)] == []
+
+
+@every_method
 @pytest.mark.filterwarnings("ignore")
 def test_scikit_learn_conventions(name):
     model = make(name)

@@ -38,6 +38,7 @@ class _Attribute:
 
 
 def _read(file: File, options: ReadOptions) -> Matrix:
+    """The attributes as columns, and the lines of data as samples."""
     raw = file.raw
     text, _ = decode(raw, options.encoding, f"name its encoding with {option('encoding')}")
     lines = [(number, line.strip()) for number, line in enumerate(text.split("\n"), 1)]

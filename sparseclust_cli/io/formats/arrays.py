@@ -15,6 +15,7 @@ from sparseclust_cli.io.unpacking import File
 
 
 def _read_array(held: InMemory, options: ReadOptions) -> Frame:
+    """Anything that pandas or numpy can make a table of. Masked values become missing."""
     data = held.data
     if isinstance(data, pd.DataFrame | pd.Series):
         return Frame(pd.DataFrame(data), "DataFrame")

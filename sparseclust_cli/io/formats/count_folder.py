@@ -63,6 +63,7 @@ def candidates(folder: Path) -> Iterator[list[Path]]:
 
 
 def _read(source: Folder, options: ReadOptions) -> Matrix:
+    """Join the files that count the same features, and say which others were passed over."""
     folder = source.path
     if any((folder / name).exists() for name in (".zgroup", "zarr.json")):
         raise InputError(

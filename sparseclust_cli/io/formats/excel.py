@@ -19,6 +19,7 @@ _Rows = dict[int, tuple[Any, ...]]
 
 @damage_reported()
 def _read(file: File, options: ReadOptions) -> Records:
+    """The cells of the sheet that the option `sheet` names, or of the only one with a table."""
     book = _load(file, cached=True)
     sheets = {sheet.title: _rows(sheet) for sheet in book.worksheets}
     tables = [name for name, rows in sheets.items() if sum(map(_is_data, rows.values())) > 1]

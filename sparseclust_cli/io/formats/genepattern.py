@@ -35,6 +35,7 @@ def _is_gct(records: Records, options: ReadOptions) -> bool:
 
 
 def _read_gct(records: Records, options: ReadOptions) -> Matrix:
+    """The table, checked against the sizes that it declares, with any annotations of its samples."""
     version = records.row(0)[0][1:]
     sizes = " ".join(records.row(1)).split()
     if len(sizes) not in (2, 4) or not all(size.isdecimal() and len(size) < 19 for size in sizes):

@@ -26,6 +26,7 @@ def _recognises(records: Records, options: ReadOptions) -> bool:
 
 
 def _read(records: Records, options: ReadOptions) -> Matrix:
+    """The table between its two marker lines, with the samples' descriptions from above it."""
     leading = records.leading()
     header = leading.index(_BEGIN) + 1
     end = leading.index(_END) if _END in leading else len(leading)

@@ -26,6 +26,7 @@ _OPTIONS = ("layer", "feature_type")
 
 @damage_reported()
 def _read(opened: Hdf5, options: ReadOptions) -> Matrix:
+    """One layer of an h5ad file, with its annotations and embeddings."""
     file = opened.file
     # Where each layer keeps its values, and its table of features.
     places = {"X": ("X", "var")}
@@ -42,6 +43,7 @@ def _read(opened: Hdf5, options: ReadOptions) -> Matrix:
 
 
 def _from_object(held: InMemory, options: ReadOptions) -> Matrix:
+    """One layer of an AnnData in memory, whose values are borrowed and not copied."""
     data = held.data
     layers = {"X": data.X, "raw": data.raw, **{name: name for name in data.layers if name}}
     present = [name for name, layer in layers.items() if layer is not None]

@@ -30,6 +30,7 @@ class Hdf5(AbstractContextManager["Hdf5"]):
 
 @damage_reported()
 def open_hdf5(file: File) -> Hdf5:
+    """Open a file with h5py, for reading."""
     return Hdf5(import_extra("h5py", "anndata").File(file.source(), "r"))
 
 

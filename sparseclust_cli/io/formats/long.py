@@ -45,6 +45,7 @@ def _levels(sheet: Sheet) -> list[tuple[Ints, np.ndarray]]:
 
 
 def _read(sheet: Sheet, options: ReadOptions) -> Matrix:
+    """Spread the lines into a matrix. A column with one value for each sample describes the samples."""
     levels = _levels(sheet)
     codes = [found[0] for found in levels]
     keys = _keys(sheet, codes, bool(options.long))

@@ -32,6 +32,7 @@ def _recognises(file: File, options: ReadOptions) -> bool:
 
 @damage_reported()
 def _read(file: File, options: ReadOptions) -> Matrix:
+    """The matrix of data, with the vectors beside it as names or annotations where they fit."""
     is_hdf5 = file.head.startswith(b"MATLAB 7.3")
     found = dict(_from_hdf5(file) if is_hdf5 else _from_classic(file.raw))
     variables = {name: held for name, held in found.items() if held is not None}

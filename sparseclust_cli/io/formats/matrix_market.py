@@ -77,6 +77,7 @@ def _read_folder(folder: Folder, options: ReadOptions) -> File:
 
 
 def _read(file: File, options: ReadOptions) -> Matrix:
+    """The matrix with cells in rows, named by any lists that lie beside it."""
     stored = _values(file.raw)
     warnings = []
     if ends_abruptly(file.raw):

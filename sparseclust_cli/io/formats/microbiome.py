@@ -74,6 +74,7 @@ def _is_biom_json(file: File, options: ReadOptions) -> bool:
 
 @damage_reported()
 def _read_biom_json(file: File, options: ReadOptions) -> Matrix:
+    """A BIOM table of version 1, dense or sparse, with its metadata."""
     from scipy.sparse import coo_array
 
     require_memory(30 * len(file.raw), "reading it", "convert it with `biom convert --to-hdf5`")
@@ -144,6 +145,7 @@ def _is_metaphlan(sheet: Sheet, options: ReadOptions) -> bool:
 
 
 def _read_metaphlan(sheet: Sheet, options: ReadOptions) -> Matrix:
+    """The clades of one rank, each named by the last part of its lineage."""
     lineages = sheet.text(_clade_column(sheet))
     clades = [lineage.rpartition("|")[2] for lineage in lineages]
     rows = {}

@@ -40,6 +40,7 @@ def _header(leading: list[str]) -> int | None:
 
 
 def _read(records: Records, options: ReadOptions) -> Matrix:
+    """The lanes as samples, with their attributes. Control probes are set aside unless asked for."""
     leading = records.leading()
     header = _header(leading[:_OPENING]) or 0
     # A probe has a name, where an attribute of the lanes has an empty cell.

@@ -48,6 +48,7 @@ def _has_roles(records: Records) -> bool:
 
 
 def _read(records: Records, options: ReadOptions) -> Matrix:
+    """The columns that the header makes features. The others describe or name the samples."""
     has_roles = _has_roles(records)
     first = 3 if has_roles else 2
     layout = stated_layout(records, header=0, rows=np.arange(first, len(records)))

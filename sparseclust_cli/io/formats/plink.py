@@ -17,6 +17,7 @@ def _is_raw(sheet: Sheet, options: ReadOptions) -> bool:
 
 
 def _read_raw(sheet: Sheet, options: ReadOptions) -> Matrix:
+    """The genotypes of each person, with the pedigree as annotations."""
     pedigree = sheet.headed(*_PEDIGREE)
     for column, heading in zip(pedigree, _PEDIGREE):
         sheet.columns[column] = heading

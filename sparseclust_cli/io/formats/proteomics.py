@@ -126,6 +126,7 @@ def _is_maxquant(sheet: Sheet, options: ReadOptions) -> bool:
 
 
 def _read_maxquant(sheet: Sheet, options: ReadOptions) -> Matrix:
+    """One family of intensities, without the decoys and the contaminants."""
     families = find_families(sheet.columns, _MAXQUANT_FAMILIES)
     if not families:
         raise InputError("this MaxQuant table has no intensity columns for single samples")
@@ -191,6 +192,7 @@ def _is_fragpipe(sheet: Sheet, options: ReadOptions) -> bool:
 
 
 def _read_fragpipe(sheet: Sheet, options: ReadOptions) -> Matrix:
+    """A table of TMT abundances, or one family of a combined table's columns."""
     if sheet.has("Index", "ReferenceIntensity"):
         names, last = sheet.headed("Index", "ReferenceIntensity")
         sheet.has_features_in_rows(

@@ -86,6 +86,7 @@ def _is_htseq(sheet: Sheet, options: ReadOptions) -> bool:
 
 
 def _read_htseq(sheet: Sheet, options: ReadOptions) -> Matrix:
+    """The counts without their rows of totals. Of STAR's three for one sample, one is chosen."""
     names = sheet.text(0)
     rows = [row for row, name in enumerate(names) if name in SUMMARIES]
     found = {names[row] for row in rows}

@@ -28,6 +28,7 @@ def _matrices(file: Any) -> list[str]:
 
 @damage_reported()
 def _read(opened: Hdf5, options: ReadOptions) -> Matrix:
+    """One genome's counts, with cells in rows."""
     file = opened.file
     group = file[choose(file, _matrices(file), options.sheet, "genome")]
     n_features, n_cells = group["shape"][:2]

@@ -59,7 +59,7 @@ class Block:
 
     @classmethod
     def of(cls, text: pa.Array, lengths: Ints, lines: Ints) -> "Block":
-        """From rows of at least one cell. Those whose cells are all empty are dropped."""
+        """A block of rows that each have at least one cell. Those whose cells are all empty are dropped."""
         text = pc.utf8_trim(text, BLANKS)
         filled = np.asarray(pc.binary_length(text)) > 0
         if filled.all():

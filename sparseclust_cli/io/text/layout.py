@@ -52,6 +52,7 @@ def stated_layout(records: Records, header: int, rows: Ints) -> Layout:
 
 
 def _search(survey: Survey, options: ReadOptions) -> Layout:
+    """Find the table's first and last rows and its header, and note every line that is skipped."""
     records = survey.records
     first, last = _bounds(survey, bool(options.transpose))
     rows: Ints = np.arange(first, last + 1)

@@ -66,7 +66,7 @@ class Encoder:
 
     @classmethod
     def of(cls, X: Floats, is_discrete: Mask) -> "Encoder":
-        """From a table (n, p) with NaN for what is missing."""
+        """Learn the scales and levels of a table (n, p), in which NaN marks what is missing."""
         varies = np.fmax.reduce(X) > np.fmin.reduce(X)
         numeric = np.flatnonzero(varies & ~is_discrete)
         discrete = np.flatnonzero(varies & is_discrete)

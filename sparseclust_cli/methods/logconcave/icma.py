@@ -52,7 +52,7 @@ class _Objective:
 
 
 def approximate_mle(x: Floats, weights: Floats) -> LogLinear:
-    """For rising x (n,), starting from the normal fit. Its mass is only close to 1."""
+    """The estimate for rising x (n,), begun from the normal fit. Its mass is only close to 1."""
     weights = weights / weights.sum()
     mean = weights @ x
     sd = np.sqrt(weights @ (x - mean) ** 2)

@@ -58,6 +58,7 @@ class Pairs(NamedTuple):
 
 @cache
 def pairs_of(n_clusters: int) -> Pairs:
+    """All the pairs among so many clusters."""
     first, second = np.triu_indices(n_clusters, 1)
     identity = np.eye(n_clusters)
     return Pairs(first, second, identity[second] - identity[first])

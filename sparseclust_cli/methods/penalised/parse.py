@@ -46,7 +46,7 @@ class PairwiseReciprocal(Penalty):
         columns = live[:, None]
         sizes = counts[order]
         gaps = _best_gaps(means[order, columns], sizes, strengths[columns])
-        offsets = gaps @ _layout(len(counts)).below
+        offsets = gaps @ _gap_indicators(len(counts)).below
         offsets -= np.vecdot(offsets, sizes)[:, None] / counts.sum()
         shrunk[order, columns] += offsets
         return shrunk
@@ -56,9 +56,8 @@ class PairwiseReciprocal(Penalty):
         order = self.pilot.T.argsort(axis=1)
         ordered = np.take_along_axis(self.pilot.T, order, axis=1)
         masses, distances = _two_blocks(ordered, counts[order])
-        strengths = (
-            _FUSION_CONSTANT * masses * distances**3 / _layout(len(counts)).spans.sum(axis=0)
-        )
+        n_split_pairs = _gap_indicators(len(counts)).spans.sum(axis=0)
+        strengths = _FUSION_CONSTANT * masses * distances**3 / n_split_pairs
         return strengths.max(axis=1, initial=0)
 
 
@@ -156,7 +155,7 @@ class PARSE(PenalisedMixture):
         return 2.0**n_clusters * n_clusters**2 + super()._work_per_feature(n_clusters)
 
 
-class _Layout(NamedTuple):
+class _GapIndicators(NamedTuple):
     """Indicators for K sorted clusters and their G = K - 1 gaps."""
 
     below: Floats  # (G, K), whether the gap is below the cluster
@@ -168,7 +167,8 @@ class _Layout(NamedTuple):
 
 
 @cache
-def _layout(n_clusters: int) -> _Layout:
+def _gap_indicators(n_clusters: int) -> _GapIndicators:
+    """The indicators for so many clusters, which every M step shares."""
     below = np.triu(np.ones((n_clusters - 1, n_clusters)), 1)
     spans = pairs_of(n_clusters).signs @ below.T
     outer_spans = (spans[:, :, None] * spans[:, None, :]).reshape(len(spans), (n_clusters - 1) ** 2)
@@ -176,7 +176,7 @@ def _layout(n_clusters: int) -> _Layout:
     patterns = patterns[patterns.sum(axis=1) > 1]
     neighbours = np.flatnonzero(spans.sum(axis=1) == 1)
     split = np.minimum(patterns @ spans.T, 1)
-    return _Layout(
+    return _GapIndicators(
         below=below,
         spans=spans,
         neighbours=neighbours,
@@ -198,22 +198,22 @@ def _best_gaps(means: Floats, sizes: Floats, strengths: Floats) -> Floats:
 
     Costs are relative to that of fusing everything.
     """
-    layout = _layout(means.shape[1])
+    indicators = _gap_indicators(means.shape[1])
     pairs = pairs_of(means.shape[1])
-    best, lowest = _best_cut(means, sizes, strengths * layout.spans.sum(axis=0))
+    best, lowest = _best_cut(means, sizes, strengths * indicators.spans.sum(axis=0))
     masses = sizes[:, pairs.first] * sizes[:, pairs.second] / sizes.sum(axis=1, keepdims=True)
     distances = means @ pairs.signs.T
     pair_gaps, pair_costs = _open_gap(masses, distances, strengths)
-    starts = pair_gaps[:, None, layout.neighbours] * layout.patterns  # (m, patterns, K - 1)
-    forces = strengths[:, :, None] * layout.split
+    starts = pair_gaps[:, None, indicators.neighbours] * indicators.patterns  # (m, patterns, K - 1)
+    forces = strengths[:, :, None] * indicators.split
     # A pattern is worth solving only if its lower bound beats every cost already reached.
-    reached = _costs(starts @ layout.spans.T, masses[:, None], distances[:, None], forces)
+    reached = _costs(starts @ indicators.spans.T, masses[:, None], distances[:, None], forces)
     bar = np.minimum(lowest, reached.min(axis=1, keepdims=True, initial=0) * (1 - _SLACK))
-    feature, pattern = np.nonzero(pair_costs @ layout.split.T < bar)
+    feature, pattern = np.nonzero(pair_costs @ indicators.split.T < bar)
     if len(feature):
         terms = masses[feature], distances[feature], forces[feature, pattern]
-        gaps = _newton(layout, starts[feature, pattern], *terms)
-        costs = _costs(gaps @ layout.spans.T, *terms)
+        gaps = _newton(indicators, starts[feature, pattern], *terms)
+        costs = _costs(gaps @ indicators.spans.T, *terms)
         np.minimum.at(lowest[:, 0], feature, costs)
         won = costs == lowest[feature, 0]
         best[feature[won]] = gaps[won]
@@ -229,7 +229,7 @@ def _best_cut(means: Floats, sizes: Floats, strengths: Floats) -> tuple[Floats, 
 
 def _two_blocks(means: Floats, sizes: Floats) -> tuple[Floats, Floats]:
     """For a cut at each gap (m, K - 1), the blocks' `n_a n_b / n` and the distance of their means."""
-    above = _layout(means.shape[1]).below.T
+    above = _gap_indicators(means.shape[1]).below.T
     sums = sizes * means
     below = 1 - above
     upper = sizes @ above
@@ -257,7 +257,7 @@ def _costs(x: Floats, masses: Floats, distances: Floats, strengths: Floats) -> F
 
 
 def _newton(
-    layout: _Layout, gaps: Floats, masses: Floats, distances: Floats, strengths: Floats
+    indicators: _GapIndicators, gaps: Floats, masses: Floats, distances: Floats, strengths: Floats
 ) -> Floats:
     """Minimise `_costs` over the nonzero gaps (B, G) of B problems. The other arrays are (B, pairs)."""
     n_problems, n_gaps = gaps.shape
@@ -267,11 +267,11 @@ def _newton(
     padding = closed[:, :, None] * np.eye(n_gaps)
     fused = strengths == 0
     for _ in range(_MAX_NEWTON_STEPS):
-        x = gaps @ layout.spans.T
+        x = gaps @ indicators.spans.T
         apart = x + fused
         push = strengths / (apart * apart)
-        slopes = (masses * (x - distances) - push) @ layout.spans * is_open
-        curvatures = (masses + 2 * push / apart) @ layout.outer_spans
+        slopes = (masses * (x - distances) - push) @ indicators.spans * is_open
+        curvatures = (masses + 2 * push / apart) @ indicators.outer_spans
         hessians = curvatures.reshape(n_problems, n_gaps, n_gaps) * both_open + padding
         steps = np.linalg.solve(hessians, slopes[:, :, None])[:, :, 0]
         shares = steps / (gaps + closed)

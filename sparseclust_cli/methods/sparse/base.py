@@ -16,7 +16,7 @@ from sklearn.utils.metaestimators import available_if
 from sparseclust_cli.common.errors import InputError
 from sparseclust_cli.common.memory import require_memory
 from sparseclust_cli.methods.base import NearestCentre, Selector, draw_seed
-from sparseclust_cli.methods.sparse.tables import Tables, level_codes
+from sparseclust_cli.methods.sparse.tables import TableStack, level_codes
 from sparseclust_cli.numerics.arrays import Floats, Ints, one_hot
 from sparseclust_cli.numerics.kmeans import KMeansFit, hartigan, kmeans_stack
 from sparseclust_cli.numerics.pam import nearest_medoid, pam
@@ -120,7 +120,7 @@ class TableSelector(NearestCentre, Selector):
     def _solver(self, rng: np.random.Generator) -> Solver:
         return KMeansSolver(self.n_clusters, rng)
 
-    def _select(self, table: Tables, solver: Solver, unshuffle: Ints) -> tuple[Ints, Floats]:
+    def _select(self, table: TableStack, solver: Solver, unshuffle: Ints) -> tuple[Ints, Floats]:
         """Labels (n,) of the shuffled table, and the feature weights (p,) behind them."""
         raise NotImplementedError
 
@@ -128,18 +128,18 @@ class TableSelector(NearestCentre, Selector):
         # Medoids and linkages break ties by position, and tables often come sorted by class.
         order = rng.permutation(len(X))
         unshuffle = np.argsort(order)
-        table = self._categorical(X[order]) if self.categorical else Tables.numeric(X[order])
+        table = self._categorical(X[order]) if self.categorical else TableStack.numeric(X[order])
         labels, weights = self._select(table, self._solver(rng), unshuffle)
         self._set_partition(X, labels[unshuffle], weights)
 
-    def _categorical(self, X: Floats) -> Tables:
+    def _categorical(self, X: Floats) -> TableStack:
         n_levels = int(level_codes(X).max()) + 1
         require_memory(
             16.0 * X.size * n_levels,
             f"treating {X.shape[1]:,} features of up to {n_levels:,} values as categorical",
             "use dissimilarity=euclidean for measurements",
         )
-        return Tables.categorical(X)
+        return TableStack.categorical(X)
 
     def _memory(self, n_samples: int, n_features: int) -> float:
         stored = self._solver(np.random.default_rng(0)).stored

@@ -5,7 +5,7 @@ from scipy.special import softmax
 
 from sparseclust_cli.common.parameters import Count, Positive, Seed
 from sparseclust_cli.methods.sparse.base import Solver, TableSelector
-from sparseclust_cli.methods.sparse.tables import Tables
+from sparseclust_cli.methods.sparse.tables import TableStack
 from sparseclust_cli.numerics.arrays import Floats, Ints
 
 #: A score so low that the softmax gives a constant feature no weight.
@@ -86,7 +86,7 @@ class COSA(TableSelector):
         self.max_iter = max_iter
         self.random_state = random_state
 
-    def _select(self, table: Tables, solver: Solver, unshuffle: Ints) -> tuple[Ints, Floats]:
+    def _select(self, table: TableStack, solver: Solver, unshuffle: Ints) -> tuple[Ints, Floats]:
         varying = table.total > 0
         scale = 1 / np.where(varying, table.total.astype(np.float64), np.inf)
         labels = solver.solve(table.weighted(scale[None]), self.n_starts).labels

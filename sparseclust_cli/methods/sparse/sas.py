@@ -21,7 +21,7 @@ from sparseclust_cli.methods.sparse.base import (
     TableSelector,
 )
 from sparseclust_cli.methods.sparse.race import Race, checkpoints
-from sparseclust_cli.methods.sparse.tables import PermutedCopies, Tables
+from sparseclust_cli.methods.sparse.tables import PermutedCopies, TableStack
 from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, batches, canonical_labels
 from sparseclust_cli.numerics.gap import golden_section
 from sparseclust_cli.numerics.spaces import Points
@@ -46,7 +46,7 @@ class Climber:
     """Alternates between clustering on a feature set and keeping the features that fit best."""
 
     def __init__(
-        self, table: Tables, solver: Solver, *, marginal: bool, n_starts: int, slack: int
+        self, table: TableStack, solver: Solver, *, marginal: bool, n_starts: int, slack: int
     ) -> None:
         self.table = table
         self.solver = solver
@@ -264,7 +264,7 @@ class SAS(TableSelector):
             return MedoidSolver(self.n_clusters, rng, numeric)
         return EstimatorSolver(self.n_clusters, rng, numeric, clusterer)
 
-    def _select(self, table: Tables, solver: Solver, unshuffle: Ints) -> tuple[Ints, Floats]:
+    def _select(self, table: TableStack, solver: Solver, unshuffle: Ints) -> tuple[Ints, Floats]:
         if (self.n_selected or 0) > table.n_features:
             raise InputError(f"n_selected is {self.n_selected}, but n_features={table.n_features}")
         climber = self._climber(table, solver)
@@ -282,7 +282,7 @@ class SAS(TableSelector):
         self.converged_ = bool(best.converged[0])
         return best.labels[0], self.support_.astype(np.float64)
 
-    def _climber(self, table: Tables, solver: Solver) -> Climber:
+    def _climber(self, table: TableStack, solver: Solver) -> Climber:
         marginal = self.init == "marginal"
         return Climber(table, solver, marginal=marginal, n_starts=self.n_starts, slack=self.slack)
 
@@ -323,7 +323,7 @@ class SAS(TableSelector):
             return climber.climb(np.array([chosen]), 2 * self.max_iter, first_sizes=first)
         return climbs[chosen]
 
-    def _null(self, copies: Tables, solver: Solver, supports: Mask) -> Floats:
+    def _null(self, copies: TableStack, solver: Solver, supports: Mask) -> Floats:
         """Between-cluster sums of squares (T, S) on T permuted copies, for feature sets (S, p)."""
         if self.null == "rerun":
             sizes = supports.sum(axis=1)

@@ -10,7 +10,7 @@ from sparseclust_cli.common.parameters import Count, Seed
 from sparseclust_cli.methods.base import Tuning
 from sparseclust_cli.methods.sparse.base import Solver, TableSelector
 from sparseclust_cli.methods.sparse.race import Race, checkpoints
-from sparseclust_cli.methods.sparse.tables import PermutedCopies, Tables
+from sparseclust_cli.methods.sparse.tables import PermutedCopies, TableStack
 from sparseclust_cli.numerics.arrays import Floats, Ints, Mask
 
 Bound = Annotated[float, Gt(1)]
@@ -122,7 +122,7 @@ class SparseKMeans(TableSelector):
     def _seconds_at_one_bound(self, n_samples: int, n_features: int) -> float:
         return 2e-8 * self.n_clusters * n_samples * n_features
 
-    def _select(self, table: Tables, solver: Solver, unshuffle: Ints) -> tuple[Ints, Floats]:
+    def _select(self, table: TableStack, solver: Solver, unshuffle: Ints) -> tuple[Ints, Floats]:
         bounds = default_bounds(table.n_features) if self.bound is None else np.unique(self.bound)
         self.tuning_ = self._tune(table, solver, bounds) if len(bounds) > 1 else None
         self.bound_ = float(self.tuning_.chosen if self.tuning_ else bounds[0])
@@ -134,7 +134,7 @@ class SparseKMeans(TableSelector):
         self.converged_ = bool(fit.converged[0])
         return fit.labels[0], self.weights_
 
-    def _tune(self, table: Tables, solver: Solver, bounds: Floats) -> Tuning:
+    def _tune(self, table: TableStack, solver: Solver, bounds: Floats) -> Tuning:
         """Choose among the bounds by the gap statistic. The table itself is solved with its copies."""
         copies = PermutedCopies(table, self.n_permutations, solver.rng, lead=True)
 
@@ -155,7 +155,7 @@ class SparseKMeans(TableSelector):
         chosen = race.winner()
         return Tuning("L1 bound", "gap", bounds, race.curve(chosen)[1], float(bounds[chosen]))
 
-    def _path(self, tables: Tables, solver: Solver, bounds: Floats) -> list[_WeightedFit]:
+    def _path(self, tables: TableStack, solver: Solver, bounds: Floats) -> list[_WeightedFit]:
         """Fit every table at each bound in turn, carrying the labels from one to the next."""
         everything = np.ones((len(tables), tables.n_features))
         labels = solver.solve(tables.weighted(everything, solver.stored), self.n_starts).labels
@@ -167,7 +167,7 @@ class SparseKMeans(TableSelector):
 
 
 def _alternate(
-    tables: Tables, solver: Solver, labels: Ints, between: Floats, bound: float, max_iter: int
+    tables: TableStack, solver: Solver, labels: Ints, between: Floats, bound: float, max_iter: int
 ) -> _WeightedFit:
     """Update weights and labels in turn. `labels` (T, n) and `between` (T, p) change in place."""
     weights = bounded_weights(between, bound)

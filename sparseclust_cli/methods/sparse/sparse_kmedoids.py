@@ -9,7 +9,7 @@ from sparseclust_cli.common.parameters import Count, Seed
 from sparseclust_cli.methods.base import Tuning
 from sparseclust_cli.methods.sparse.base import MedoidSolver, Solver
 from sparseclust_cli.methods.sparse.sparse_kmeans import Bounds, SparseKMeans
-from sparseclust_cli.methods.sparse.tables import Tables
+from sparseclust_cli.methods.sparse.tables import TableStack
 from sparseclust_cli.numerics.arrays import Floats, Ints
 
 
@@ -119,21 +119,21 @@ class SparseKMedoids(SparseKMeans):
     def _solver(self, rng: np.random.Generator) -> Solver:
         return MedoidSolver(self.n_clusters, rng, squared=not self.categorical)
 
-    def _tune(self, table: Tables, solver: Solver, bounds: Floats) -> Tuning:
+    def _tune(self, table: TableStack, solver: Solver, bounds: Floats) -> Tuning:
         if self.score_copies_on == "original":
             table = _ScoredOnOriginal(table.columns, table.unit, original=table)
         return super()._tune(table, solver, bounds)
 
 
 @dataclass(frozen=True)
-class _ScoredOnOriginal(Tables):
+class _ScoredOnOriginal(TableStack):
     """Tables whose permuted copies give their own distances, but the sums of squares of `original`.
 
     The released code takes only the within-cluster sums from the wrong table. That is the same
     thing, because permuting a feature leaves its total alone.
     """
 
-    original: Tables = field(kw_only=True)
+    original: TableStack = field(kw_only=True)
 
     def between(self, labels: Ints, n_clusters: int) -> Floats:
         sums = self.original.between(labels.reshape(1, -1, self.n_samples), n_clusters)

@@ -20,7 +20,7 @@ _MANY_SETS = 50
 
 
 @dataclass(frozen=True)
-class Tables:
+class TableStack:
     """T tables of the same p features and n samples, as centred single-precision columns.
 
     A numeric feature is one column. A categorical one is `width` indicator columns, scaled so that
@@ -32,7 +32,7 @@ class Tables:
     unit: float = 1.0  # the data's size of 1 in `columns`
 
     @classmethod
-    def numeric(cls, X: Floats) -> "Tables":
+    def numeric(cls, X: Floats) -> "TableStack":
         # A constant column must be exactly zero, not the rounding error of its mean.
         centred = (X - X.mean(axis=0)) * (np.ptp(X, axis=0) > 0)
         unit = float(np.abs(centred).max()) or 1.0  # Keeps any scale within single precision.
@@ -40,7 +40,7 @@ class Tables:
         return cls(np.ascontiguousarray(centred.T, dtype=np.float32)[None, :, None, :], unit)
 
     @classmethod
-    def categorical(cls, X: Floats) -> "Tables":
+    def categorical(cls, X: Floats) -> "TableStack":
         codes = level_codes(X)
         n_levels = int(codes.max()) + 1
         if n_levels <= 2:
@@ -52,7 +52,7 @@ class Tables:
     def __len__(self) -> int:
         return len(self.columns)
 
-    def __getitem__(self, tables: slice | Ints) -> "Tables":
+    def __getitem__(self, tables: slice | Ints) -> "TableStack":
         return replace(self, columns=self.columns[tables])
 
     @property
@@ -97,7 +97,7 @@ class Tables:
             return Distances.from_columns(columns)
         return Points(columns)
 
-    def stacks_for(self, supports: Mask, stored: bool = False) -> list["Tables"]:
+    def stacks_for(self, supports: Mask, stored: bool = False) -> list["TableStack"]:
         """The tables as one stack, or singly if each had better solve its feature sets together."""
         if stored or not self._shares_columns(supports):
             return [self]
@@ -164,7 +164,7 @@ class PermutedCopies:
     """
 
     def __init__(
-        self, table: Tables, n_copies: int, rng: np.random.Generator, lead: bool = False
+        self, table: TableStack, n_copies: int, rng: np.random.Generator, lead: bool = False
     ) -> None:
         self._table = table
         self._lead = lead
@@ -174,10 +174,10 @@ class PermutedCopies:
         self._parts = list(batches(n_tables, copy_bytes, _COPIES_BYTES))
         self._held = list(self._draw()) if len(self._parts) == 1 else None
 
-    def __iter__(self) -> Iterator[Tables]:
+    def __iter__(self) -> Iterator[TableStack]:
         return iter(self._held) if self._held else self._draw()
 
-    def among(self, wanted: range) -> Iterator[Tables]:
+    def among(self, wanted: range) -> Iterator[TableStack]:
         """The stacks, cut down to the tables at these positions."""
         for part, stack in zip(self._parts, self):
             if wanted.start < part.stop:
@@ -185,7 +185,7 @@ class PermutedCopies:
             if wanted.stop <= part.stop:
                 return
 
-    def _draw(self) -> Iterator[Tables]:
+    def _draw(self) -> Iterator[TableStack]:
         rng = np.random.default_rng(self._seed)
         source = self._table.columns[0]
         n_features, width, n_samples = source.shape

@@ -46,6 +46,8 @@ _TWO_GROUPS_RTOL = 1e-6
 _TWO_GROUPS_MAX_ITER = 100
 #: About this many quantiles tell the two-groups model as much as all the features would.
 _ENOUGH_QUANTILES = 1000
+#: Centring leaves the null one weight of zero, which rounding must not take below that.
+_LEAST_NULL_WEIGHT = 1e-12
 
 
 class SpikeSlab(Selector):
@@ -246,7 +248,7 @@ class SpikeSlab(Selector):
 
 def z_scores(explained: Floats, null_weights: Floats) -> Floats:
     """Normal deviates (p,) for statistics that are weighted sums of chi-squares under the null."""
-    weights = np.maximum(null_weights, 1e-12)
+    weights = np.maximum(null_weights, _LEAST_NULL_WEIGHT)
     # Satterthwaite's approximation: one scaled chi-square of the same mean and variance.
     scale = (weights**2).sum() / weights.sum()
     tail = gammaincc(weights.sum() / scale / 2, np.maximum(explained, 0) / scale / 2)

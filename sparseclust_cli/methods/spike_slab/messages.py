@@ -40,6 +40,8 @@ _MAX_RHO = 0.99
 #: The free energy has settled when it moves by less than `tol` times the larger of this and its own
 #: size over this. It is a sum over the table, so it moves further than a probability does.
 _ENERGY_SCALE = 10
+#: Keeps the estimate of the slab finite when no feature is in.
+_LEAST_INCLUDED = 1e-9
 
 
 class Features(NamedTuple):
@@ -176,7 +178,9 @@ class Messages:
         self.means += _DAMPING * np.linalg.inv(features.stiffness) @ (features.means - self.means)
         n_included = features.inclusion.sum(axis=-1)
         self.rho = np.minimum((n_included + _PRIOR_INCLUDED) / (self.means.shape[-1] + 1), _MAX_RHO)
-        self.slab = features.second_moment / np.maximum(n_included, 1e-9)[..., None, None]
+        self.slab = (
+            features.second_moment / np.maximum(n_included, _LEAST_INCLUDED)[..., None, None]
+        )
 
 
 def _weigh(log_factors: Floats, rho: Floats) -> tuple[Floats, Floats]:

@@ -32,6 +32,8 @@ _SPARE_COMPONENTS = 2
 _FEW_BLENDS = 3
 #: Keeps the covariance within clusters invertible where they explain a factor entirely.
 _RIDGE = 1e-3
+#: Keeps the mean and the log share of an empty cluster finite.
+_LEAST_SHARE = 1e-12
 
 
 @dataclass(frozen=True)
@@ -167,7 +169,7 @@ def mixture_gain(scores: Floats, posteriors: Floats) -> float:
     """
     n_samples, rank = scores.shape
     white = scores * np.sqrt(n_samples)
-    shares = posteriors.mean(axis=1) + 1e-12
+    shares = posteriors.mean(axis=1) + _LEAST_SHARE
     means = posteriors @ white / (n_samples * shares[:, None])
     within = (1 + _RIDGE) * np.eye(rank) - (means.T * shares) @ means
     precision = np.linalg.inv(within)

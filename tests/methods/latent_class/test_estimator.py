@@ -4,10 +4,7 @@ from sklearn.metrics import adjusted_rand_score
 from sparseclust_cli import Auto, LatentClass
 from sparseclust_cli.preprocessing.kinds import few_valued
 from sparseclust_cli.studies.generators.mixed import mixed_types
-
-
-def with_gaps(X, rng, share=0.15):
-    return np.where(rng.random(X.shape) < share, np.nan, X)
+from tests.methods.helpers import with_gaps
 
 
 def test_clusters_their_number_and_their_columns_are_found_despite_gaps(rng):

@@ -6,10 +6,7 @@ from sparseclust_cli.methods.latent_class.model import Encoder, LatentClasses
 from sparseclust_cli.numerics.arrays import one_hot
 from sparseclust_cli.preprocessing.kinds import few_valued
 from sparseclust_cli.studies.generators.mixed import mixed_types
-
-
-def with_gaps(X, rng, share=0.15):
-    return np.where(rng.random(X.shape) < share, np.nan, X)
+from tests.methods.helpers import with_gaps
 
 
 def encoded(X):

@@ -9,11 +9,6 @@ from sparseclust_cli.methods.sparse import tables
 from sparseclust_cli.studies.generators.sparse_means import sparse_bernoulli, sparse_gaussian
 
 
-@pytest.fixture
-def data(rng):
-    return sparse_gaussian(rng, n_features=100, n_informative=20, separation=2)
-
-
 @pytest.mark.parametrize(
     "model",
     [

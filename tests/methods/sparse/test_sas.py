@@ -1,21 +1,11 @@
 import numpy as np
-import pytest
 
 from sparseclust_cli import SAS
 from sparseclust_cli.methods.sparse import tables
 from sparseclust_cli.methods.sparse.sas import size_grid
-from sparseclust_cli.methods.sparse.tables import Tables
+from sparseclust_cli.methods.sparse.tables import TableStack
 from sparseclust_cli.studies.generators.sparse_means import sparse_gaussian
-
-
-@pytest.fixture
-def data(rng):
-    return sparse_gaussian(rng, n_features=100, n_informative=20, separation=2)
-
-
-def explained(X, labels):
-    within = sum(X[labels == k].var(axis=0) * (labels == k).sum() for k in np.unique(labels))
-    return 1 - within / (len(X) * X.var(axis=0))
+from tests.methods.helpers import explained
 
 
 def test_the_gap_curve_is_the_same_with_and_without_stored_distances(rng, monkeypatch):
@@ -44,14 +34,14 @@ def test_the_grid_is_the_authors():
 
 def test_the_golden_searchs_bug_refits_from_the_complement_and_climbs_on(rng, monkeypatch):
     X, sizes = sparse_gaussian(rng, n_features=200, separation=1.5).X, []
-    restricted = Tables.restricted
+    restricted = TableStack.restricted
 
     def watched(self, supports, stored):
         sizes.append(int(supports.sum()))
         return restricted(self, supports, stored)
 
     correct = SAS(3, search="golden", n_permutations=3, random_state=0).fit(X)
-    monkeypatch.setattr(Tables, "restricted", watched)
+    monkeypatch.setattr(TableStack, "restricted", watched)
     slipped = SAS(**correct.get_params() | {"last_fit": "from_complement"}).fit(X)
     s = correct.n_selected_
     assert slipped.n_selected_ == s < 100

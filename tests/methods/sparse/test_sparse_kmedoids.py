@@ -2,7 +2,7 @@ import numpy as np
 
 from sparseclust_cli import SparseKMedoids
 from sparseclust_cli.methods.sparse.sparse_kmedoids import _ScoredOnOriginal
-from sparseclust_cli.methods.sparse.tables import PermutedCopies, Tables
+from sparseclust_cli.methods.sparse.tables import PermutedCopies, TableStack
 from sparseclust_cli.studies.generators.sparse_means import sparse_bernoulli
 
 
@@ -13,7 +13,7 @@ def hamming_dispersion(X):
 
 def test_the_released_bug_takes_totals_from_a_copy_and_dispersions_from_the_original(rng):
     X = rng.integers(2, size=(30, 8)).astype(float)
-    table = Tables.categorical(X)
+    table = TableStack.categorical(X)
     [copies] = PermutedCopies(_ScoredOnOriginal(table.columns, original=table), 3, rng)
     labels = rng.integers(3, size=(2, 30))
     found = copies[1:].between(labels[:, None], 3)[:, 0]

@@ -3,7 +3,7 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from sparseclust_cli.methods.sparse import tables
-from sparseclust_cli.methods.sparse.tables import PermutedCopies, Tables
+from sparseclust_cli.methods.sparse.tables import PermutedCopies, TableStack
 from sparseclust_cli.numerics.spaces import Subsets
 
 
@@ -11,7 +11,7 @@ def test_updated_gram_matrices_match_fresh_distances(rng, monkeypatch):
     monkeypatch.setattr(tables, "_STACK_BYTES", 2000)
     X = rng.normal(size=(10, 30)) * np.r_[1e3, np.ones(29)]
     supports = (rng.random((12, 30)) < 0.15) ^ (rng.random(30) < 0.6)
-    table = Tables.numeric(X)
+    table = TableStack.numeric(X)
     found = np.concatenate([space.matrices for space in table.restricted(supports)]) * table.unit**2
     for matrix, support in zip(found, supports, strict=True):
         fresh = cdist(X[:, support], X[:, support], "sqeuclidean")
@@ -22,7 +22,7 @@ def test_updated_gram_matrices_match_fresh_distances(rng, monkeypatch):
 def test_feature_sets_that_share_a_table_have_their_own_distances(rng, kind):
     X, supports = rng.integers(3, size=(200, 12)).astype(float), rng.random((9, 12)) < 0.5
     supports[:, :2] = True, False
-    table = getattr(Tables, kind)(X)
+    table = getattr(TableStack, kind)(X)
     [space] = table.restricted(supports)
     assert isinstance(space, Subsets)
     parts = [X[:, support] for support in supports]
@@ -40,7 +40,7 @@ def test_feature_sets_that_share_a_table_have_their_own_distances(rng, kind):
 @pytest.mark.parametrize("n_levels", [2, 5])
 def test_categorical_sums_of_squares_count_unequal_pairs(rng, n_levels):
     X, labels = 10.0 * rng.integers(n_levels, size=(15, 4)), np.arange(15) % 3
-    table = Tables.categorical(X)
+    table = TableStack.categorical(X)
     groups = (X[labels == k] for k in range(3))
     dispersion = sum((g[:, None] != g).sum(axis=(0, 1)) / 2 / len(g) for g in groups)
     np.testing.assert_allclose(
@@ -54,7 +54,7 @@ def test_categorical_sums_of_squares_count_unequal_pairs(rng, n_levels):
 @pytest.mark.parametrize("budget", [2**27, 30_000])
 def test_copies_shuffle_each_feature_separately_and_repeat(rng, monkeypatch, budget):
     monkeypatch.setattr(tables, "_COPIES_BYTES", budget)
-    table = Tables.numeric(np.tile(np.arange(30.0)[:, None], 40))
+    table = TableStack.numeric(np.tile(np.arange(30.0)[:, None], 40))
     copies = PermutedCopies(table, 5, rng)
     first, second = (np.concatenate([stack.columns for stack in copies]) for _ in range(2))
     np.testing.assert_array_equal(first, second)
@@ -72,7 +72,7 @@ def three_groups(n_features, n_informative, shift=3.0, size=30):
 def test_a_range_of_the_copies_is_the_same_however_they_are_stacked(budget, monkeypatch):
     monkeypatch.setattr(tables, "_COPIES_BYTES", budget)
     copies = PermutedCopies(
-        Tables.numeric(three_groups(5, 2, size=6)), 11, np.random.default_rng(0)
+        TableStack.numeric(three_groups(5, 2, size=6)), 11, np.random.default_rng(0)
     )
     whole = np.concatenate([stack.columns for stack in copies])
     for start, stop in [(0, 5), (5, 11), (3, 4)]:

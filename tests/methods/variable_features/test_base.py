@@ -9,14 +9,6 @@ from sparseclust_cli.preprocessing.filters import MostVariable
 RECIPES = sc.VariableKMeans, sc.VariableWard, sc.CorrelationKMeans, sc.NeighbourGraph, sc.Consensus
 
 
-@pytest.fixture
-def groups(rng):
-    labels = rng.permutation(np.arange(60) % 3)
-    X = rng.normal(size=(60, 300))
-    X[:, :30] += 4 * (labels[:, None] == np.arange(30) % 3)
-    return X, labels
-
-
 def test_the_filter_keeps_the_largest_variances_and_all_that_tie(rng):
     X = rng.normal(size=(20, 1)) * [3, 1, 5, -3, 2]
     assert MostVariable(1).fit(X).get_support(indices=True).tolist() == [2]

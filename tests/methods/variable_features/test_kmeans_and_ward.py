@@ -1,17 +1,8 @@
 import numpy as np
-import pytest
 from sklearn.cluster import AgglomerativeClustering
 from sklearn.metrics import adjusted_rand_score
 
 import sparseclust_cli as sc
-
-
-@pytest.fixture
-def groups(rng):
-    labels = rng.permutation(np.arange(60) % 3)
-    X = rng.normal(size=(60, 300))
-    X[:, :30] += 4 * (labels[:, None] == np.arange(30) % 3)
-    return X, labels
 
 
 def test_ward_agrees_with_scikit_learn(rng):

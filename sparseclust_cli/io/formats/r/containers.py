@@ -135,6 +135,7 @@ def _read_phyloseq(found: RObject, options: ReadOptions) -> Matrix:
 
 
 def _read_summarized_experiment(found: RObject, options: ReadOptions) -> Matrix:
+    """One assay, with its tables about samples and features, and any reduced dimensions."""
     # Before 2019 the assays were a reference class, whose fields have a prefix.
     assays = found["assays"][".->data"] or found["assays"]["data"]
     matrix = assay_matrix(found, assays.elements, options.layer)
@@ -153,6 +154,7 @@ def _read_summarized_experiment(found: RObject, options: ReadOptions) -> Matrix:
 
 
 def _read_seurat(found: RObject, options: ReadOptions) -> Matrix:
+    """One layer of one assay, with the cells' metadata and their reductions."""
     assay = _choose_assay(found, options.feature_type)
     layers = _seurat_layers(assay)
     parts = layers[choose_layer(list(layers), options.layer, found.notes)]

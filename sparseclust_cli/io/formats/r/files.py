@@ -79,6 +79,7 @@ def _parsed(raw: bytes) -> RObject:
 
 
 def _read_table(found: RObject, options: ReadOptions) -> Frame:
+    """A data frame, a dense matrix or a vector, as a DataFrame."""
     if found.is_frame:
         rows, columns = found.frame()
         frame = pd.DataFrame(columns)
