@@ -17,3 +17,6 @@ class ScreenedKMeans:
         kmeans = KMeans(self.n_clusters, random_state=self.random_state)
         self.labels_ = kmeans.fit(X[:, self.support_]).labels_
         return self
+
+    def get_support(self):
+        return self.support_

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from sparseclust_cli.rendering import formulas
 
@@ -91,6 +91,7 @@ class Command:
 
 
 Block = Heading | Paragraph | Bullets | Grid | Picture | Command
+AnyBlock = TypeVar("AnyBlock", bound=Block)
 
 
 @dataclass(frozen=True)
@@ -151,23 +152,21 @@ def typeset(text: Text) -> Text:
     return [replace(part, typeset=part.style not in ("code", "verbatim")) for part in parts]
 
 
-def with_formulas(block: Block) -> Block:
+def with_formulas(block: AnyBlock) -> AnyBlock:
     """The block with its formulas typeset. That suits a config's text, but not names from data."""
+    changes: dict[str, Any] = {}
     match block:
         case Heading(text) | Paragraph(text):
-            return replace(block, text=typeset(text))
+            changes["text"] = typeset(text)
         case Bullets(items):
-            return replace(block, items=[typeset(item) for item in items])
+            changes["items"] = [typeset(item) for item in items]
         case Grid(header, rows, _, groups):
-            return replace(
-                block,
-                header=[typeset(cell) for cell in header],
-                rows=[[typeset(cell) for cell in row] for row in rows],
-                groups=[(typeset(heading), size) for heading, size in groups],
-            )
+            changes["header"] = [typeset(cell) for cell in header]
+            changes["rows"] = [[typeset(cell) for cell in row] for row in rows]
+            changes["groups"] = [(typeset(heading), size) for heading, size in groups]
         case Picture(_, description):
-            return replace(block, description=formulas.in_unicode(description))
-    return block
+            changes["description"] = formulas.in_unicode(description)
+    return replace(block, **changes)
 
 
 def one_line(text: str) -> str:

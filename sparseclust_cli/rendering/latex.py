@@ -55,11 +55,14 @@ _ACCENTS = {
 _ACCENTS |= {"\u030a": "r", "\u0327": "c"}
 #: A digit is half an em wide, and most text a little less. So the columns are laid out as if in a
 #: fixed-width font, with half an em on each side of the gutter.
-_TABLE_STYLE = r"\footnotesize\setlength{\tabcolsep}{0.5em}"
+#: The usual bold is wider than the plain type, and would put a column's digits out of line.
+_TABLE_STYLE = (
+    r"\footnotesize\setlength{\tabcolsep}{0.5em}\def\textbf#1{{\fontseries{b}\selectfont #1}}"
+)
 #: In such characters: the text width of the class article at 10 pt, which few journals undercut,
 #: and that of our own pages.
-_PAPER_WIDTH = 80
-_PAGE_WIDTH = 116
+_PAPER_WIDTH = 84
+_PAGE_WIDTH = 120
 #: A tabular cannot break across pages. This many lines leave room for a caption on an article's.
 _LINES_A_PAGE = 44
 _FORMS = {"strong": r"\textbf{%s}", "alert": r"\textbf{%s}", "code": r"\texttt{%s}"}
@@ -83,7 +86,7 @@ def table_fragment(grid: doc.Grid, caption: doc.Text, label: str) -> str:
         room -= height + 1
     lines = []
     for index, tabulars in enumerate(floats):
-        lines.append(r"\begin{table}[tbp]")
+        lines.append(r"\begin{table}[htbp]")
         if index:
             lines.append(r"\addtocounter{table}{-1}\caption[]{Continued.}")
         else:
@@ -96,7 +99,7 @@ def table_fragment(grid: doc.Grid, caption: doc.Text, label: str) -> str:
 def figure_fragment(file_name: str, caption: doc.Text, label: str) -> str:
     """A floating figure, for a picture in the fragment's own folder, wherever that is moved to."""
     lines = [
-        r"\begin{figure}[tbp]",
+        r"\begin{figure}[htbp]",
         r"\centering",
         r"\providecommand{\CurrentFilePath}{}",
         r"\edef\picturefolder{\ifx\CurrentFilePath\empty\else\CurrentFilePath/\fi}",
@@ -120,7 +123,8 @@ def _span(span: doc.Span) -> str:
         _literal(piece) if isinstance(piece, str) else f"${piece.latex().rstrip()}$"
         for piece in doc.pieces(span)
     )
-    return _FORMS.get(span.style, "%s") % body
+    # A line should not break between a symbol and its value.
+    return _FORMS.get(span.style, "%s") % body.replace("$ = ", "$~=~")
 
 
 def _literal(text: str) -> str:

@@ -1,5 +1,6 @@
 """Every table and figure of one study's report, made once for the page and for the files."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -8,7 +9,8 @@ from sparseclust_cli.studies.config.schema import Exhibit, Table
 from sparseclust_cli.studies.report import benchmark, tables
 from sparseclust_cli.studies.report.exhibits import Shown, ShownFigure, ShownTable
 from sparseclust_cli.studies.report.findings import Findings
-from sparseclust_cli.studies.results.summary import Results
+from sparseclust_cli.studies.report.wording import joined
+from sparseclust_cli.studies.results.summary import Results, rows_where
 
 AnyShown = TypeVar("AnyShown", bound=Shown)
 
@@ -33,7 +35,7 @@ class Tables:
             ranking=ranking.table() if ranking and len(ranking.scores) > 1 else None,
             benchmarks=[benchmark.comparison_table(results, found, i) for i, found in comparisons],
             declared=[
-                with_noise_notes(
+                with_cautions(
                     findings, table, tables.result_table(results, _with(table, spread), index)
                 )
                 for index, (table, obstacle) in enumerate(findings.tables, 1)
@@ -64,9 +66,22 @@ def _with(table: Table, spread: str | None) -> Table:
     return table if spread is None or lacks_it else table.model_copy(update={"spread": spread})
 
 
-def with_noise_notes(findings: Findings, exhibit: Exhibit, shown: AnyShown) -> AnyShown:
-    """A caption must say how noise was scored, since it travels without the page's cautions."""
-    return replace(shown, notes=[*shown.notes, *findings.noise_notes(exhibit.where)])
+def with_cautions(findings: Findings, exhibit: Exhibit, shown: AnyShown) -> AnyShown:
+    """A caption travels without the page's cautions, so it must carry those that concern it."""
+    notes = [*findings.noise_notes(exhibit.where), *_unscored(findings.results, exhibit)]
+    return replace(shown, notes=[*shown.notes, *notes])
+
+
+def _unscored(results: Results, exhibit: Exhibit) -> Iterator[str]:
+    """The methods that ran, but are absent because a metric does not apply to them."""
+    ran = set(rows_where(results.fits, exhibit.where)["method"])
+    cells = rows_where(results.cells, exhibit.where)
+    for metric in exhibit.metric:
+        scored = set(cells["method"][cells["metric"] == metric])
+        absent = [name for name in results.config.methods if name in ran - scored]
+        if scored and absent:
+            methods = joined(map(results.labels.method, absent))
+            yield f"{results.labels.metric(metric)} does not apply to {methods}."
 
 
 def with_short_counts(results: Results, where: Where, shown: AnyShown) -> AnyShown:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sparseclust_cli.rendering.document import Grid
-from sparseclust_cli.studies.config.levels import selected
+from sparseclust_cli.studies.config.levels import as_level, selected
 from sparseclust_cli.studies.config.schema import OF_CURVES, Exhibit, Figure, Table
 from sparseclust_cli.studies.report.wording import flat, joined
 from sparseclust_cli.studies.results import measures
@@ -93,9 +93,9 @@ def declared_figures(results: Results) -> list[Figure]:
 
 def naming(results: Results, exhibit: Exhibit, index: int) -> dict[str, Any]:
     """The `stem`, `title` and `caption` of the table or figure at this place, counted from 1."""
-    subject = flat(exhibit.caption) or joined(
-        measure_label(results, exhibit, m) for m in exhibit.metric
-    )
+    subject = flat(exhibit.caption) or _default_caption(results, exhibit)
+    if exhibit.best_over:
+        subject = f"{subject.removesuffix('.')}, tuned in hindsight"
     title = caption = subject
     if exhibit.name:
         title = f"{exhibit.name}: {subject}"
@@ -103,6 +103,16 @@ def naming(results: Results, exhibit: Exhibit, index: int) -> dict[str, Any]:
             caption = f"{subject.removesuffix('.')}, after {exhibit.name} of {paper}"
     stem = exhibit.id or f"{index}-{slug(exhibit.name or exhibit.metric[0])}"
     return {"stem": stem, "title": title, "caption": caption}
+
+
+def _default_caption(results: Results, exhibit: Exhibit) -> str:
+    """Its metrics, and the levels to which `where` holds it, since nothing else may show them."""
+    caption = joined(measure_label(results, exhibit, metric) for metric in exhibit.metric)
+    held = {}
+    for axis, levels in exhibit.where.items():
+        if len(levels) == 1 and axis != "metric":
+            held[axis] = as_level(levels[0])
+    return f"{caption} ({results.labels.place(held)})" if held else caption
 
 
 def slug(text: str) -> str:
@@ -258,6 +268,8 @@ def hindsight_note(results: Results, exhibit: Exhibit) -> str:
 
 def truth_note(results: Results, exhibit: Exhibit) -> str:
     truth = exhibit.truth
+    if truth is None:
+        return ""
     if not isinstance(truth, str):
         return f"The true value is {truth:g}."
     if truth in results.manifest.metrics:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from sparseclust_cli.rendering import latex
-from sparseclust_cli.rendering.document import Text, typeset
+from sparseclust_cli.rendering.document import Text, typeset, with_formulas
 from sparseclust_cli.rendering.spreadsheet import csv_text
 from sparseclust_cli.studies.report.contents import Figures, Tables
 from sparseclust_cli.studies.report.design import design_paragraph
@@ -22,10 +22,11 @@ def journal_files(
     ranking = findings.ranking.sentences() if findings.ranking else []
     yield folder / "findings.tex", _paragraph(" ".join(ranking))
     for table in tables.all():
+        grid = with_formulas(table.grid)
         label = _label("tab", results.manifest.study, table)
         yield (
             folder / "tables" / f"{table.stem}.tex",
-            latex.table_fragment(table.grid, _caption(table), label),
+            latex.table_fragment(grid, _caption(table), label),
         )
         yield folder / "tables" / f"{table.stem}.csv", csv_text(table.numbers)
     for figure in figures.all():

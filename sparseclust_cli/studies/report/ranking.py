@@ -59,12 +59,12 @@ class Ranking:
 
     @property
     def scope(self) -> str:
-        """What the means are over, as in "20 cells"."""
+        """What the means are over, as in "20 settings"."""
         planned = self.results.config.replicates
         if self.n_cells < self.n_scored_cells:
-            scope = f"the {count(self.n_cells, 'cell')} that all methods ran"
+            scope = f"the {count(self.n_cells, 'setting')} that all methods ran"
         elif self.n_cells > 1:
-            scope = count(self.n_cells, "cell")
+            scope = count(self.n_cells, "setting")
         else:
             return count(self.fewest, "seed" if self.results.has_fixed_data else "replicate")
         if self.fewest < planned:

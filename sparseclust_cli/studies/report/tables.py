@@ -141,9 +141,7 @@ class _Entries:
     def notes(self) -> Iterator[str]:
         results = self._results
         table = self._table
-        yield self._what_an_entry_is()
-        if table.truth is not None:
-            yield exhibits.truth_note(results, table)
+        yield f"{self._what_an_entry_is()} {exhibits.truth_note(results, table)}".strip()
         if table.best_over:
             yield exhibits.hindsight_note(results, table)
             yield "The level is in square brackets."

@@ -13,7 +13,7 @@ from sparseclust_cli.studies.report import benchmark
 from sparseclust_cli.studies.report.contents import (
     Figures,
     Tables,
-    with_noise_notes,
+    with_cautions,
     with_short_counts,
 )
 from sparseclust_cli.studies.report.figures.comparisons import benchmark_figure, published_figure
@@ -112,7 +112,7 @@ def _draw(findings: Findings, folder: FigureFolder) -> Figures:
         if not obstacle:
             figure = study_figure(results, spec, index, folder)
             figure = with_short_counts(results, {**spec.where, "metric": spec.metric}, figure)
-            declared.append(with_noise_notes(findings, spec, figure))
+            declared.append(with_cautions(findings, spec, figure))
     return Figures(benchmarks, declared, published_figure(results, folder))
 
 

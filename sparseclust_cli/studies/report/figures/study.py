@@ -286,11 +286,12 @@ class _Layout:
         x_label, y_label = {
             "line": ("".join(sides), measure),
             "dots": (measure, ""),
-            "ranks": (f"Mean rank by {measure}", ""),
+            "ranks": ("Mean rank", ""),
             "heatmap": ["" if axis == "method" else labels.factor(axis) for axis in self.levels],
         }.get(self.kind, ("", measure))
         # The metric is in the title only where no axis names it.
         names_metric = not (spec.x_label if self.kind in _IN_ROWS else spec.y_label)
+        names_metric &= self.kind != "ranks"
         titled = {
             axis: level for axis, level in place.items() if axis != "metric" or not names_metric
         }
@@ -368,9 +369,7 @@ class _Layout:
 
     def notes(self) -> Iterator[str]:
         spec = self.spec
-        yield from self._what_a_point_is()
-        if spec.truth is not None:
-            yield exhibits.truth_note(self.results, spec)
+        yield " ".join([*self._what_a_point_is(), exhibits.truth_note(self.results, spec)]).strip()
         if spec.best_over:
             yield exhibits.hindsight_note(self.results, spec)
         if len(self.published):
