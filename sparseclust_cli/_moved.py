@@ -47,6 +47,7 @@ MOVED = {
     "analysis.stability": "analysis.statistics.stability",
     "analysis.statistics.association_tests": "analysis.statistics.associations",
     "analysis.statistics.naming": "analysis.statistics.markers",
+    "analysis.statistics.outcomes": "analysis.statistics.associations",
     "api": "studies.api",
     "common.decoding": "io.decoding",
     "common.discovery": "studies.registry",

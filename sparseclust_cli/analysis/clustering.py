@@ -19,6 +19,11 @@ from sparseclust_cli.numerics.matrices import Matrix, block, row_totals
 from sparseclust_cli.preprocessing.prepared import PreparedTable
 from sparseclust_cli.preprocessing.reduction import ReducedTable
 
+#: In a sample of the rows, a small cluster is topped up to one in so many.
+_ROWS_PER_MEMBER = 50
+#: A sample is a small part of the rows if they are over so many times as many.
+_SMALL_PART = 4
+
 
 @dataclass(frozen=True)
 class Details:
@@ -133,6 +138,7 @@ class Clustering:
 
     @property
     def support(self) -> Mask:
+        """The features (p,) that the method selected; all, if it selects none."""
         support = self.details.support
         return np.ones(self.X.shape[1], dtype=bool) if support is None else support
 
@@ -174,7 +180,7 @@ class Clustering:
         rows = self.inliers
         kept = np.zeros(len(rows), dtype=bool)
         kept[:: math.ceil(len(rows) / most)] = True
-        least = most // 50
+        least = most // _ROWS_PER_MEMBER
         for k in range(self.n_clusters):
             members = np.flatnonzero(self.labels[rows] == k)
             if kept[members].sum() < least:
@@ -189,7 +195,7 @@ class Clustering:
         """
         rows = self.some_rows(most)
         columns = np.arange(self.X.shape[1])
-        if len(self.inliers) > 4 * len(rows):
+        if len(self.inliers) > _SMALL_PART * len(rows):
             columns = useful_features(
                 np.abs(self.profiles.effects).max(axis=0), self.profiles.total_variances
             )
@@ -227,6 +233,7 @@ class Clustering:
 
     @cached_property
     def scores(self) -> Floats:
+        """The method's score (p,) for each feature, or else its variance between the clusters."""
         scores = self.details.feature_scores
         return self.profiles.explained if scores is None else np.asarray(scores, dtype=np.float64)
 

@@ -14,14 +14,18 @@ from sparseclust_cli.analysis.options import FitOptions
 from sparseclust_cli.analysis.preparation import EMPTY, PreparedData
 from sparseclust_cli.analysis.reading import Selection
 from sparseclust_cli.analysis.statistics import gene_sets as sets
-from sparseclust_cli.analysis.statistics.associations import Annotation, annotations_of
+from sparseclust_cli.analysis.statistics.associations import (
+    Annotation,
+    annotations_of,
+    find_associations,
+    roles_of,
+)
 from sparseclust_cli.analysis.statistics.markers import (
     display_names,
     find_markers,
     marked_levels,
     with_level,
 )
-from sparseclust_cli.analysis.statistics.outcomes import find_associations, roles_of
 from sparseclust_cli.analysis.statistics.quality import Measure, quality_measures
 from sparseclust_cli.analysis.statistics.signature import Signature, find_signature
 from sparseclust_cli.analysis.statistics.stability import FAIR, STABLE, Stability
@@ -232,7 +236,8 @@ class ClusterFindings:
     @cached_property
     def associations(self) -> pd.DataFrame:
         """The test of survival and of each annotation against the clusters, as in associations.csv."""
-        return find_associations(self.found, self.annotations, self.roles, self.survival, self.seed)
+        log_rank = self.survival.log_rank if self.survival else None
+        return find_associations(self.found, self.annotations, self.roles, log_rank, self.seed)
 
     @cached_property
     def shortlist(self) -> Signature | None:

@@ -1,6 +1,6 @@
 """Each cluster's mean and spread on each feature, and how it differs from the other samples.
 
-Profiles of a table of mixed types, in which a category's effect is that of its most telling level.
+In a table of mixed types, a category's effect is that of its most telling level.
 """
 
 from dataclasses import dataclass, replace
@@ -9,11 +9,19 @@ from functools import cached_property
 import numpy as np
 from scipy.special import stdtrit
 
+from sparseclust_cli.common.thresholds import FEWEST_ASSAY_FEATURES
 from sparseclust_cli.numerics.arrays import Floats, Ints
 from sparseclust_cli.numerics.matrices import Matrix, block, group_moments
 from sparseclust_cli.numerics.moderated import PRIOR_FREEDOM
-from sparseclust_cli.preprocessing.kinds import FEW_FEATURES
 from sparseclust_cli.preprocessing.prepared import PreparedTable
+
+#: The family-wise error of the threshold for a marker, over both tails.
+_ALPHA = 0.05
+#: From so many clusters for each subject on average, most subjects span the clusters, as in single
+#: cells. Then each is its own control, and the samples count as independent.
+_CLUSTERS_PER_SUBJECT = 1.5
+#: Imputed values cannot show that a feature is high, so this share of the high side must be measured.
+_LEAST_MEASURED = 0.5
 
 
 @dataclass(frozen=True)
@@ -38,18 +46,25 @@ class Profiles:
         filled: Matrix | None = None,
         subjects: Ints | None = None,
     ) -> "Profiles":
-        """From the given rows of X (n, p) alone."""
+        """Describe the clusters (n,) from the given rows of X (n, p) alone."""
         groups = np.full(len(labels), n_clusters)
         groups[rows] = labels[rows]
         means, variances = group_moments(X, groups, n_clusters + 1)
         sizes = independent = np.bincount(labels[rows], minlength=n_clusters)
-        gaps = 0 * means if filled is None else group_moments(filled * 1.0, groups, len(means))[0]
+        imputed = np.zeros_like(means)
+        if filled is not None:
+            imputed = group_moments(filled * 1.0, groups, len(means))[0]
         if subjects is not None:
             pairs = np.unique(np.c_[labels[rows], subjects[rows]], axis=0)
-            # Where most subjects span the clusters, as in single cells, each is its own control.
-            if len(pairs) < 1.5 * len(np.unique(pairs[:, 1])):
+            if len(pairs) < _CLUSTERS_PER_SUBJECT * len(np.unique(pairs[:, 1])):
                 independent = np.bincount(pairs[:, 0], minlength=n_clusters)
-        return cls(sizes, means[:-1], variances[:-1], 1 - gaps[:-1], independent)
+        return cls(
+            sizes=sizes,
+            means=means[:-1],
+            variances=variances[:-1],
+            measured=1 - imputed[:-1],
+            independent=independent,
+        )
 
     @cached_property
     def centre(self) -> Floats:
@@ -72,7 +87,7 @@ class Profiles:
 
     @cached_property
     def effects(self) -> Floats:
-        """The same in standard deviations: the root of the mean of the two sides' variances.
+        """The differences (K, p) over the root of the mean of the two sides' variances.
 
         A variance that rests on few samples is pulled towards the typical one, or the best markers
         of a small cluster would be whichever features happen to be flat in it.
@@ -83,37 +98,39 @@ class Profiles:
         outside = np.maximum(squares / self._others - offsets * (inside / self._others) ** 2, 0)
         pooled = self.sizes @ self.variances / max(self.sizes.sum() - len(self.sizes), 1)
         # Among few columns the units may differ, so there each is its own guide.
-        typical = np.median(pooled) if self.shares_units and len(pooled) >= FEW_FEATURES else pooled
+        typical = (
+            np.median(pooled)
+            if self.shares_units and len(pooled) >= FEWEST_ASSAY_FEATURES
+            else pooled
+        )
 
-        def steadied(variances: Floats, sizes: Ints) -> Floats:
+        def moderated(variances: Floats, sizes: Ints) -> Floats:
             return (sizes * variances + PRIOR_FREEDOM * typical) / (sizes - 1 + PRIOR_FREEDOM)
 
-        mean = (steadied(self.variances, inside) + steadied(outside, self._others)) / 2
+        mean = (moderated(self.variances, inside) + moderated(outside, self._others)) / 2
         return self.differences / np.sqrt(np.maximum(mean, 1e-6 * self.total_variances + 1e-300))
 
     @cached_property
     def marks(self) -> Ints:
         """The sign (K, p) of each effect that is larger than chance would give any feature; else 0.
 
-        This is the one bar for a marker. Among features that had no part in forming the clusters,
-        any passes it for any cluster in about one table in twenty.
+        This is the one threshold for a marker. It is Bonferroni-corrected: about 5% family-wise
+        error among features that are independent of the clustering.
         """
         inside = np.maximum(self.independent[:, None], 1)
         outside = np.maximum(self.independent.sum() - inside, 1)
         # Two clusters make only one comparison. Student's tail allows for an estimated variance.
         n_tests = self.means.shape[1] * (len(inside) if len(inside) > 2 else 1)
         freedom = np.minimum(4 * np.minimum(inside, outside), inside + outside) - 2
-        bar = -stdtrit(freedom + 2 * PRIOR_FREEDOM, 0.025 / n_tests) * np.sqrt(
-            1 / inside + 1 / outside
-        )
-        # Values that were filled in cannot show that a feature is high.
+        critical = -stdtrit(freedom + 2 * PRIOR_FREEDOM, _ALPHA / 2 / n_tests)
+        threshold = critical * np.sqrt(1 / inside + 1 / outside)
         others = (self.sizes @ self.measured - self.sizes[:, None] * self.measured) / self._others
-        is_seen = np.where(self.effects > 0, self.measured, others) >= 0.5
-        is_marked = (np.abs(self.effects) > bar) & is_seen & (self.sizes[:, None] > 0)
+        is_seen = np.where(self.effects > 0, self.measured, others) >= _LEAST_MEASURED
+        is_marked = (np.abs(self.effects) > threshold) & is_seen & (self.sizes[:, None] > 0)
         return (np.sign(self.effects) * is_marked).astype(np.int8)
 
     def marks_like(self, other: "Profiles") -> Ints:
-        """Its marks (K, p) for the clusters, and any levels, that the other's effects refer to."""
+        """These profiles' marks (K, p) for the clusters, and any levels, that the other's effects refer to."""
         return self.marks[: len(other.sizes)]
 
     @property
@@ -123,6 +140,8 @@ class Profiles:
 
 @dataclass(frozen=True)
 class Categories:
+    """A table of mixed types with its categories as indicators, to describe clusters by."""
+
     #: The table (n, d) with a 0/1 column for each level in place of each categorical feature.
     X: Floats
     #: Each column's feature (d,), and the raw value that it indicates; NaN for a measurement.
@@ -165,6 +184,8 @@ class Categories:
 
 @dataclass(frozen=True, kw_only=True)
 class LevelProfiles(Profiles):
+    """Profiles in which a category is represented by its most telling level in each cluster."""
+
     #: The profiles of every level, the one (K, p) that is chosen for each effect, and its raw value.
     wide: Profiles
     chosen: Ints

@@ -9,24 +9,42 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sparseclust_cli.common.thresholds import FEWEST_ASSAY_FEATURES, MOST_UNPROJECTED_FEATURES
 from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, batches, one_hot, unit_rows
 from sparseclust_cli.numerics.graphs import nearest
 from sparseclust_cli.numerics.linalg import left_singular_pairs
 from sparseclust_cli.numerics.matrices import Matrix, block, group_moments
 from sparseclust_cli.numerics.moderated import f_ratios, pooled_variances
 from sparseclust_cli.numerics.samples import folds
-from sparseclust_cli.preprocessing.kinds import FEW_FEATURES
+from sparseclust_cli.preprocessing.filters import VARIABLE_FEATURES
 
-_FEATURES = 2000
+#: The classifier uses at most the usual number of an assay's most variable features.
+_FEATURES = VARIABLE_FEATURES
+#: The noise is modelled by at most so many factors, each of which needs so many samples.
 _FACTORS = 10
+_SAMPLES_PER_FACTOR = 5
+#: So many fitted samples vote on a new one.
 _NEIGHBOURS = 5
+#: The folds of the cross-validation that sets the limits.
 _FOLDS = 5
-#: With so few features all directions are kept, and clusters of any shape can be followed.
-_NARROW = 20
+#: A feature's differences count from an F ratio of about this, so that noise columns weigh little.
+#: Below it they keep the least weight.
+_CHANCE_RATIO = 2
+_LEAST_TRUST = 0.02
+#: In a narrow table, this share of a feature's total variance is added to that within clusters, and
+#: no direction has less than the second variance. Otherwise a flat one would decide alone.
+_RIDGE = 1e-4
+_LEAST_VARIANCE = 0.05
 #: A sample resembles no cluster if it lies this many robust sds beyond the held-out members.
 _DEVIATIONS = 4.0
 #: Nor if its correlation with the centre is lower than that of this share of them.
 _RESEMBLING = 0.96
+#: Few samples show little of the spread, so a limit is at least so many times the median distance,
+#: and no lower than this quantile of the distances.
+_LEAST_LIMIT = 1.25
+_COVERED = 0.99
+#: A normal variable is one standard deviation above its median at this quantile.
+_ONE_SD = 0.84
 
 
 @dataclass(frozen=True)
@@ -43,6 +61,8 @@ class Placed:
 
 @dataclass(frozen=True)
 class Classifier:
+    """Places m samples of K clusters by q features, along d discriminants."""
+
     features: Ints  # (q,), the columns that are used
     centres: Floats  # (K, q)
     spreads: Floats  # (q,), within clusters
@@ -57,23 +77,31 @@ class Classifier:
 
     @classmethod
     def fit(cls, X: Floats, labels: Ints) -> "Classifier":
-        """From prepared samples (m, p) and their clusters (m,), which count from 0 without gaps."""
+        """Learn from prepared samples (m, p) and their clusters (m,), which count from 0 without gaps."""
         sizes = np.bincount(labels)
         means, variances = group_moments(X, labels, len(sizes))
         pooled = pooled_variances(variances, sizes)
-        if X.shape[1] <= _NARROW:  # Such columns may have any units, so none can lend its variance.
-            pooled = sizes @ variances / len(X) + 1e-4 * X.var(axis=0) + (np.ptp(X, axis=0) == 0)
+        if X.shape[1] <= MOST_UNPROJECTED_FEATURES:
+            # Such columns may have any units, so none can lend its variance.
+            pooled = sizes @ variances / len(X) + _RIDGE * X.var(axis=0) + (np.ptp(X, axis=0) == 0)
         ratios = f_ratios(means, pooled, sizes)
         features = useful_features(ratios, pooled * (1 + ratios * (len(sizes) - 1) / len(X)))
         X = X[:, features]
         centres = means[:, features]
         spreads = np.sqrt(pooled[features])
-        # What chance would put between the means is taken out, so that noise columns weigh little.
-        trust = np.maximum(1 - 2 / np.maximum(ratios[features], 1e-9), 0.02)
+        trust = np.maximum(1 - _CHANCE_RATIO / np.maximum(ratios[features], 1e-9), _LEAST_TRUST)
         offsets = (centres - X.mean(axis=0)) / spreads * trust
         axes = _discriminants((X - centres[labels]) / spreads, offsets) / spreads[:, None]
         points = (X - centres.mean(axis=0)) @ axes
-        return cls(features, centres, spreads, axes, points, labels, np.full(3, np.inf))
+        return cls(
+            features=features,
+            centres=centres,
+            spreads=spreads,
+            axes=axes,
+            points=points,
+            labels=labels,
+            limits=np.full(3, np.inf),
+        )
 
     def calibrated(
         self, X: Floats, rng: np.random.Generator, subjects: Ints | None = None
@@ -89,7 +117,7 @@ class Classifier:
             return self
         *euclidean, by_correlation = np.concatenate(distances).T
         limits = np.array([*map(_upper_limit, euclidean), np.inf])
-        if len(self.features) >= FEW_FEATURES:
+        if len(self.features) >= FEWEST_ASSAY_FEATURES:
             limits[2] = np.quantile(by_correlation, _RESEMBLING, method="weibull")
         return replace(self, limits=limits, accuracy=float(np.concatenate(hits).mean()))
 
@@ -106,7 +134,7 @@ class Classifier:
         return np.asarray((placed.distances > self.limits).any(axis=1))
 
     def among(self, columns: Ints) -> "Classifier":
-        """For tables of which the fitted columns are only these (p,)."""
+        """This classifier for a wider table, in which the fitted columns are these (p,)."""
         return replace(self, features=columns[self.features])
 
     def _place(self, X: Floats, present: Mask | None) -> tuple[Floats, Floats]:
@@ -120,11 +148,11 @@ class Classifier:
         shares = self._vote(X @ self.axes - self.centres.mean(axis=0) @ self.axes)
         centres = self.centres[shares.argmax(axis=1)]
         seen = slice(None) if present is None else present
-        unlike = 1 - _correlations(X[:, seen], centres[:, seen])
+        dissimilarity = 1 - _correlations(X[:, seen], centres[:, seen])
         residuals = X - centres
         along = residuals @ self.axes
         overall = np.square(residuals, out=residuals) @ self.spreads**-2 / (measured * X.shape[1])
-        return shares, np.c_[np.sqrt(overall), np.linalg.norm(along, axis=1), unlike]
+        return shares, np.c_[np.sqrt(overall), np.linalg.norm(along, axis=1), dissimilarity]
 
     def _vote(self, points: Floats) -> Floats:
         neighbours, squares = nearest(points, self.points, _NEIGHBOURS)
@@ -134,7 +162,7 @@ class Classifier:
 
 
 def useful_features(ratios: Floats, variances: Floats) -> Ints:
-    """Those that tell the clusters apart, and variable ones in which a new kind of sample shows."""
+    """The features that tell the clusters apart, and variable ones in which a novelty would show."""
     ranks = [np.argsort(np.argsort(-score, kind="stable")) for score in (ratios, variances)]
     return np.sort(np.argsort(np.minimum(*ranks), kind="stable")[:_FEATURES])
 
@@ -142,13 +170,14 @@ def useful_features(ratios: Floats, variances: Floats) -> Ints:
 def _discriminants(residuals: Floats, offsets: Floats) -> Floats:
     """Axes (q, d) along which the noise (m, q) is white, and which span the offsets (K, q)."""
     n_samples, n_features = residuals.shape
-    narrow = n_features <= _NARROW
-    rank = n_features if narrow else min(_FACTORS, n_samples // 5)
+    narrow = n_features <= MOST_UNPROJECTED_FEATURES
+    rank = n_features if narrow else min(_FACTORS, n_samples // _SAMPLES_PER_FACTOR)
     values, factors = left_singular_pairs(residuals.T.astype(np.float32), max(rank, 1))
     variances = values.astype(np.float64) ** 2 / n_samples
     # In a wide table, independent noise alone gives leading variances up to this.
     edge = (1 + np.sqrt(n_features / n_samples)) ** 2
-    strengths = np.maximum(variances, 0.05) if narrow else np.maximum(variances - edge, 0) + 1
+    wide_strengths = np.maximum(variances - edge, 0) + 1
+    strengths = np.maximum(variances, _LEAST_VARIANCE) if narrow else wide_strengths
 
     def whiten(vectors: Floats) -> Floats:
         return vectors + factors @ ((strengths**-0.5 - 1)[:, None] * (factors.T @ vectors))
@@ -160,16 +189,14 @@ def _discriminants(residuals: Floats, offsets: Floats) -> Floats:
 
 
 def _correlations(first: Floats, second: Floats) -> Floats:
-    """Between each row (m, q) of one table and the same row of the other."""
+    """The correlation between each row (m, q) of one table and the same row of the other."""
     return np.vecdot(*(unit_rows(X - X.mean(axis=1, keepdims=True)) for X in (first, second)))
 
 
 def _upper_limit(distances: Floats) -> float:
-    middle, high = np.quantile(distances, [0.5, 0.84])
-    # Few samples show little of the spread, so the limit is never close to the middle.
-    return float(
-        max(middle + _DEVIATIONS * (high - middle), 1.25 * middle, np.quantile(distances, 0.99))
-    )
+    median, high = np.quantile(distances, [0.5, _ONE_SD])
+    by_spread = median + _DEVIATIONS * (high - median)
+    return float(max(by_spread, _LEAST_LIMIT * median, np.quantile(distances, _COVERED)))
 
 
 #: The name under which estimators of release 0.3 pickled it.

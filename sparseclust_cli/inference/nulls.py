@@ -1,9 +1,9 @@
-"""The coordinates in which a table is tested: its leading principal scores.
+"""What the test of one population looks at, and the null tables that it compares with.
 
-Two ways to draw tables that resemble the user's, but come from one population.
-
-Both turn Gaussian draws into samples, so repeats of one subject can be made as alike as they are in
-the table by correlating those draws.
+A table is tested in its leading principal scores. There are two ways to draw tables that resemble
+it but come from one population: `LogConcaveNull` for an assay, and `CopulaNull` for any other. Both
+turn Gaussian draws into samples, so repeats of one subject can be made as alike as they are in the
+table by correlating those draws.
 """
 
 from dataclasses import dataclass
@@ -14,6 +14,7 @@ from scipy.optimize import isotonic_regression
 from scipy.special import eval_hermitenorm, ndtr, ndtri
 from scipy.stats import norm, rankdata
 
+from sparseclust_cli.common.thresholds import FEWEST_ASSAY_FEATURES
 from sparseclust_cli.numerics.arrays import (
     Floats,
     Ints,
@@ -29,16 +30,28 @@ from sparseclust_cli.numerics.matrices import block
 from sparseclust_cli.numerics.samples import winsorize
 from sparseclust_cli.numerics.spectrum import count_factors
 from sparseclust_cli.preprocessing.filters import most_variable
-from sparseclust_cli.preprocessing.kinds import FEW_FEATURES, few_valued, skewed
+from sparseclust_cli.preprocessing.kinds import few_valued, skewed
 from sparseclust_cli.preprocessing.reduction import ReducedTable
-from sparseclust_cli.preprocessing.transforms import Counts
+from sparseclust_cli.preprocessing.transforms import DISPERSION, Counts
 
 #: More features or components add time and noise, and hardly any power.
-_FEATURES, _COMPONENTS = 1000, 8
+_FEATURES = 1000
+_COMPONENTS = 8
+#: There is at most one component for so many samples.
+_SAMPLES_PER_COMPONENT = 3
 #: More samples cost time, and would mostly reveal small faults of the null.
 _MOST_ROWS = 400
 #: This share of the samples, the shallowest, are left out rather than thin all others to their depth.
 _SHALLOW = 0.1
+#: Terms of Mehler's series. The last is under 1% of the first for correlations up to 0.9.
+_TERMS = 12
+#: So many halvings find a correlation to within 0.002, far less than any sample can tell.
+_HALVINGS = 9
+#: A true correlation matrix has no negative eigenvalue, so the lowest measures the error. A factor
+#: is kept if its variance is so many times that.
+_ERROR_MULTIPLE = 3
+#: A log-like scale is straight up to the median over this, so that zeros are not set apart.
+_MEDIAN_OVER_KNEE = 3
 
 
 def tested_values(reduced: ReducedTable) -> tuple[Ints, Floats]:
@@ -51,7 +64,8 @@ def tested_values(reduced: ReducedTable) -> tuple[Ints, Floats]:
     counts = step.counts(table.raw[reduced.rows[places]])
     depths = step.depths(counts)
     deep = np.flatnonzero(depths >= np.quantile(depths, _SHALLOW, method="lower"))
-    X = np.arcsinh(np.sqrt(_thinned(block(counts, deep, reduced.columns[kept]), depths[deep]) / 2))
+    thinned = _thinned(block(counts, deep, reduced.columns[kept]), depths[deep])
+    X = np.arcsinh(np.sqrt(DISPERSION * thinned))
     if table.adjustment:
         design = np.c_[table.adjustment.design[reduced.rows[places[deep]]], np.ones(len(deep))]
         X -= design @ np.linalg.lstsq(design, X)[0]
@@ -78,7 +92,7 @@ def _thinned(counts: Floats, depths: Floats) -> Floats:
 
 
 def most_components(n_samples: int) -> int:
-    return min(_COMPONENTS, max(n_samples // 3, 1))
+    return min(_COMPONENTS, max(n_samples // _SAMPLES_PER_COMPONENT, 1))
 
 
 def without_long_tails(X: Floats) -> Floats:
@@ -86,8 +100,7 @@ def without_long_tails(X: Floats) -> Floats:
     bent = skewed(X) & ~few_valued(X)
     X = X.copy()
     heights = X[:, bent] - X[:, bent].min(axis=0)
-    # The scale is straight up to a third of the median, so that zeros are not set apart.
-    knees = np.nanmedian(np.where(heights > 0, heights, np.nan), axis=0) / 3
+    knees = np.nanmedian(np.where(heights > 0, heights, np.nan), axis=0) / _MEDIAN_OVER_KNEE
     X[:, bent] = standardize(np.arcsinh(heights / knees)) * heights.std(axis=0)
     return X
 
@@ -97,7 +110,7 @@ def assay_scores(X: Floats) -> Floats:
     X = X - X.mean(axis=0)
     # A component must not rest on a few wide features: one that is on or off has a valley itself.
     spreads = X.std(axis=0)
-    X *= np.minimum(np.sort(spreads)[-FEW_FEATURES] / spreads, 1)
+    X *= np.minimum(np.sort(spreads)[-FEWEST_ASSAY_FEATURES] / spreads, 1)
     gram = X @ X.T
     squares, vectors = top_eigenpairs(gram, min(X.shape))
     # A noisy sample would get a component of its own, and pass for a cluster. So a component must
@@ -107,10 +120,6 @@ def assay_scores(X: Floats) -> Floats:
     count = min(count_factors(np.sqrt(values.clip(0)), X.shape) for values in (squares, even))
     rank = np.clip(count, 1, most_components(len(X)))
     return vectors[:, :rank] * np.sqrt(squares[:rank])
-
-
-#: Terms of Mehler's series. The last is under 1% of the first for correlations up to 0.9.
-_TERMS = 12
 
 
 @dataclass(frozen=True)
@@ -155,9 +164,9 @@ class LogConcaveNull:
         return cls(densities, Repeats.of(scores, subjects))
 
     def draw(self, n_draws: int, rng: np.random.Generator) -> Floats:
-        """Scores (B, n, r)."""
-        levels = ndtr(self.repeats.draw(n_draws, rng)).reshape(-1, len(self.densities))
-        columns = [density.quantile(q) for density, q in zip(self.densities, levels.T)]
+        """Draw null scores (B, n, r)."""
+        uniform = ndtr(self.repeats.draw(n_draws, rng)).reshape(-1, len(self.densities))
+        columns = [density.quantile(q) for density, q in zip(self.densities, uniform.T)]
         return np.stack(columns, axis=-1).reshape(n_draws, -1, len(columns))
 
 
@@ -183,22 +192,20 @@ class CopulaNull:
             quantiles[column] = unimodal(quantiles[column])
         scores = standardize(ndtri((rankdata(X, axis=0) - 0.5) / len(X)), ddof=0)
         variances, axes = np.linalg.eigh(latent_correlations(scores))
-        # A true correlation matrix has no negative eigenvalue, so the lowest measures the error.
-        real = variances > max(-3 * variances[0], 1e-6)
+        real = variances > max(-_ERROR_MULTIPLE * variances[0], 1e-6)
         loadings = (axes[:, real] * np.sqrt(variances[real])).T
         own = np.sqrt((1 - np.square(loadings).sum(axis=0)).clip(0))
         repeats = Repeats.of(np.c_[scores @ axes[:, real], scores], subjects)
         return cls(quantiles, loadings, own, repeats)
 
     def draw(self, n_draws: int, rng: np.random.Generator) -> Floats:
-        """Tables (B, n, q)."""
+        """Draw null tables (B, n, q)."""
         common, own = np.split(self.repeats.draw(n_draws, rng), [len(self.loadings)], axis=-1)
         spreads = np.sqrt(np.square(self.loadings).sum(axis=0) + np.square(self.own))
         n_columns, n_samples = self.quantiles.shape
         places = ndtr((common @ self.loadings + own * self.own) / spreads) * n_samples
-        return self.quantiles[
-            np.arange(n_columns), np.minimum(places.astype(np.intp), n_samples - 1)
-        ]
+        ranks = np.minimum(places.astype(np.intp), n_samples - 1)
+        return self.quantiles[np.arange(n_columns), ranks]
 
 
 def with_covariance(draws: Floats, scores: Floats, subjects: Ints) -> Floats:
@@ -252,7 +259,7 @@ def latent_correlations(scores: Floats) -> Floats:
     )
     observed = scores.T @ scores / n_samples
     latent = np.zeros(observed.shape, np.float32)
-    for halving in range(1, 10):  # To within 0.002, far less than any sample can tell.
+    for halving in range(1, _HALVINGS + 1):
         series = np.zeros_like(latent)
         for term in terms[::-1]:
             series += np.outer(term, term)

@@ -18,17 +18,19 @@ EVEN_CUT = np.sqrt(3)
 #: Samples lie on an arc if their spread across it is at most this share of its radius. The edge of a
 #: full disc gives 0.35, and a Gaussian cloud 0.52.
 _THIN = 0.2
+#: A separation must exceed `EVEN_CUT` by so many standard errors, for about 97.5% confidence.
+_ERRORS = 2
 
 
 def verdict_on(labels: Ints, test: Significance) -> Verdict:
-    """For the clusters (n,) of all the table's rows."""
+    """Grade the clusters (n,) of all the table's rows."""
     if not test.rejects:
         return "none"
     margins = (separation_margin(scores, labels[test.rows]) for scores in test.views)
     return "separate" if max(margins) > 0 else "overlapping"
 
 
-def separation_margin(scores: Floats, labels: Ints, errors: float = 2) -> float:
+def separation_margin(scores: Floats, labels: Ints, errors: float = _ERRORS) -> float:
     """Positive if every two clusters (m,) of scores (m, r) have a gap between them.
 
     It is the least log separation, less so many standard errors and the log of `EVEN_CUT`.
@@ -54,9 +56,9 @@ def separations(scores: Floats, labels: Ints, n_clusters: int) -> tuple[Floats, 
     margins = squares - own * (sizes / np.maximum(sizes - 1, 1))[labels] ** 2
     means = members @ margins / sizes
     deviations = np.sqrt(members @ np.square(margins - means[labels]) / np.maximum(sizes - 1, 1))
-    gaps = means + means.T
+    distances = means + means.T
     spreads = deviations + deviations.T
-    ratios = np.maximum(gaps / np.maximum(spreads, 1e-6 * np.abs(gaps) + 1e-300), 1e-3)
+    ratios = np.maximum(distances / np.maximum(spreads, 1e-6 * np.abs(distances) + 1e-300), 1e-3)
     return np.where(np.eye(n_clusters, dtype=bool), np.inf, ratios), sizes
 
 

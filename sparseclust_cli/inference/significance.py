@@ -3,8 +3,6 @@
 The table's leading principal scores are cut by k-means in several ways, and so are those of null
 tables with the same covariance. The statistic is the best cut's tightness. The p-value is
 approximate, because the null is fitted to the table.
-
-The test's statistic: how tightly k-means can cut a table. Tables and nulls are treated alike.
 """
 
 from collections.abc import Callable, Iterator
@@ -14,6 +12,7 @@ from functools import partial
 import numpy as np
 from scipy.stats import binom
 
+from sparseclust_cli.common.thresholds import FEWEST_ASSAY_FEATURES
 from sparseclust_cli.inference.nulls import (
     CopulaNull,
     LogConcaveNull,
@@ -28,13 +27,29 @@ from sparseclust_cli.numerics.kmeans import hartigan
 from sparseclust_cli.numerics.linalg import principal_scores
 from sparseclust_cli.numerics.spaces import Points
 from sparseclust_cli.preprocessing.factors import Factors
-from sparseclust_cli.preprocessing.kinds import AMOUNTS, FEW_FEATURES, has_codes
+from sparseclust_cli.preprocessing.kinds import AMOUNTS, has_codes
 from sparseclust_cli.preprocessing.reduction import ReducedTable
 
 #: Drawing stops when another seed would give the other answer with at most this chance.
 _DOUBT = 0.01
 #: The first and the most draws, in units of 1 / alpha. The first are enough to settle a clear case.
-_FIRST_DRAWS, _MOST_DRAWS = 5, 40
+_FIRST_DRAWS = 5
+_MOST_DRAWS = 40
+#: So many null tables are drawn and cut at once, which bounds the memory.
+_DRAWS_AT_ONCE = 200
+#: Two clusters need two samples each.
+_FEWEST_SAMPLES = 4
+#: The numbers of leading components that are cut. Each is cut into 2 clusters, 3, and so on up to
+#: so many more than itself, while the clusters would hold so many samples on average.
+_RANKS = (1, 2, 4, 8)
+_EXTRA_CLUSTERS = 2
+_SAMPLES_PER_CLUSTER = 3
+#: The distance from the 5% to the 95% quantile of a standard normal variable.
+_NORMAL_90_RANGE = 3.29
+#: One or two far samples are no cluster, so that many are winsorized at each end of a component,
+#: but no more than one for every ten samples.
+_EXTREMES = 2
+_SAMPLES_PER_EXTREME = 10
 _NULLS = {
     LogConcaveNull: "one population with the same correlations, skew and tails",
     CopulaNull: "one population with the same correlations, and like values in each column",
@@ -111,14 +126,20 @@ def assess_population(
     The table counts as one of the draws, so there are never too few for p to reach `alpha`.
     """
     places, X = tested_values(reduced) if reduced.X.size else (reduced.rows, reduced.X)
-    if len(X) < 4 or not X.size:  # Two clusters need two samples each.
-        return Significance(1.0, 0.0, np.empty(0), _NULLS[LogConcaveNull], alpha)
-    views, null = _views(reduced, places, X)
-    cuts = np.hstack([tightness(view.scores[None]) for view in views])
+    if len(X) < _FEWEST_SAMPLES or not X.size:
+        return Significance(
+            p_value=1.0,
+            statistic=0.0,
+            null_statistics=np.empty(0),
+            null=_NULLS[LogConcaveNull],
+            alpha=alpha,
+        )
+    projections, null = _projections(reduced, places, X)
+    cuts = np.hstack([tightness(each.scores[None]) for each in projections])
     total = int(np.ceil(max(n_draws + 1, 1 / alpha) if n_draws else _FIRST_DRAWS / alpha))
     while True:
-        for part in batches(total - len(cuts), 1, 200):
-            drawn = [view.null_cuts(part.stop - part.start, rng) for view in views]
+        for part in batches(total - len(cuts), 1, _DRAWS_AT_ONCE):
+            drawn = [each.null_cuts(part.stop - part.start, rng) for each in projections]
             cuts = np.r_[cuts, np.hstack(drawn)]
         statistics = largest_excess(cuts)
         n_larger = int((statistics[1:] >= statistics[0]).sum())
@@ -126,17 +147,31 @@ def assess_population(
         if n_draws or doubt < _DOUBT or total >= _MOST_DRAWS / alpha:
             break
         total *= 2
-    tested = reduced.rows[places], tuple(view.scores for view in views)
-    return Significance((n_larger + 1) / total, statistics[0], statistics[1:], null, alpha, *tested)
+    return Significance(
+        p_value=(n_larger + 1) / total,
+        statistic=statistics[0],
+        null_statistics=statistics[1:],
+        null=null,
+        alpha=alpha,
+        rows=reduced.rows[places],
+        views=tuple(each.scores for each in projections),
+    )
 
 
-def _views(reduced: ReducedTable, places: Ints, X: Floats) -> tuple[list[_Projection], str]:
-    """The principal scores, and any sparse direction that the search could find. And the null."""
+def _projections(reduced: ReducedTable, places: Ints, X: Floats) -> tuple[list[_Projection], str]:
+    """The projections to test, and the words for their null.
+
+    They are the principal scores, and any sparse direction that the search could find.
+    """
     table = reduced.table
     subjects = places if table.subjects is None else table.subjects[reduced.rows[places]]
     subjects = np.unique(subjects, return_inverse=True)[1]
     kind = table.steps[0].name_
-    if X.shape[1] < FEW_FEATURES or table.are_coordinates or (kind not in AMOUNTS and has_codes(X)):
+    if (
+        X.shape[1] < FEWEST_ASSAY_FEATURES
+        or table.are_coordinates
+        or (kind not in AMOUNTS and has_codes(X))
+    ):
         X = without_long_tails(X)
         scores = _centred(principal_scores(X, most_components(len(X))))
         draw = partial(_null_scores, CopulaNull.of(X, subjects), scores.shape[1])
@@ -144,8 +179,10 @@ def _views(reduced: ReducedTable, places: Ints, X: Floats) -> tuple[list[_Projec
     found = [assay_scores(X)]
     if (sparse := _sparse_direction(reduced, places, X)) is not None:
         # Where there is only one component, the sparse direction is a sharper estimate of it.
-        found = [*found * (found[0].shape[1] > 1), sparse[:, None]]
-    return [_log_concave_view(scores, subjects) for scores in found], _NULLS[LogConcaveNull]
+        if found[0].shape[1] == 1:
+            found.clear()
+        found.append(sparse[:, None])
+    return [_with_log_concave_null(scores, subjects) for scores in found], _NULLS[LogConcaveNull]
 
 
 def _sparse_direction(reduced: ReducedTable, places: Ints, X: Floats) -> Floats | None:
@@ -157,7 +194,7 @@ def _sparse_direction(reduced: ReducedTable, places: Ints, X: Floats) -> Floats 
     return None if sparse is None else sparse[places]
 
 
-def _log_concave_view(scores: Floats, subjects: Ints) -> _Projection:
+def _with_log_concave_null(scores: Floats, subjects: Ints) -> _Projection:
     scores = _centred(scores)
     return _Projection(scores, subjects, LogConcaveNull.of(scores, subjects).draw)
 
@@ -175,16 +212,14 @@ def _null_scores(null: CopulaNull, rank: int, n_draws: int, rng: np.random.Gener
 
 
 def tightness(stack: Floats) -> Floats:
-    """For each table of centred scores (B, n, r), log(total / within) of every cut: (B, C).
-
-    The first 1, 2, 4 and 8 of the r components are each cut into 2 to r + 2 clusters, while these
-    would hold three samples on average.
-    """
+    """For each table of centred scores (B, n, r), log(total / within) of every cut: (B, C)."""
     _, n_samples, width = stack.shape
     stack = _without_extremes(stack)
-    ranks = sorted({min(rank, width) for rank in (1, 2, 4, 8)})
-    most = max(n_samples // 3, 2)
-    cuts = [cut for rank in ranks for cut in _cuts(stack[..., :rank], min(rank + 2, most))]
+    ranks = sorted({min(rank, width) for rank in _RANKS})
+    most = max(n_samples // _SAMPLES_PER_CLUSTER, 2)
+    cuts: list[Floats] = []
+    for rank in ranks:
+        cuts += _cuts(stack[..., :rank], min(rank + _EXTRA_CLUSTERS, most))
     return np.column_stack(cuts)
 
 
@@ -194,12 +229,12 @@ def largest_excess(cuts: Floats) -> Floats:
     The spread comes from quantiles, so that the user's table cannot widen its own yardstick.
     """
     low, middle, high = np.quantile(cuts, [0.05, 0.5, 0.95], axis=0)
-    return ((cuts - middle) / np.maximum((high - low) / 3.29, 1e-6)).max(axis=1)
+    return ((cuts - middle) / np.maximum((high - low) / _NORMAL_90_RANGE, 1e-6)).max(axis=1)
 
 
 def _without_extremes(stack: Floats) -> Floats:
-    """The two ends of each component are drawn in, since one or two far samples are no cluster."""
-    n_ends = min(2, stack.shape[1] // 10)
+    """Winsorize both ends of each component, and restore its mean and its variance."""
+    n_ends = min(_EXTREMES, stack.shape[1] // _SAMPLES_PER_EXTREME)
     ordered = np.sort(stack, axis=1)
     inner = stack.clip(ordered[:, [n_ends]], ordered[:, [-1 - n_ends]])
     inner -= inner.mean(axis=1, keepdims=True)
@@ -207,7 +242,7 @@ def _without_extremes(stack: Floats) -> Floats:
 
 
 def _cuts(stack: Floats, most: int) -> Iterator[Floats]:
-    """Each cut starts from the one before, so the table's statistic owes nothing to the seed."""
+    """The tightness (B,) at 2 to `most` clusters. Each cut starts from the last, and needs no seed."""
     space = Points(np.ascontiguousarray(stack.mT, dtype=np.float32))
     labels: Ints = np.zeros(stack.shape[:2], np.intp)
     total = np.square(stack).sum(axis=(1, 2))

@@ -3,14 +3,12 @@
 import numpy as np
 from scipy.special import pdtrc
 
+from sparseclust_cli.common.thresholds import MOST_CLINICAL_FEATURES, MOST_GRADES
 from sparseclust_cli.io.matrix import Values
 from sparseclust_cli.io.storage import dense_columns
 from sparseclust_cli.numerics.arrays import Floats, Mask
 
-#: Case report forms seldom have more variables, and assays seldom have fewer.
-WIDEST = 100
-#: Graded signs and questionnaire items have up to seven values.
-_MOST_GRADES = 7
+WIDEST = MOST_CLINICAL_FEATURES
 #: Beside more measurements than this, one or two categories describe the samples of a small assay.
 _SMALL_PANEL = 30
 #: The features of one assay, on a log scale, differ in size and in spread by less than this factor.
@@ -50,7 +48,7 @@ def mixes_units(X: Floats) -> bool:
 def is_graded(X: Floats) -> Mask:
     """The columns (p,) that hold a few whole numbers, each of them several times."""
     n_distinct = _n_distinct(X)
-    few = n_distinct <= np.clip(len(X) // 4, 2, _MOST_GRADES)
+    few = n_distinct <= np.clip(len(X) // 4, 2, MOST_GRADES)
     return few & (n_distinct > 1) & ~(np.floor(X) < X).any(axis=0) & (len(X) > 4)
 
 

@@ -1,1 +1,1 @@
-"""Transforms and feature filters, as scikit-learn transformers."""
+"""From raw values to those that are clustered: kinds, transforms, quality, adjustment, reduction."""

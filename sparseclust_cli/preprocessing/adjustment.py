@@ -1,12 +1,9 @@
 """Remove the effects of batches and covariates, by least squares on each feature.
 
-Tell a batch's technical shift from its composition.
-
-Centring removes both, and so tears apart a kind of sample that is common in one batch and rare in
-another. Samples of different batches that are each other's nearest neighbours are of one kind
-(Haghverdi and others 2018), so the differences between them show the technical shift alone.
-
-The removal of batches, as a scikit-learn transformer.
+A batch's mean holds both its technical shift and its composition. Centring removes both, and so
+tears apart a kind of sample that is common in one batch and rare in another. Samples of different
+batches that are each other's nearest neighbours are of one kind (Haghverdi and others 2018), so the
+differences between them show the technical shift alone.
 """
 
 from dataclasses import dataclass
@@ -32,11 +29,18 @@ from sparseclust_cli.numerics.matrices import (
 from sparseclust_cli.preprocessing.filters import VARIABLE_FEATURES, most_variable
 
 #: The batches' compositions are compared on so many samples and principal components.
-_ROWS, _COMPONENTS = 1000, 20
+_ROWS = 1000
+_COMPONENTS = 20
+#: A sample's neighbours are the nearest twentieth of the table: less than most clusters hold.
+_NEIGHBOURHOOD = 0.05
+#: Nearest neighbours understate a shift, so it is closed in steps.
+_STEPS = 12
 
 
 @dataclass(frozen=True)
 class Adjustment:
+    """The fitted effects of b batches and c columns of covariates on p features."""
+
     #: The batches' names (b,), which are the first columns of the design.
     batches: np.ndarray
     #: Each sample's batch, as indicators, and then its covariates less their `means`: (n, b + c).
@@ -64,11 +68,37 @@ class Adjustment:
             shifts[: len(names)] -= _compositions(X, design, shifts, codes, used)
         shifts[: len(names)] -= sizes @ shifts[: len(names)] / sizes.sum()
         shifts[: len(names)] *= (sizes > 1)[:, None]
-        first = int(batch is None)  # Then the one batch was only an intercept.
+        first = 1 if batch is None else 0  # Without batches, the one column was an intercept.
         return cls(names[first:], design[:, first:], means, shifts[first:])
 
     def apply(self, X: Matrix, design: Floats) -> Matrix:
         return shifted(X, design, self.shifts)
+
+
+class RemoveBatches(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
+    """Remove each batch's shift from each feature, as `analyse` does. The result is dense."""
+
+    def fit(self, X: Matrix, y: object = None, *, batch: Any) -> Self:
+        """Learn the shifts of rows (n, p) whose batches are `batch` (n,)."""
+        X = as_matrix(validate_data(self, X, accept_sparse="csr", dtype=np.float64))
+        adjustment = Adjustment.fit(X, batch, None, np.ones(X.shape[0], dtype=bool))
+        self.batches_ = adjustment.batches
+        self.shifts_ = adjustment.shifts
+        return self
+
+    def transform(self, X: Matrix, batch: Any = None) -> Floats:
+        """Rows (m, p) whose batches are not given, as in a pipeline's `predict`, are not moved."""
+        X = validate_data(self, X, accept_sparse="csr", reset=False)
+        require_memory(16.0 * X.shape[0] * X.shape[1], "removing batches", "keep fewer features")
+        if batch is None:
+            return block(X)
+        names = batch_names(batch, X.shape[0])
+        if len(new := np.setdiff1d(names, self.batches_)):
+            raise InputError(f"no shift is known for the batch {listing(new)}")
+        return block(X) - self.shifts_[np.searchsorted(self.batches_, names)]
+
+    def fit_transform(self, X: Matrix, y: object = None, *, batch: Any) -> Floats:
+        return self.fit(X, batch=batch).transform(X, batch)
 
 
 def batch_names(batch: Any, n_samples: int) -> np.ndarray:
@@ -98,12 +128,6 @@ def _compositions(
     return np.asarray(weights @ X[rows]) - weights @ design[rows] @ shifts
 
 
-#: A sample's neighbours are the nearest twentieth of the table: less than most clusters hold.
-_NEIGHBOURHOOD = 0.05
-#: Nearest neighbours understate a shift, so it is closed in steps.
-_STEPS = 12
-
-
 def composition_offsets(centred: Floats, batches: Ints, means: Floats) -> Floats:
     """What to add back (b, r) to scores (m, r) from which their batches' means (b, r) were taken.
 
@@ -119,12 +143,14 @@ def composition_offsets(centred: Floats, batches: Ints, means: Floats) -> Floats
 
 
 def _aligned(centred: Floats, batches: Ints, offsets: Floats) -> Floats:
+    """Move the batches' offsets (b, r) until mutual nearest neighbours coincide."""
     members = one_hot(batches, len(offsets), np.float32)
     is_own = batches[:, None] == batches
     for _ in range(_STEPS):
         points = (centred + offsets[batches]).astype(np.float32)
         squares = euclidean_distances(points, squared=True)
-        mutual = (near := _neighbours(squares, is_own)) & near.T
+        near = _neighbours(squares, is_own)
+        mutual = near & near.T
         # Kinds that only one batch has still pair up with something, but from further away.
         pairs = (mutual & (squares <= np.median(squares[mutual]))).astype(np.float32)
         # Least squares for the moves that bring all pairs together, by the graph's Laplacian.
@@ -141,31 +167,6 @@ def _mixing(points: Floats, batches: Ints) -> float:
 
 def _neighbours(squares: Floats, barred: Mask) -> Mask:
     """Each point's nearest (m, m), among those that are not barred to it."""
-    squares, last = np.where(barred, np.inf, squares), int(_NEIGHBOURHOOD * len(squares))
+    squares = np.where(barred, np.inf, squares)
+    last = int(_NEIGHBOURHOOD * len(squares))
     return (squares <= np.partition(squares, last, axis=1)[:, [last]]) & ~barred
-
-
-class RemoveBatches(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
-    """Remove each batch's shift from each feature, as `fit --batch` does. The result is dense."""
-
-    def fit(self, X: Matrix, y: object = None, *, batch: Any) -> Self:
-        """Learn the shifts of rows (n, p) whose batches are `batch` (n,)."""
-        X = as_matrix(validate_data(self, X, accept_sparse="csr", dtype=np.float64))
-        adjustment = Adjustment.fit(X, batch, None, np.ones(X.shape[0], dtype=bool))
-        self.batches_ = adjustment.batches
-        self.shifts_ = adjustment.shifts
-        return self
-
-    def transform(self, X: Matrix, batch: Any = None) -> Floats:
-        """Rows (m, p) whose batches are not given, as in a pipeline's `predict`, are not moved."""
-        X = validate_data(self, X, accept_sparse="csr", reset=False)
-        require_memory(16.0 * X.shape[0] * X.shape[1], "removing batches", "keep fewer features")
-        if batch is None:
-            return block(X)
-        names = batch_names(batch, X.shape[0])
-        if len(new := np.setdiff1d(names, self.batches_)):
-            raise InputError(f"no shift is known for the batch {listing(new)}")
-        return block(X) - self.shifts_[np.searchsorted(self.batches_, names)]
-
-    def fit_transform(self, X: Matrix, y: object = None, *, batch: Any) -> Floats:
-        return self.fit(X, batch=batch).transform(X, batch)

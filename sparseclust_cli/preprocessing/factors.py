@@ -12,6 +12,10 @@ from sparseclust_cli.numerics.spectrum import Spectrum
 _MOST_EXCESS = 0.03
 #: Among more factors than this, one of noise is likely to be the sparsest.
 _MOST_FACTORS = 10
+#: No more weak factors are taken out, since a long tail of them is what marks a correlated table.
+_WEAK_FACTORS = 2
+#: The edge of the noise is raised by 2%, since chance takes the largest singular value past it.
+_EDGE_MARGIN = 1.02
 
 
 @dataclass(frozen=True)
@@ -21,12 +25,12 @@ class Factors:
 
     @classmethod
     def of(cls, X: Floats, whole: "Factors | None" = None) -> "Factors":
-        """`whole` is for a table of which X (n, p) has most rows and all columns."""
+        """Factor X (n, p). `whole`, of a table with these rows and a few more, speeds that up."""
         return cls(Spectrum.of(standardize(X), whole.spectrum.pairs if whole else None))
 
     @cached_property
     def generous(self) -> Spectrum:
-        """The same, with every component that is larger than noise alone would give."""
+        """The spectrum with every component that is larger than noise alone would give."""
         count = count_above_noise(self.spectrum.values, self.spectrum.X.shape)
         if count <= self.spectrum.n_factors:
             return self.spectrum
@@ -40,12 +44,11 @@ class Factors:
     def noise_is_independent(self) -> bool:
         """Whether the factors are few, and leave no more correlation than independent noise has.
 
-        For such noise the mean squared eigenvalue is known (Marchenko and Pastur 1967). Only two
-        weak factors are taken out, since a long tail of them is what marks a correlated table.
+        For such noise the mean squared eigenvalue is known (Marchenko and Pastur 1967).
         Columns and rows are scaled first, since independent noise need not be equally large.
         """
         X = self.spectrum.X
-        count = min(self.generous.n_factors, self.spectrum.n_factors + 2)
+        count = min(self.generous.n_factors, self.spectrum.n_factors + _WEAK_FACTORS)
         if self.generous.n_factors > _MOST_FACTORS:
             return False
         left = self.spectrum.left[:, :count]
@@ -55,9 +58,8 @@ class Factors:
         residuals = (unit_rows(residuals) * np.sqrt(room)[:, None]).astype(np.float32)
         gram = residuals @ residuals.T if len(X) < X.shape[1] else residuals.T @ residuals
         excess = np.square(gram).sum() / np.trace(gram) ** 2 / (1 / freedom + 1 / X.shape[1]) - 1
-        return bool(
-            excess < _MOST_EXCESS + 2 / sum(X.shape)
-        )  # A small table needs room for chance.
+        room_for_chance = 2 / sum(X.shape)  # It matters only in a small table.
+        return bool(excess < _MOST_EXCESS + room_for_chance)
 
     @cached_property
     def scores(self) -> Floats:
@@ -70,7 +72,7 @@ class Factors:
 
 
 def count_above_noise(values: Floats, shape: tuple[int, ...]) -> int:
-    """How many singular values pass the edge of Marchenko and Pastur's law, with 2% for chance."""
+    """How many singular values pass the edge of Marchenko and Pastur's law."""
     ratio = min(shape) / max(shape)
-    edge = 1.02 * np.median(values) * (1 + np.sqrt(ratio)) / np.sqrt(1 - ratio / 3)
+    edge = _EDGE_MARGIN * np.median(values) * (1 + np.sqrt(ratio)) / np.sqrt(1 - ratio / 3)
     return int((values > edge).sum())

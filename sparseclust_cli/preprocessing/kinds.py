@@ -7,18 +7,60 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import cbrt
 
+from sparseclust_cli.common.thresholds import (
+    FEWEST_ASSAY_FEATURES,
+    FEWEST_COUNT_FEATURES,
+    MOST_FEATURE_CODES,
+)
 from sparseclust_cli.numerics.arrays import Floats, Mask, standardize
 from sparseclust_cli.numerics.matrices import Matrix, block, row_totals, stored_values
 from sparseclust_cli.numerics.samples import standard_deviations
 
-#: With fewer columns, a table is more likely a set of unlike measurements than one assay.
-_FEW_COUNTS, FEW_FEATURES = 20, 50
-#: A rating scale seldom has more points than this.
-MOST_CODES = 10
+#: The transforms for amounts of something, which have a depth, and in which zero means undetected.
+AMOUNTS = ("counts", "tpm", "intensities")
+
+#: The table is judged on evenly spread rows that hold about this many cells, but on no fewer rows.
+_CELLS = 2_000_000
+_FEWEST_ROWS = 100
+#: A few samples on another scale, such as unlogged ones, must not decide for the rest. They are so
+#: many times the size of the median sample, and at most this share of all.
+_WILD_SIZE = 10
+_MOST_WILD_SHARE = 0.1
+#: In an assay a few rare features may seem to hold codes, so over this share of the columns must.
+_CODED_SHARE = 0.1
+
+#: Counts go above this, and also reach down to it. Rounded or floored intensities do not reach down.
+_SMALL_COUNT = 5
+#: Poisson counts have a variance of 1 times their mean. Genotypes and ratings have less than this.
+_LEAST_DISPERSION = 0.8
+#: Shares of a whole add up to 1 or to this.
+_PERCENT = 100
+#: Samples have the same total if their totals differ by less than this share.
+_SAME_TOTAL = 0.01
+#: With over this share of zeros, amounts are taken for TPM or the like, and not for intensities.
+_MANY_ZEROS = 0.01
+
 #: Logarithms of real measurements stay below this, in any usual base.
 _LARGEST_LOG = 40
-#: The table is judged on evenly spread rows that hold about this many cells.
-_CELLS = 2_000_000
+#: The least `tail` of shares of one total, of other amounts, and of amounts that are small enough
+#: to be logarithms. The less else speaks for amounts, the longer it must be.
+_TAIL_OF_SHARES = 4
+_TAIL_OF_AMOUNTS = 8
+_TAIL_OF_SMALL_AMOUNTS = 100
+#: Subtracting a background leaves some negative values, but far from half: at most this share.
+_MOST_NEGATIVE_SHARE = 0.35
+#: Errors that multiply widen a feature with its mean, by over this correlation, and give the median
+#: feature over this skewness. Among fewer samples than the last, skewness is not asked for.
+_LEAST_WIDENING = 0.5
+_LEAST_SKEWNESS = 0.1
+_FEWEST_FOR_SKEWNESS = 10
+
+#: The interquartile range of a standard normal variable.
+_NORMAL_IQR = 1.35
+#: On one log scale, the widest genes vary about ten times as much as the median one. Units are mixed
+#: if the widest column, or else a twentieth of the columns, vary so many times as much.
+_WIDEST_RATIO = 20
+_WIDE_RATIO = 5
 
 
 class Kind(NamedTuple):
@@ -27,21 +69,18 @@ class Kind(NamedTuple):
     reason: str
 
 
-#: The transforms for amounts of something, which have a depth, and in which zero means undetected.
-AMOUNTS = ("counts", "tpm", "intensities")
-
-
 def recognise(X: Matrix) -> Kind:
+    """Choose the transform that suits raw values (n, p), and give the reason."""
     values = _Values(_without_wild_rows(typical_rows(X)))
-    if values.X.shape[1] >= _FEW_COUNTS and values.are_counts:
+    if values.X.shape[1] >= FEWEST_COUNT_FEATURES and values.are_counts:
         return Kind("counts", "raw counts (whole numbers, whose spread grows with their mean)")
-    if values.X.shape[1] < FEW_FEATURES:
+    if values.X.shape[1] < FEWEST_ASSAY_FEATURES:
         return Kind("standardize", "separate measurements (there are few columns)")
     if values.are_shares_of_a_total:
-        kind = "proportions of a whole" if values.X.max() <= 100 else "TPM or the like"
+        kind = "proportions of a whole" if values.X.max() <= _PERCENT else "TPM or the like"
         return Kind("tpm", f"{kind} (every sample has the same total)")
     if values.are_amounts:
-        if values.X.min() == 0 and np.mean(values.X == 0) > 0.01:
+        if values.X.min() == 0 and np.mean(values.X == 0) > _MANY_ZEROS:
             return Kind("tpm", "TPM or the like (many zeros, no negative value, a long tail)")
         return Kind(
             "intensities", "linear intensities (a long tail, and more spread at high levels)"
@@ -59,7 +98,7 @@ def recognise(X: Matrix) -> Kind:
 def typical_rows(X: Matrix) -> Floats:
     """A dense sample of rows, spread evenly over the rows' totals so that order plays no part."""
     n_rows, n_columns = X.shape
-    step = int(n_rows / max(_CELLS / n_columns, 100)) or 1
+    step = int(n_rows / max(_CELLS / n_columns, _FEWEST_ROWS)) or 1
     return block(X) if step == 1 else block(X, np.argsort(row_totals(X))[step // 2 :: step])
 
 
@@ -70,7 +109,7 @@ def few_valued(X: Floats) -> Mask:
     n_values = rises.sum(axis=0) - 1
     n_lone = (rises[1:] & rises[:-1]).sum(axis=0)
     # A measurement that is often zero has few values too, but most of them occur only once.
-    return np.asarray((n_values <= MOST_CODES) & (2 * n_lone <= n_values))
+    return np.asarray((n_values <= MOST_FEATURE_CODES) & (2 * n_lone <= n_values))
 
 
 def skewed(X: Floats) -> Mask:
@@ -81,15 +120,14 @@ def skewed(X: Floats) -> Mask:
 
 
 def has_codes(X: Floats) -> bool:
-    """Whether over a tenth of the columns hold codes. In an assay a few rare features may seem to."""
-    return bool(few_valued(X).mean() > 0.1)
+    """Whether a real part of the columns of X (n, p) hold codes."""
+    return bool(few_valued(X).mean() > _CODED_SHARE)
 
 
 def _without_wild_rows(X: Floats) -> Floats:
-    """A few samples on another scale, such as unlogged ones, must not decide for the rest."""
     sizes = np.abs(X).mean(axis=1)
-    wild = sizes > 10 * np.median(sizes)
-    return X[~wild] if 0 < wild.mean() <= 0.1 else X
+    wild = sizes > _WILD_SIZE * np.median(sizes)
+    return X[~wild] if 0 < wild.mean() <= _MOST_WILD_SHARE else X
 
 
 def added_constant(X: Matrix) -> float:
@@ -121,26 +159,29 @@ class _Values:
 
     @cached_property
     def are_counts(self) -> bool:
-        """Codes, such as genotypes or ratings, vary less than Poisson counts of the same mean."""
-        if not (self.are_whole and self.X.min() >= 0 and self.varying.size and self.X.max() > 5):
+        """Whether the values are whole, reach down to 0 or 1, and vary as counts do."""
+        if not (self.are_whole and self.varying.size):
+            return False
+        if self.X.min() < 0 or self.X.max() <= _SMALL_COUNT:
             return False
         means = self.varying.mean(axis=0) - added_constant(self.X)
         variances = self.spreads**2 * len(self.X) / (len(self.X) - 1)
-        # Counts reach down to 0 or 1; intensities that were rounded or floored do not.
-        reach_down = self.X.min() <= 1 and self.positive.min() <= 5
-        return bool(reach_down and np.median(variances / means) > 0.8)
+        reach_down = self.X.min() <= 1 and self.positive.min() <= _SMALL_COUNT
+        return bool(reach_down and np.median(variances / means) > _LEAST_DISPERSION)
 
     @cached_property
     def are_shares_of_a_total(self) -> bool:
         totals = self.X.sum(axis=1)
         if self.X.min() < 0 or self.are_whole or not totals.all():
             return False
+        are_equal = np.ptp(totals) < _SAME_TOTAL * totals.mean()
         # Arrays that were logged and then normalised also have equal totals, but no tail.
-        return bool(np.ptp(totals) < 0.01 * totals.mean() and self.tail > 4 and not self.small_logs)
+        return bool(are_equal and self.tail > _TAIL_OF_SHARES and not self.small_logs)
 
     @cached_property
     def small_logs(self) -> bool:
-        return bool(self.X.max() < _LARGEST_LOG and self.X.sum(axis=1).mean() > 101)
+        """Whether the values are small enough for logarithms, and add up to more than percentages."""
+        return bool(self.X.max() < _LARGEST_LOG and self.X.sum(axis=1).mean() > _PERCENT + 1)
 
     @cached_property
     def tail(self) -> float:
@@ -150,33 +191,33 @@ class _Values:
 
     @cached_property
     def are_amounts(self) -> bool:
-        """Whether errors multiply, which skews each feature and widens it with its level.
-
-        Subtracting a background leaves some negative values, but far from half.
-        """
-        if self.tail < (8 if self.X.max() > _LARGEST_LOG else 100) or np.mean(self.X < 0) > 0.35:
+        """Whether errors multiply, which skews each feature and widens it with its mean."""
+        least_tail = _TAIL_OF_AMOUNTS if self.X.max() > _LARGEST_LOG else _TAIL_OF_SMALL_AMOUNTS
+        if self.tail < least_tail or np.mean(self.X < 0) > _MOST_NEGATIVE_SHARE:
             return False
         if self.varying.shape[1] < 2:
             return False
         z = standardize(self.varying)
         skews = np.einsum("ij,ij,ij->j", z, z, z) / len(z)
         pair = standardize(cbrt(np.c_[np.abs(self.varying.mean(axis=0)), self.spreads]))
-        widens = pair[:, 0] @ pair[:, 1] / len(pair) > 0.5
-        return bool(widens and (np.median(skews) > 0.1 or len(z) < 10))
+        widens = pair[:, 0] @ pair[:, 1] / len(pair) > _LEAST_WIDENING
+        is_skewed = np.median(skews) > _LEAST_SKEWNESS or len(z) < _FEWEST_FOR_SKEWNESS
+        return bool(widens and is_skewed)
 
     @cached_property
     def have_mixed_units(self) -> bool:
-        """On one log scale, the widest genes vary about ten times as much as the median one.
+        """Whether some columns vary far more than the rest.
 
         Quartiles measure it too, since a few wild values are no unit. Nor is the gap between two
         groups, so a column counts as narrow if a third of its values lie close together.
         """
         if not self.varying.size:
             return False
-        widths = np.subtract(*np.quantile(self.varying, [0.75, 0.25], axis=0)) / 1.35
+        widths = np.subtract(*np.quantile(self.varying, [0.75, 0.25], axis=0)) / _NORMAL_IQR
         ordered = np.sort(self.varying, axis=0)
         third = max(len(self.X) // 3, min(len(self.X) - 1, 2))
         shortest = (ordered[third:] - ordered[:-third]).min(axis=0)
         widths = np.where(shortest > 0, np.minimum(widths, 2 * shortest), widths)
         typical = np.quantile(self.spreads, 0.5 if self.X.min() else 0.75)
-        return bool(widths.max() > 20 * typical or np.quantile(widths, 0.95) > 5 * typical)
+        one_is_wide = widths.max() > _WIDEST_RATIO * typical
+        return bool(one_is_wide or np.quantile(widths, 0.95) > _WIDE_RATIO * typical)

@@ -3,13 +3,16 @@
 import numpy as np
 from scipy import sparse
 
+from sparseclust_cli.common.thresholds import FEWEST_ASSAY_FEATURES, MOST_CLINICAL_FEATURES
 from sparseclust_cli.numerics.arrays import Floats
 from sparseclust_cli.numerics.matrices import Matrix
-from sparseclust_cli.preprocessing.kinds import FEW_FEATURES, typical_rows
+from sparseclust_cli.preprocessing.kinds import typical_rows
 
 _CODES = (0, -1, -9, -99, -999, -9999, 9, 99, 999, 9999)
 #: A low code lies so many standard deviations of the other values beyond the last of them.
-_GAP = 2.5
+_DEVIATIONS = 2.5
+#: A code that occurs once counts only from this size, since a lone 0 or 9 is as likely an outlier.
+_LEAST_LONE_CODE = 99
 
 
 def suspected_codes(X: Matrix) -> dict[float, list[int] | None]:
@@ -17,10 +20,12 @@ def suspected_codes(X: Matrix) -> dict[float, list[int] | None]:
     if sparse.issparse(X):
         return {}
     X = typical_rows(X)
-    if X.shape[1] >= FEW_FEATURES and (codes := _codes(X.ravel())):
+    if X.shape[1] >= FEWEST_ASSAY_FEATURES and (codes := _codes(X.ravel())):
         return dict.fromkeys(codes)
+    if X.shape[1] >= MOST_CLINICAL_FEATURES:
+        return {}
     found: dict[float, list[int]] = {}
-    for column, values in enumerate(X.T if X.shape[1] < 2 * FEW_FEATURES else ()):
+    for column, values in enumerate(X.T):
         for code in _codes(values):
             found.setdefault(code, []).append(column)
     return dict(found)
@@ -35,9 +40,9 @@ def _is_apart(code: float, values: Floats) -> bool:
     # A value that most cells hold is the data, and beside one other value it is one of two levels.
     if len(others) < len(values) / 2 or not np.ptp(others):
         return False
-    if len(others) == len(values) - 1 and abs(code) < 99:  # A lone 0 or 9 is as likely an outlier.
+    if len(others) == len(values) - 1 and abs(code) < _LEAST_LONE_CODE:
         return False
     is_lone_negative = code < 0 <= others.min() and others.max() > 1
     # The largest of skewed values is many standard deviations above the next, and may well be 99.
-    least = np.ptp(others) if code > 0 else _GAP * others.std()
+    least = np.ptp(others) if code > 0 else _DEVIATIONS * others.std()
     return bool(is_lone_negative or np.abs(others - code).min() > least)

@@ -18,6 +18,8 @@ from sparseclust_cli.preprocessing.transforms import Prepare
 
 @dataclass(frozen=True)
 class PreparedTable:
+    """A matrix before and after its preparation, without names."""
+
     raw: Matrix  # (n, p)
     #: The values to cluster (n, p). A sparse table with effects removed is `Shifted`.
     X: Matrix
@@ -90,6 +92,7 @@ class PreparedTable:
 
     @cached_property
     def mostly_zero(self) -> bool:
+        """Whether most raw values are zero, as in single cells and microbiomes."""
         return bool(nonzero_shares(self.raw).mean() < 0.5)
 
 

@@ -9,7 +9,8 @@ from sparseclust_cli.numerics.matrices import Matrix, nonzero_shares, row_totals
 
 #: A sample is nearly empty below these shares of a typical sample's features and of its total. Both
 #: must hold: a simple community has few features, and a shallow library may still show most of them.
-_FEW_FEATURES, _LITTLE_SIGNAL = 0.25, 0.05
+_FEW_DETECTED = 0.25
+_LITTLE_SIGNAL = 0.05
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Quality:
 
     @classmethod
     def of(cls, raw: Matrix, filled: Matrix | None, are_amounts: bool) -> "Quality":
-        """`filled` (n, p) is sparse, and marks the cells of `raw` that hold no measurement."""
+        """Measure raw values (n, p). `filled` is a sparse mask of the cells that were imputed."""
         missing = np.zeros(raw.shape[0]) if filled is None else row_totals(filled) / raw.shape[1]
         if not are_amounts:
             return cls(missing, 1 - missing, None)
@@ -46,7 +47,7 @@ class Quality:
     @property
     def empty(self) -> Mask:
         """The samples (n,) with next to nothing in them, such as droplets and failed libraries."""
-        few = self.detected < _FEW_FEATURES * _typical(self.detected)
+        few = self.detected < _FEW_DETECTED * _typical(self.detected)
         if self.totals is None:
             return few
         return few & (self.totals < _LITTLE_SIGNAL * _typical(self.totals))

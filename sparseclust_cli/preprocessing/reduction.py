@@ -1,6 +1,6 @@
 """The part of a prepared table that is tested and searched: dense, and in an order of its own.
 
-Samples that would pass for a cluster: outliers, and near duplicates of one another.
+It leaves out the samples that would pass for a cluster: outliers, and near duplicates of one another.
 """
 
 from dataclasses import dataclass, replace
@@ -11,20 +11,30 @@ from scipy.sparse.csgraph import connected_components
 from scipy.stats import median_abs_deviation
 from sklearn.metrics import euclidean_distances
 
+from sparseclust_cli.common.thresholds import FEWEST_ASSAY_FEATURES
 from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, count_distinct_rows
 from sparseclust_cli.numerics.graphs import nearest
 from sparseclust_cli.numerics.matrices import block, content_order
 from sparseclust_cli.numerics.samples import winsorize
 from sparseclust_cli.preprocessing.factors import Factors
 from sparseclust_cli.preprocessing.filters import VARIABLE_FEATURES, most_variable
-from sparseclust_cli.preprocessing.kinds import FEW_FEATURES
 from sparseclust_cli.preprocessing.prepared import PreparedTable
 from sparseclust_cli.preprocessing.sketch import MOST_ROWS, Sketch
 
 #: Fewer samples do not show what an ordinary distance between them is.
 _FEW_SAMPLES = 10
-#: As in single-cell practice.
+#: So many samples are needed to lean on each feature's own variance, as the sparse model does.
+_FEWEST_FOR_SPARSE_MODEL = 20
+#: The neighbours of a sample in a graph or a vote, as in single-cell practice.
 NEIGHBOURS = 10
+#: An outlier's distance is this many robust sds above the median in logs, and this many times the
+#: median: among many features distances differ so little that the first alone would flag too soon.
+_DEVIATIONS = 5.0
+_FAR = 1.5
+#: More than this share are no exceptions, but a looser part of the data.
+_MOST_OUTLIERS = 0.1
+#: Near duplicates are closer than this share of the distance between ordinary neighbours.
+_NEAR = 0.3
 
 
 @dataclass(frozen=True)
@@ -48,18 +58,25 @@ class ReducedTable:
         sketch = Sketch.of(table.X, columns, table.mostly_zero) if len(rows) > MOST_ROWS else None
         # Only the sparse route looks beyond the most variable features, and it is closed to these.
         columns = sketch.columns if sketch and table.mostly_zero else columns
-        whole = cls(table, rows, columns, sketch, np.zeros(len(rows), bool), np.arange(len(rows)))
+        whole = cls(
+            table=table,
+            inliers=rows,
+            candidates=columns,
+            sketch=sketch,
+            outliers=np.zeros(len(rows), bool),
+            originals=np.arange(len(rows)),
+        )
         if not set_aside:
             return whole
         reduced = whole.among(rows[~table.quality.empty[rows]])._without_outliers_or_duplicates()
         return reduced if count_distinct_rows(reduced.X, fewest + 1) > fewest else whole
 
     def among(self, rows: Ints) -> "ReducedTable":
-        """The same with only these rows open to the search."""
+        """This table with only these rows open to the search."""
         return replace(self, inliers=self.inliers[np.isin(self.inliers, rows)])
 
     def subsample(self, rows: Ints) -> "ReducedTable":
-        """The same, for a refit, which may borrow the slowest of this table's work."""
+        """Keep some rows for a refit, which may borrow the slowest of this table's work."""
         return replace(self.among(rows), whole=self)
 
     @cached_property
@@ -69,17 +86,17 @@ class ReducedTable:
 
     @property
     def columns(self) -> Ints:
-        """The columns (q,) that vary among them."""
+        """The columns (q,) that vary among the searched rows."""
         return self._searched[0]
 
     @property
     def X(self) -> Floats:
-        """Their values (m, q), winsorized."""
+        """The searched values (m, q), winsorized."""
         return self._searched[1]
 
     @property
     def is_narrow(self) -> bool:
-        return len(self.columns) < FEW_FEATURES
+        return len(self.columns) < FEWEST_ASSAY_FEATURES
 
     @cached_property
     def factors(self) -> Factors:
@@ -90,9 +107,10 @@ class ReducedTable:
     @property
     def suits_sparse_model(self) -> bool:
         """Whether it is like a few factors in independent Gaussian noise."""
-        enough = len(self.rows) >= 2 * _FEW_SAMPLES  # To lean on each feature's own variance.
+        if len(self.rows) < _FEWEST_FOR_SPARSE_MODEL:
+            return False
         # A table of mostly zeros is still that after its columns have been standardised.
-        if not enough or self.table.mostly_zero or np.mean(self.X.min(axis=0) == self.X) > 0.5:
+        if self.table.mostly_zero or np.mean(self.X.min(axis=0) == self.X) > 0.5:
             return False
         return self.factors.noise_is_independent
 
@@ -115,9 +133,8 @@ class ReducedTable:
 
     def _values(self, columns: Ints) -> Floats:
         X = block(self.table.X, self.rows, columns)
-        return X / (
-            np.ptp(X, axis=0).max() or 1
-        )  # Single precision, used later, must not overflow.
+        # Single precision, which is used later, must not overflow.
+        return X / (np.ptp(X, axis=0).max() or 1)
 
     def _without_outliers_or_duplicates(self) -> "ReducedTable":
         if len(self.rows) < _FEW_SAMPLES:
@@ -128,7 +145,7 @@ class ReducedTable:
         outliers = self.outliers.copy()
         originals = self.originals.copy()
         # Among few features samples come close by chance, and a subject's repeats are expected to.
-        if X.shape[1] >= FEW_FEATURES and self.table.subjects is None:
+        if X.shape[1] >= FEWEST_ASSAY_FEATURES and self.table.subjects is None:
             originals[self.rows] = self.rows[find_originals(distances)]
         if self.sketch:
             outliers[self.inliers] = find_outliers(self.sketch.isolation(self.rows)[self.inliers])
@@ -136,13 +153,6 @@ class ReducedTable:
             outliers[self.rows] = find_outliers(np.sort(distances[:, distinct], axis=1)[:, 2])
         kept = np.flatnonzero(~outliers & (originals == self.originals))
         return replace(self.among(kept), outliers=outliers, originals=originals)
-
-
-#: An outlier's distance is this many robust sds above the median in logs, and this many times the
-#: median: among many features distances differ so little that the first alone would flag too soon.
-_DEVIATIONS, _FAR = 5.0, 1.5
-#: Near duplicates are closer than this share of the distance between ordinary neighbours.
-_NEAR = 0.3
 
 
 def find_outliers(isolation: Floats) -> Mask:
@@ -154,8 +164,7 @@ def find_outliers(isolation: Floats) -> Mask:
         return np.zeros(len(isolation), dtype=bool)
     logs = np.log(np.maximum(isolation / typical, 1e-9))
     far = logs > max(np.log(_FAR), _DEVIATIONS * median_abs_deviation(logs, scale="normal"))
-    # More than a tenth are no exceptions, but a looser part of the data.
-    return far & (far.mean() <= 0.1)
+    return far if far.mean() <= _MOST_OUTLIERS else np.zeros_like(far)
 
 
 def find_originals(distances: Floats) -> Ints:

@@ -17,8 +17,12 @@ from sparseclust_cli.preprocessing.filters import VARIABLE_FEATURES, most_variab
 
 #: The search is quadratic in the rows, so a longer table is searched through this many.
 MOST_ROWS = 1000
-#: As in single-cell practice. Six shifted power steps settle all but the weakest of them.
-_COMPONENTS, _POWER_STEPS = 32, 6
+#: About as many components as in single-cell practice.
+_COMPONENTS = 32
+#: So many shifted power steps settle all but the weakest of them.
+_POWER_STEPS = 6
+#: A feature's variance is judged against so many of like mean: itself, and 50 on each side.
+_TREND_WINDOW = 101
 #: So many rows are added from the far end of each component: enough to be each other's neighbours.
 _EXTREMES = 8
 
@@ -27,14 +31,14 @@ _EXTREMES = 8
 class Sketch:
     columns: Ints  # (q,), the most variable
     scores: Floats  # (n, r)
-    #: The same for rows that were first centred and scaled to length 1, as for a correlation.
+    #: The scores of rows that were first centred and scaled to length 1, as for a correlation.
     profiles: Floats
     #: What the scores leave of each row's squared length (n,).
     residuals: Floats
 
     @classmethod
     def of(cls, X: Matrix, columns: Ints, mostly_zero: bool) -> "Sketch":
-        """`columns` (p,) is their order by content."""
+        """Sketch X (n, p), given the order (p,) of its columns by content."""
         means, variances = (moment[columns] for moment in column_moments(X))
         if mostly_zero:  # Then noise alone makes a common feature more variable than a rare one.
             variances = _above_trend(means, variances)
@@ -63,10 +67,12 @@ class Sketch:
 
 
 def _above_trend(means: Floats, variances: Floats) -> Floats:
-    """Each variance (p,) less the median of the hundred with the nearest means, made positive."""
+    """Each variance (p,) less the median of those with the nearest means, made positive."""
     order = np.argsort(means, kind="stable")
     excess = np.empty_like(variances)
-    excess[order] = variances[order] - median_filter(variances[order], 101, mode="reflect")
+    excess[order] = variances[order] - median_filter(
+        variances[order], _TREND_WINDOW, mode="reflect"
+    )
     return excess - excess.min()
 
 
@@ -104,7 +110,7 @@ def _principal_scores(table: Shifted, axes: Floats) -> tuple[Floats, Floats, Flo
     scores = scores @ rotation
     axes = axes @ rotation
     squares = row_totals(X**2) + np.vecdot(design @ (shifts @ shifts.T) - 2 * X @ shifts.T, design)
-    levels = (row_totals(X) - design @ shifts.sum(axis=1)) / X.shape[1]
-    lengths = np.sqrt(np.maximum(squares - X.shape[1] * levels**2, 1e-30))
-    profiles = (scores - np.outer(levels, axes.sum(axis=0))) / lengths[:, None]
+    row_means = (row_totals(X) - design @ shifts.sum(axis=1)) / X.shape[1]
+    lengths = np.sqrt(np.maximum(squares - X.shape[1] * row_means**2, 1e-30))
+    profiles = (scores - np.outer(row_means, axes.sum(axis=0))) / lengths[:, None]
     return scores, profiles.astype(np.float32), np.maximum(squares - np.vecdot(scores, scores), 0)

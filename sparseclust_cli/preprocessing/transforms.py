@@ -1,4 +1,4 @@
-"""Bring measurements to a scale on which noise is about as large at every level.
+"""Bring measurements to a scale on which noise is about as large at every quantile.
 
 Each transform is a scikit-learn transformer. All but `Standardize` and `Ranks` take zero to zero, so a
 sparse table stays sparse. What a transform learns is plain numbers, which a saved model keeps.
@@ -31,11 +31,13 @@ TransformName = Literal[
     "auto", "none", "counts", "tpm", "intensities", "proportions", "standardize", "ranks"
 ]
 #: Counts are stabilised as negative binomial with this dispersion, which suits unlike samples.
-_DISPERSION = 0.5
-#: A sample's depth is its total with the largest twentieth of its values cut down to the next, so
-#: that a few dominant features, such as ribosomal RNA, cannot move all the others. That needs a
-#: bulk of features to measure by. In a simple community, the dominant species are the sample.
-_CAP, _MANY_DETECTED = 0.95, 100
+DISPERSION = 0.5
+#: A sample's depth, or library size, is its total after winsorizing at this quantile, so that a few
+#: dominant features, such as ribosomal RNA, cannot move all the others.
+_CAP = 0.95
+#: That needs a bulk of so many features to measure by. In a simple community, the dominant species
+#: are the sample.
+_MANY_DETECTED = 100
 
 
 class Transform(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
@@ -123,16 +125,17 @@ class _ByDepth(Transform):
     cap_: float
 
     def depths(self, X: Matrix) -> Floats:
-        """Of raw rows (m, p)."""
+        """The library size (m,) of raw rows (m, p)."""
         return capped_totals(X, self.cap_)
 
     def _learn_cap(self, rows: Floats) -> None:
         self.cap_ = _CAP if np.median(np.count_nonzero(rows, axis=1)) >= _MANY_DETECTED else 1.0
 
-    def _typical_share(self, X: Matrix, level: float) -> float:
+    def _typical_share(self, X: Matrix, quantile: float) -> float:
         """This quantile of the positive values, as shares of their samples' depths."""
-        self._learn_cap(rows := typical_rows(X))
-        return _positive_quantile(rows * _factors(self.depths(rows), 1)[:, None], level)
+        rows = typical_rows(X)
+        self._learn_cap(rows)
+        return _positive_quantile(rows * _factors(self.depths(rows), 1)[:, None], quantile)
 
 
 class Counts(_ByDepth):
@@ -149,7 +152,8 @@ class Counts(_ByDepth):
 
     def _learn(self, X: Matrix) -> None:
         self.offset_ = added_constant(X)
-        self._learn_cap(rows := self.counts(typical_rows(X)))
+        rows = self.counts(typical_rows(X))
+        self._learn_cap(rows)
         self.total_ = _positive_quantile(self.depths(rows), 0.5)
 
     def counts(self, X: Matrix) -> Matrix:
@@ -158,11 +162,11 @@ class Counts(_ByDepth):
 
     def _apply(self, X: Matrix) -> Matrix:
         X = self.counts(X)
-        return map_rows(X, _DISPERSION * _factors(self.depths(X), self.total_), _log_like)
+        return map_rows(X, DISPERSION * _factors(self.depths(X), self.total_), _log_like)
 
 
 class Abundances(_ByDepth):
-    """The same for TPM, FPKM or shares, whose unit is unknown: their lower quartile serves as 1."""
+    """Transform TPM, FPKM or shares like counts. Their unit is unknown: the lower quartile is 1."""
 
     name = "tpm"
     action = (
@@ -174,7 +178,7 @@ class Abundances(_ByDepth):
         self.total_ = 1 / self._typical_share(X, 0.25)
 
     def _apply(self, X: Matrix) -> Matrix:
-        return map_rows(X, _DISPERSION * _factors(self.depths(X), self.total_), _log_like)
+        return map_rows(X, DISPERSION * _factors(self.depths(X), self.total_), _log_like)
 
 
 class Intensities(_ByDepth):
@@ -341,6 +345,6 @@ def _factors(totals: Floats, wanted: float) -> Floats:
     return wanted / np.where(totals > 0, totals, np.inf)
 
 
-def _positive_quantile(values: Floats, level: float) -> float:
+def _positive_quantile(values: Floats, quantile: float) -> float:
     positive = values[values > 0]
-    return float(np.quantile(positive, level)) if positive.size else 1.0
+    return float(np.quantile(positive, quantile)) if positive.size else 1.0

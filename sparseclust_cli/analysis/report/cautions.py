@@ -1,7 +1,4 @@
-"""Reasons to doubt a result. Each check yields the sentences that apply.
-
-Cautions that the clusters may reflect the samples' quality, and not their kind.
-"""
+"""Reasons to doubt a result. Each check yields the sentences that apply."""
 
 import re
 from collections.abc import Iterator
@@ -29,19 +26,22 @@ _TECHNICAL = re.compile(
     r"(?<![a-z])(batch|plate|lane|run|date|chip|slide|flow.?cell|operator|site|cent(er|re)|platform|kit)s?(?![a-z])",
     re.IGNORECASE,
 )
+#: Clusters follow a measure if this share of its variance lies between them.
+_FOLLOWS_QUALITY = 0.5
+#: Healthy samples of different kinds differ too, so the clusters' medians must be this many times
+#: apart, and for a share, the higher must also reach `_HIGH_SHARE`.
+_RATIOS = {"depth": 4, "detected": 2.5, "missing": 2, "mitochondrial": 2}
+_HIGH_SHARE = 0.2
+#: So many features dominate a table that has a hundred times as many, if they hold half of a sample.
+_DOMINANT = 3
 
 
 def find_cautions(analysis: ClusterFindings) -> list[str]:
-    """Those that arise from the fit. The reader's and the preparation's come before it."""
-    checks = [follows_quality, _technical, _loose_clusters, _singular, _unsettled]
-    checks = [
-        _evidence,
-        *checks * (analysis.n_clusters > 1),
-        _subjects,
-        dominant_features,
-        _batch,
-        _outliers_and_duplicates,
-    ]
+    """The cautions that arise from the fit. The reader's and the preparation's come before it."""
+    checks = [_evidence]
+    if analysis.n_clusters > 1:
+        checks += [_follows_quality, _technical, _loose_clusters, _singular, _unsettled]
+    checks += [_subjects, _dominant_features, _batch, _outliers_and_duplicates]
     return [sentence for check in checks for sentence in check(analysis)]
 
 
@@ -190,23 +190,15 @@ def _outliers_and_duplicates(analysis: ClusterFindings) -> Iterator[str]:
         yield f"Near duplicates of {count(n_sets, 'sample')} were counted only once: {pairs}."
 
 
-#: Clusters follow a measure if this share of its variance lies between them.
-_FOLLOWS_QUALITY = 0.5
-#: Healthy samples of different kinds differ too, so the clusters' medians must be this many times
-#: apart, and for a share, the higher must also reach `_HIGH_SHARE`.
-_RATIOS = {"depth": 4, "detected": 2.5, "missing": 2, "mitochondrial": 2}
-_HIGH_SHARE = 0.2
-#: So many features dominate a table that has a hundred times as many, if they hold half of a sample.
-_DOMINANT = 3
-
-
-def follows_quality(analysis: ClusterFindings) -> Iterator[str]:
+def _follows_quality(analysis: ClusterFindings) -> Iterator[str]:
     """Depth, detection and missing values go together, so only the first that applies is named."""
     labels = analysis.found.labels
     followed = [m for m in analysis.quality if _is_followed(m, labels)]
     for measure in ([m for m in followed if m.kind == "mitochondrial"] or followed)[:1]:
         medians = measure.medians(labels)
-        low, high = (_figure(measure, medians, k) for k in (medians.argmin(), medians.argmax()))
+        low, high = (
+            _median_text(measure, medians, k) for k in (medians.argmin(), medians.argmax())
+        )
         cause = "a difference in sample quality"
         if measure.kind == "mitochondrial":
             cause = "damaged cells"
@@ -218,7 +210,7 @@ def follows_quality(analysis: ClusterFindings) -> Iterator[str]:
         )
 
 
-def dominant_features(analysis: ClusterFindings) -> Iterator[str]:
+def _dominant_features(analysis: ClusterFindings) -> Iterator[str]:
     table = analysis.table
     totals = analysis.prepared.quality.totals
     if totals is None or table.X.shape[1] < 100 * _DOMINANT:
@@ -246,7 +238,7 @@ def _is_followed(measure: Measure, labels: np.ndarray) -> bool:
     return bool(is_large and is_high and explained_share(values, labels) > _FOLLOWS_QUALITY)
 
 
-def _figure(measure: Measure, medians: Floats, cluster: np.integer) -> str:
+def _median_text(measure: Measure, medians: Floats, cluster: np.integer) -> str:
     value = medians[cluster]
-    text = f"{value:.0%}" if measure.is_share else f"{value:,.0f}" if value > 10 else f"{value:.2g}"
-    return f"{text} in cluster {cluster + 1}"
+    as_amount = ",.0f" if value > 10 else ".2g"
+    return f"{value:{'.0%' if measure.is_share else as_amount}} in cluster {cluster + 1}"

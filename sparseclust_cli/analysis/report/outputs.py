@@ -59,7 +59,7 @@ PREDICT_FILES = FileSet("predict", {LABELS: r"sample,cluster,outlier,distance\n"
 
 
 def write_answer(out: OutputFolder, analysis: ClusterFindings) -> None:
-    """What is known as soon as the fit ends."""
+    """Write what is known as soon as the fit ends."""
     with out.replacing() as folder:
         _write_answer(folder, analysis)
 
@@ -88,7 +88,7 @@ def write_pages(folder: Path, analysis: ClusterFindings, cautions: list[str]) ->
 
 
 def write_table(path: Path, frame: pd.DataFrame) -> None:
-    """To six significant digits, which is more than any of these figures can claim."""
+    """Write a CSV file to six significant digits, more than any of these figures can claim."""
     numbers = frame.select_dtypes(float).items()
     rounded = {
         name: [float(f"{value:.6g}") for value in column.tolist()] for name, column in numbers

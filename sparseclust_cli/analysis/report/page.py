@@ -14,8 +14,8 @@ from sparseclust_cli.analysis.report.figures.heatmap import heatmap
 from sparseclust_cli.analysis.report.figures.maps import projection
 from sparseclust_cli.analysis.report.figures.parts import Drawn
 from sparseclust_cli.analysis.report.sentences import methods_paragraph
+from sparseclust_cli.analysis.statistics.associations import counted_rows
 from sparseclust_cli.analysis.statistics.markers import level_name, level_shares
-from sparseclust_cli.analysis.statistics.outcomes import counted_rows
 from sparseclust_cli.analysis.statistics.signature import TOLERANCE
 from sparseclust_cli.common.errors import listing
 from sparseclust_cli.rendering.document import (
@@ -40,7 +40,7 @@ def page(
         Heading(f"Clusters in {analysis.name}, by {analysis.method.name}", 1),
         Paragraph(" ".join([*_scope(analysis), *sentences.three_sentences(analysis)])),
         *([Heading("Cautions"), Bullets(cautions, True)] if cautions else ()),
-        Part("levels", [Part("switch"), *_views(analysis, gallery, folder)]),
+        Part("levels", [Part("switch"), *_sections_by_level(analysis, gallery, folder)]),
         *_checks(analysis, folder),
         Heading("What was read and done"),
         Bullets(
@@ -64,7 +64,9 @@ def _scope(analysis: ClusterFindings) -> Iterator[str]:
         yield f"Only the {len(analysis.prepared.names):,} samples {which} are analysed."
 
 
-def _views(analysis: ClusterFindings, gallery: Gallery, folder: Path) -> Iterator[Block | Part]:
+def _sections_by_level(
+    analysis: ClusterFindings, gallery: Gallery, folder: Path
+) -> Iterator[Block | Part]:
     """All that changes with the level. The script draws the pictures of the other levels."""
 
     def at_each_level(
@@ -81,7 +83,8 @@ def _views(analysis: ClusterFindings, gallery: Gallery, folder: Path) -> Iterato
     yield from at_each_level(lambda level: [Paragraph(gallery.heatmaps[level.n_clusters].caption)])
     yield from at_each_level(tables.clusters)
     if gallery.maps:
-        drawn = projection(analysis, gallery.maps, path := _path(analysis, folder, "projection"))
+        path = _path(analysis, folder, "projection")
+        drawn = projection(analysis, gallery.maps, path)
         yield from (Heading("Projection"), Part("maps", [Picture(path, "Projection", drawn.spots)]))
         yield Paragraph(drawn.caption)
     yield from at_each_level(lambda level: tables.markers(level, _place(level, analysis)))
@@ -114,7 +117,8 @@ def _survival(level: ClusterFindings, analysis: ClusterFindings, folder: Path) -
     if level.survival is None:
         return
     outcomes = level.survival.by_cluster(level.found.labels, counted_rows(level.found))
-    path = _path(analysis, folder, "survival" + f"_k{level.n_clusters}" * (level is not analysis))
+    name = "survival" if level is analysis else f"survival_k{level.n_clusters}"
+    path = _path(analysis, folder, name)
     yield from _figure("Survival", path, survival(outcomes, level.survival.columns, path))
     yield from tables.survival(level, outcomes)
 
@@ -189,7 +193,7 @@ def _typical(analysis: ClusterFindings, feature: int) -> list[str]:
 
 
 def _alike(numbers: list[float]) -> list[str]:
-    """To the decimals that give the largest three digits."""
+    """Format numbers to the decimals that give the largest three digits."""
     decimals = max(2 - int(np.floor(np.log10(max(map(abs, numbers)) or 1))), 0)
     return [f"{number:z.{decimals}f}" for number in numbers]
 
@@ -207,10 +211,13 @@ def _levels(analysis: ClusterFindings) -> Iterator[Block]:
             for count, labels in levels.items()
         ]
         yield Grid(["clusters", "sizes", "agreement of refits"], rows, 2)
-        yield Paragraph(
-            "The test found no evidence of clusters, so these are only the best divisions of what may "
-            "be one population. "
-            * analysis.found.is_doubted
-            + "Agreement is the mean adjusted Rand index. " * bool(firmness)
-            + "levels.csv has each level's labels, and the folder levels/ has its markers."
-        )
+        text = ""
+        if analysis.found.is_doubted:
+            text += (
+                "The test found no evidence of clusters, so these are only the best divisions of "
+                "what may be one population. "
+            )
+        if firmness:
+            text += "Agreement is the mean adjusted Rand index. "
+        text += "levels.csv has each level's labels, and the folder levels/ has its markers."
+        yield Paragraph(text)

@@ -1,7 +1,4 @@
-"""The result in words: three sentences, and how the method came to it.
-
-A paragraph for the methods section of a paper.
-"""
+"""The result in words: three sentences, how the method came to it, and a paper's methods paragraph."""
 
 import platform
 from collections import Counter
@@ -119,9 +116,9 @@ def _what(analysis: ClusterFindings) -> str:
     if analysis.found.is_doubted:
         return "No feature is named as a marker, since any cut differs in the features that it follows."
     parts = [_marked_by(analysis, k, j) for k, j in enumerate(leading_markers(analysis.found)[:4])]
-    comma, last = (
-        ("; ", "; and ") if any("% against " in part for part in parts) else (", ", " and ")
-    )
+    has_shares = any("% against " in part for part in parts)
+    comma = "; " if has_shares else ", "
+    last = "; and " if has_shares else " and "
     opening = f"Among the markers, {comma.join(parts[:-1])}{last}{parts[-1]}"
     if (signature := analysis.shortlist) is None or np.isnan(signature.accuracy):
         return f"{opening}."
@@ -163,16 +160,19 @@ def survival_sentence(analysis: ClusterFindings) -> Iterator[str]:
     corrected = ""
     if (n_tests := int(analysis.associations["p_value"].count())) > 1:
         corrected = f", or {p_text(test['p_adjusted'])} corrected for {n_tests} tests"
+    note = f"; {test['note']}" if test["note"] else ""
     yield (
         f"The log-rank test of survival between the {analysis.n_clusters} clusters gives a p-value of "
         f"{p_text(test['p_value'])}{corrected} (chi-squared {test['statistic']:.2f} on "
-        f"{count(int(test['df']), 'degree')} of freedom{'; ' * bool(test['note'])}{test['note']})."
+        f"{count(int(test['df']), 'degree')} of freedom{note})."
     )
 
 
 def p_text(p_value: float) -> str:
-    """So far into its tail, no approximate distribution is worth quoting."""
-    return "" if np.isnan(p_value) else "under 1e-15" if p_value < 1e-15 else f"{p_value:.2g}"
+    """A p-value as text, with a floor: so far out, no approximate distribution is worth quoting."""
+    if np.isnan(p_value):
+        return ""
+    return "under 1e-15" if p_value < 1e-15 else f"{p_value:.2g}"
 
 
 def how_it_was_found(analysis: ClusterFindings) -> Iterator[str]:
@@ -185,10 +185,12 @@ def how_it_was_found(analysis: ClusterFindings) -> Iterator[str]:
         )
     if (tuning := found.tuning) and tuning.parameter == "clusters":
         others = [str(k) for k in found.levels if k != found.n_clusters]
-        yield (
+        sentence = (
             f"Of the numbers of clusters that were fitted, {found.n_clusters} {why_chosen(tuning)}."
-            + f" Other levels, whose labels are in levels.csv: {', '.join(others)}." * bool(others)
         )
+        if others:
+            sentence += f" Other levels, whose labels are in levels.csv: {', '.join(others)}."
+        yield sentence
     if len(details.search) > 1:
         yield _search(details.search)
     if analysis.table.batch is not None and found.n_clusters > 1:
@@ -207,7 +209,9 @@ def _search(tried: Sequence[Candidate]) -> str:
     fitted = [c for c in tried if np.isfinite(c.score)]
     best = min(fitted, key=lambda c: (c.problem is not None, c.score))
     setting = f"{best.setting:.3g}" if isinstance(best.setting, float) else best.setting
-    winner = f"{setting} with " * (setting is not None) + count(best.n_clusters, "cluster")
+    winner = count(best.n_clusters, "cluster")
+    if setting is not None:
+        winner = f"{setting} with {winner}"
     failures = Counter(str(c.problem) for c in tried if not np.isfinite(c.score))
     sentence = f"Of {len(tried)} models that were tried, {winner} won"
     if not failures:
@@ -256,7 +260,8 @@ def _preparation(analysis: ClusterFindings) -> Iterator[str]:
             yield f"Beforehand, {step.step_.action}."
     if n_empty := int((~analysis.prepared.kept).sum()):
         yield f"Nearly empty samples ({n_empty:,}) were excluded."
-    if removed := [*["batch"] * (analysis.table.batch is not None), *options.covariates]:
+    batch = [] if analysis.table.batch is None else ["batch"]
+    if removed := [*batch, *options.covariates]:
         yield f"The effects of {listing(removed, most=20)} were removed from each feature."
     if options.embedding:
         yield f"Samples were clustered on their coordinates in {options.embedding}."

@@ -19,9 +19,13 @@ from sparseclust_cli.common.errors import count, listing
 from sparseclust_cli.numerics.arrays import Ints
 from sparseclust_cli.rendering.document import Block, Grid, Heading, Paragraph, Part
 
+#: So many markers are named each way in a cluster's row.
 _NAMED_MARKERS = 4
+#: About so many rows of markers or gene sets are shared among the clusters.
 _LISTED = 20
+#: So many annotations are tabulated against the clusters.
 _ANNOTATIONS = 12
+#: A sample is named if it keeps its cluster in under this share of the refits.
 _UNSURE = 0.8
 
 
@@ -42,9 +46,8 @@ def clusters(analysis: ClusterFindings) -> Iterator[Block]:
         overlap = [f"{stability.recovery[k]:.2f}"] if stability else []
         rows.append([str(k + 1), high or "none", low or "none", f"{size:,}", *overlap])
     yield Heading("Clusters")
-    yield Grid(
-        ["cluster", "high in", "low in", "samples", *["stability"] * bool(stability)], rows, 3
-    )
+    header = ["cluster", "high in", "low in", "samples"]
+    yield Grid([*header, "stability"] if stability else header, rows, 3)
     if stability:
         unsure = np.flatnonzero(stability.samples < _UNSURE)
         unsure = unsure[np.argsort(stability.samples[unsure], kind="stable")]
@@ -61,7 +64,7 @@ def clusters(analysis: ClusterFindings) -> Iterator[Block]:
 
 
 def marker_rows(analysis: ClusterFindings) -> pd.DataFrame:
-    """The markers that pass the bar, with each one's `name`, its `shares` and its `rank` in its cluster."""
+    """The markers that pass the threshold, with each one's `name`, its `shares` and its `rank` in its cluster."""
     frame = analysis.markers[analysis.markers["is_marker"].astype(bool)]
     # With two clusters, one's markers are the other's, turned over.
     frame = frame[frame["direction"] == "up"] if analysis.n_clusters == 2 else frame
@@ -78,7 +81,6 @@ def markers(analysis: ClusterFindings, place: str) -> Iterator[Block | Part]:
     if analysis.n_clusters == 1:
         return
     frame = analysis.markers
-    refitted = analysis.stability is not None
     yield Heading("Markers")
     if not frame["is_marker"].any():
         yield Paragraph(
@@ -86,33 +88,39 @@ def markers(analysis: ClusterFindings, place: str) -> Iterator[Block | Part]:
         )
         return
     yield Part("markers", [] if place else [_leading_markers(analysis)])
-    yield Paragraph(
+    text = (
         "The effect is the cluster's mean less that of the other samples, on the prepared scale and in "
         "standard deviations (sds). "
-        + "For a level of a category, it is the level's share of the measured values in the cluster, "
-        "against its share in the others. "
-        * ("level" in frame)
-        + "The AUC is the chance that a member has a higher value than another sample. "
-        + "The last column is the share of refits in which the feature stands out in the same way. "
-        * refitted
-        + f"There are no p-values, because the same data made the clusters. {place}markers.csv lists more."
     )
+    if "level" in frame:
+        text += (
+            "For a level of a category, it is the level's share of the measured values in the "
+            "cluster, against its share in the others. "
+        )
+    text += "The AUC is the chance that a member has a higher value than another sample. "
+    if analysis.stability:
+        text += "The last column is the share of refits in which the feature stands out in the same way. "
+    text += f"There are no p-values, because the same data made the clusters. {place}markers.csv lists more."
+    yield Paragraph(text)
 
 
 def _leading_markers(analysis: ClusterFindings) -> Grid:
-    frame = marker_rows(analysis)
-    refitted = analysis.stability is not None
-    rows = [
-        [
-            *(str(m.cluster), m.name, m.direction),
-            getattr(m, "shares", "") or f"{m.effect:+#.3g}".rstrip("."),
-            f"{m.effect_in_sd:+.1f}",
-            "" if np.isnan(m.auc) else f"{m.auc:.2f}",
-            *[f"{m.refit_share:.0%}"] * refitted,
+    header = ["cluster", "feature", "direction", "effect", "in sds", "AUC"]
+    if analysis.stability:
+        header.append("refits")
+    rows = []
+    for marker in marker_rows(analysis).groupby("cluster").head(_each(analysis)).itertuples():
+        row = [
+            str(marker.cluster),
+            marker.name,
+            marker.direction,
+            getattr(marker, "shares", "") or f"{marker.effect:+#.3g}".rstrip("."),
+            f"{marker.effect_in_sd:+.1f}",
+            "" if np.isnan(marker.auc) else f"{marker.auc:.2f}",
         ]
-        for m in frame.groupby("cluster").head(_each(analysis)).itertuples()
-    ]
-    header = ["cluster", "feature", "direction", "effect", "in sds", "AUC", *["refits"] * refitted]
+        if analysis.stability:
+            row.append(f"{marker.refit_share:.0%}")
+        rows.append(row)
     return Grid(header, rows, 3)
 
 
@@ -122,8 +130,12 @@ def gene_sets(analysis: ClusterFindings, place: str) -> Iterator[Block]:
     raised = analysis.enrichment[analysis.enrichment["effect"] > 0]
     rows = [
         [
-            *(str(s.cluster), s.gene_set, s.leading_genes),
-            *(f"{s.effect:+.2f}", f"{s.auc:.2f}", f"{s.n_matched:,} of {s.n_genes:,}"),
+            str(s.cluster),
+            s.gene_set,
+            s.leading_genes,
+            f"{s.effect:+.2f}",
+            f"{s.auc:.2f}",
+            f"{s.n_matched:,} of {s.n_genes:,}",
         ]
         for s in raised.groupby("cluster").head(min(_each(analysis), 5)).itertuples()
     ]
@@ -143,7 +155,8 @@ def survival(analysis: ClusterFindings, outcomes: Outcomes) -> Iterator[Block]:
     rows = []
     for k, size in enumerate(np.bincount(outcomes.clusters, minlength=analysis.n_clusters)):
         median = outcomes.median(k)
-        reached = f"{median:.4g}" if not np.isnan(median) else "not reached" if size else ""
+        unreached = "not reached" if size else ""
+        reached = unreached if np.isnan(median) else f"{median:.4g}"
         rows.append([str(k + 1), f"{size:,}", f"{observed[k]:,}", f"{expected[k]:,.1f}", reached])
     unit = "samples" if analysis.found.subjects is None else "subjects"
     yield Grid(["cluster", unit, "events", "expected if all fared alike", "median time"], rows)
@@ -165,7 +178,7 @@ def annotations(analysis: ClusterFindings, place: str) -> Iterator[Block]:
     rows = [
         [
             t.annotation,
-            f"none, as {t.note}" if t.test == "none" else t.test + f" ({t.note})" * bool(t.note),
+            _test_text(t.test, t.note),
             "" if np.isnan(t.strength) else f"{t.strength:.2f}",
             *map(p_text, (t.p_value, t.p_adjusted)),
         ]
@@ -191,6 +204,12 @@ def annotations(analysis: ClusterFindings, place: str) -> Iterator[Block]:
         yield Grid(header, _tabulated(by_name[name], analysis.found.labels))
 
 
+def _test_text(test: str, note: str) -> str:
+    if test == "none":
+        return f"none, as {note}"
+    return f"{test} ({note})" if note else test
+
+
 def _tabulated(annotation: Annotation, labels: Ints) -> list[list[str]]:
     n_clusters = int(labels.max()) + 1
     if annotation.is_numeric:
@@ -202,17 +221,14 @@ def _tabulated(annotation: Annotation, labels: Ints) -> list[list[str]]:
             for group in groups
         ]
         return [list(row) for row in zip(("lower quartile", "median", "upper quartile"), *columns)]
-    names = [*enumerate(annotation.levels), *[(-1, "(not given)")] * (not annotation.known.all())]
-    return [
-        [
-            name,
-            *(
-                f"{n:,}"
-                for n in np.bincount(labels[annotation.codes == code], minlength=n_clusters)
-            ),
-        ]
-        for code, name in names
-    ]
+    names = dict(enumerate(annotation.levels))
+    if not annotation.known.all():
+        names[-1] = "(not given)"
+    rows = []
+    for code, name in names.items():
+        sizes = np.bincount(labels[annotation.codes == code], minlength=n_clusters)
+        rows.append([name, *(f"{size:,}" for size in sizes)])
+    return rows
 
 
 def _each(analysis: ClusterFindings) -> int:

@@ -1,13 +1,11 @@
-"""How closely what is known about the samples follows the clusters.
-
-Tests of the annotations against the clusters.
+"""How closely what is known about the samples follows the clusters, and the tests of that.
 
 The features made the clusters and cannot be tested against them. An annotation played no part, so
 the usual tests hold for it, whether or not the clusters are real.
 """
 
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -16,15 +14,30 @@ import numpy as np
 import pandas as pd
 from scipy import sparse, stats
 
+from sparseclust_cli.analysis.clustering import Clustering
 from sparseclust_cli.analysis.sample_sheet import as_text, is_numeric
+from sparseclust_cli.common.spelling import option
+from sparseclust_cli.common.thresholds import MOST_ANNOTATION_CODES, MOST_ANNOTATION_LEVELS
 from sparseclust_cli.io.table import Table
 from sparseclust_cli.numerics.arrays import Floats, Ints, cluster_means, one_hot
 from sparseclust_cli.numerics.matching import contingency
 
-#: A text column with more values than this, such as a name, is no grouping.
-MOST_LEVELS = 30
-#: A numeric column with no more whole values than this is a code.
-_FEW_CODES = 8
+#: Permutations come in rounds, and stop once so many have matched the data (Besag and Clifford
+#: 1991). The least p-value is then 0.0005, which survives a correction for a hundred annotations.
+_ROUNDS = (199, 1800)
+_ENOUGH = 20
+#: The columns of associations.csv.
+COLUMNS = (
+    "annotation",
+    "test",
+    "p_value",
+    "p_adjusted",
+    "strength",
+    "statistic",
+    "df",
+    "n",
+    "note",
+)
 
 
 @dataclass(frozen=True)
@@ -63,61 +76,6 @@ def _natural(text: str) -> list[str | tuple[int, str]]:
     return [(len(part), part) if index % 2 else part for index, part in enumerate(parts)]
 
 
-def annotations_of(table: Table, but: Collection[str] = ()) -> list[Annotation]:
-    """The truth, the batch and the sheet's columns, without repeats or those that group nothing."""
-    kept: list[Annotation] = []
-    for found in (each for each in _candidates(table) if each.name not in but):
-        levels = len(np.unique(found.values[found.known]))
-        groups = found.is_numeric or levels <= min(MOST_LEVELS, 0.75 * found.known.sum())
-        if levels > 1 and groups and not any(_same(found, other) for other in kept):
-            kept.append(found)
-    return kept
-
-
-def _candidates(table: Table) -> Iterator[Annotation]:
-    for name, column in ({} if table.annotations is None else table.annotations).items():
-        if is_numeric(column):
-            numbers = column.to_numpy(float, na_value=np.nan)
-            numbers = np.where(np.isfinite(numbers), numbers, np.nan)
-            if column.nunique() > _FEW_CODES or (np.nan_to_num(numbers) % 1).any():
-                yield Annotation(str(name), numbers)
-                continue
-        yield Annotation(str(name), as_text(column))
-    for name, values in (("truth", table.truth), ("batch", table.batch)):
-        if values is not None:
-            yield Annotation(name, np.asarray(values, dtype=str))
-
-
-def _same(first: Annotation, second: Annotation) -> bool:
-    return first.is_numeric == second.is_numeric and np.array_equal(first.values, second.values)
-
-
-def explained_share(values: Floats, labels: Ints) -> float:
-    """The share of the variance of values (n,) that lies between clusters, less chance's part."""
-    labels = np.unique(labels, return_inverse=True)[1]
-    n_clusters = int(labels.max(initial=0)) + 1
-    if len(values) <= n_clusters or not np.ptp(values):
-        return 0.0
-    within = values - cluster_means(values[:, None], labels, n_clusters)[labels, 0]
-    return max(1 - within.var(ddof=n_clusters) / values.var(ddof=1), 0.0)
-
-
-def cramers_v(first: np.ndarray, second: np.ndarray) -> float:
-    """With Bergsma's (2013) correction, so that unrelated labellings (n,) score about 0."""
-    if len(first) < 3 or min((table := contingency(first, second)).shape) < 2:
-        return 0.0
-    total = len(first)
-    sides = np.array(table.shape) - 1
-    dependence = (table**2 / np.outer(table.sum(axis=1), table.sum(axis=0))).sum() - 1
-    excess = max(dependence - sides.prod() / (total - 1), 0)
-    return float(min(np.sqrt(excess / max((sides - sides**2 / (total - 1)).min(), 1e-9)), 1))
-
-
-#: Permutations come in rounds, and stop once so many have matched the data (Besag and Clifford
-#: 1991). The least p-value is then 0.0005, which survives a correction for a hundred annotations.
-_ROUNDS, _ENOUGH = (199, 1800), 20
-
-
 class TestResult(NamedTuple):
     test: str
     statistic: float = np.nan
@@ -133,14 +91,144 @@ def untested(reason: str) -> TestResult:
     return TestResult("none", note=reason)
 
 
+def find_associations(
+    found: Clustering,
+    annotations: list[Annotation],
+    roles: dict[str, str],
+    log_rank: Callable[[Ints, Ints], TestResult] | None,
+    seed: int,
+) -> pd.DataFrame:
+    """Test survival, and then each annotation from the most closely associated down.
+
+    `log_rank` tests survival, given the clusters (n,) and the rows that count.
+    """
+    if found.n_clusters == 1:
+        return pd.DataFrame(columns=list(COLUMNS))
+    rows = counted_rows(found)
+    records = []
+    for each in annotations:
+        if each.name in roles:
+            result = untested(roles[each.name])
+        else:
+            result = against_clusters(each, found.labels, found.subjects, rows, seed)
+        records.append((each.name, each.strength(found.labels), *result))
+    records.sort(key=lambda record: -record[1])
+    if log_rank:
+        records.insert(0, ("survival", np.nan, *log_rank(found.labels, rows)))
+    frame = pd.DataFrame(records, columns=["annotation", "strength", *TestResult._fields])
+    frame = frame.assign(p_adjusted=holm(frame["p_value"]), n=frame["n"].where(frame["n"] > 0))
+    return frame[list(COLUMNS)].astype({"df": "Int64", "n": "Int64"})
+
+
+def counted_rows(found: Clustering) -> Ints:
+    """The rows that a test counts: all but near duplicates.
+
+    The order is by content, so that no draw depends on the file's.
+    """
+    return np.r_[found.inliers, np.flatnonzero(found.outliers & (found.duplicate_of < 0))]
+
+
+def annotations_of(table: Table, but: Collection[str] = ()) -> list[Annotation]:
+    """The truth, the batch and the sheet's columns, without repeats or those that group nothing."""
+    kept: list[Annotation] = []
+    for found in (each for each in _candidates(table) if each.name not in but):
+        levels = len(np.unique(found.values[found.known]))
+        groups = found.is_numeric or levels <= min(MOST_ANNOTATION_LEVELS, 0.75 * found.known.sum())
+        if levels > 1 and groups and not any(_same(found, other) for other in kept):
+            kept.append(found)
+    return kept
+
+
+def _candidates(table: Table) -> Iterator[Annotation]:
+    for name, column in ({} if table.annotations is None else table.annotations).items():
+        if is_numeric(column):
+            numbers = column.to_numpy(float, na_value=np.nan)
+            numbers = np.where(np.isfinite(numbers), numbers, np.nan)
+            if column.nunique() > MOST_ANNOTATION_CODES or (np.nan_to_num(numbers) % 1).any():
+                yield Annotation(str(name), numbers)
+                continue
+        yield Annotation(str(name), as_text(column))
+    for name, values in (("truth", table.truth), ("batch", table.batch)):
+        if values is not None:
+            yield Annotation(name, np.asarray(values, dtype=str))
+
+
+def _same(first: Annotation, second: Annotation) -> bool:
+    return first.is_numeric == second.is_numeric and np.array_equal(first.values, second.values)
+
+
+def roles_of(
+    annotations: list[Annotation], table: Table, covariates: Sequence[str], subject: str | None
+) -> dict[str, str]:
+    """Why each annotation that had a part in the clustering, under any name, cannot be tested."""
+    used = list(_used_columns(table, covariates, subject))
+    roles = {a.name: role for a in annotations for own, role in used if _is_alike(a, own)}
+    features = set(table.features)
+    return roles | {a.name: "it is also a feature" for a in annotations if a.name in features}
+
+
+def _used_columns(
+    table: Table, covariates: Sequence[str], subject: str | None
+) -> Iterator[tuple[Annotation, str]]:
+    if table.batch is not None:
+        yield (
+            Annotation("", np.asarray(table.batch, dtype=str)),
+            f"it was removed by {option('batch')}",
+        )
+    for name in [*covariates, subject] if subject else covariates:
+        assert table.annotations is not None
+        column = table.annotations[name]
+        role = (
+            "it names the subjects" if name == subject else f"it was removed by {option('adjust')}"
+        )
+        yield Annotation(name, as_text(column)), role
+        if is_numeric(column):
+            yield Annotation(name, column.to_numpy(float, na_value=np.nan)), role
+
+
+def _is_alike(first: Annotation, second: Annotation) -> bool:
+    """Whether two annotations are the same groups under other names, or the same numbers in other units."""
+    if first.is_numeric != second.is_numeric:
+        return False
+    if first.is_numeric:
+        both = first.known & second.known
+        pair = first.values[both], second.values[both]
+        return first.name == second.name or (
+            both.sum() > 2 and abs(np.corrcoef(pair)[0, 1]) > 0.9999
+        )
+    return np.array_equal(pd.factorize(first.codes)[0], pd.factorize(second.codes)[0])
+
+
+def explained_share(values: Floats, labels: Ints) -> float:
+    """The share of the variance of values (n,) that lies between clusters, less chance's part."""
+    labels = np.unique(labels, return_inverse=True)[1]
+    n_clusters = int(labels.max(initial=0)) + 1
+    if len(values) <= n_clusters or not np.ptp(values):
+        return 0.0
+    within = values - cluster_means(values[:, None], labels, n_clusters)[labels, 0]
+    return max(1 - within.var(ddof=n_clusters) / values.var(ddof=1), 0.0)
+
+
+def cramers_v(first: np.ndarray, second: np.ndarray) -> float:
+    """Cramér's V with Bergsma's (2013) correction, so that unrelated labellings (n,) score about 0."""
+    if len(first) < 3 or min((table := contingency(first, second)).shape) < 2:
+        return 0.0
+    total = len(first)
+    sides = np.array(table.shape) - 1
+    dependence = (table**2 / np.outer(table.sum(axis=1), table.sum(axis=0))).sum() - 1
+    excess = max(dependence - sides.prod() / (total - 1), 0)
+    return float(min(np.sqrt(excess / max((sides - sides**2 / (total - 1)).min(), 1e-9)), 1))
+
+
 def against_clusters(
     annotation: Annotation, labels: Ints, subjects: Ints | None, rows: Ints, seed: int
 ) -> TestResult:
     """The test that suits the annotation, on those of the rows where it is known."""
     rows = rows[annotation.known[rows]]
     rng = np.random.default_rng(seed)
-    values = (annotation.values if annotation.is_numeric else annotation.codes)[rows]
-    values = values if annotation.is_numeric else _from_zero(values)
+    values = (
+        annotation.values[rows] if annotation.is_numeric else _from_zero(annotation.codes[rows])
+    )
     labels = _from_zero(labels[rows])
     if not (labels.any() and np.ptp(values)):
         return untested("it does not vary, or is known in only one cluster")
@@ -149,7 +237,9 @@ def against_clusters(
         return _with_repeats(scores, _indicators(labels), subjects, rng)
     if annotation.is_numeric:
         found = stats.kruskal(*(values[labels == k] for k in range(labels.max() + 1)))
-        return TestResult("Kruskal-Wallis", found.statistic, labels.max(), found.pvalue, len(rows))
+        return TestResult(
+            "Kruskal-Wallis", found.statistic, df=labels.max(), p_value=found.pvalue, n=len(rows)
+        )
     return _independence(contingency(values, labels), rng)
 
 
@@ -172,7 +262,9 @@ def _independence(table: Ints, rng: np.random.Generator) -> TestResult:
     df = (table.shape[0] - 1) * (table.shape[1] - 1)
     # Cochran's (1954) rule for when the chi-squared distribution is near enough.
     if expected.min() >= 1 and (expected < 5).mean() <= 0.2:
-        return TestResult("chi-squared", statistic, df, stats.chi2.sf(statistic, df), n)
+        return TestResult(
+            "chi-squared", statistic, df=df, p_value=stats.chi2.sf(statistic, df), n=n
+        )
     if table.shape == (2, 2):
         return TestResult("Fisher's exact", p_value=stats.fisher_exact(table).pvalue, n=n)
     null = stats.random_table(table.sum(axis=1), table.sum(axis=0), seed=rng)
@@ -184,7 +276,7 @@ def _independence(table: Ints, rng: np.random.Generator) -> TestResult:
 def _with_repeats(
     scores: Floats, members: Floats, subjects: Ints, rng: np.random.Generator
 ) -> TestResult:
-    """For an annotation's ranks or indicators (n, L) and the clusters' indicators (n, K).
+    """Test an annotation's ranks or indicators (n, L) against the clusters' indicators (n, K).
 
     The choice of test looks at each side alone, and so knows nothing of their association.
     """
@@ -209,12 +301,13 @@ def _within_subjects(scores: Floats, members: Floats, subjects: Ints) -> TestRes
     products = (scores.T @ members).ravel()
     covariance = np.tensordot(first, second, (0, 0)).swapaxes(1, 2).reshape(len(products), -1)
     variances, axes = np.linalg.eigh(covariance)
-    if not (df := int((kept := variances > 1e-9 * max(variances[-1], 1)).sum())):
+    kept = variances > 1e-9 * max(variances[-1], 1)
+    if not (df := int(kept.sum())):
         return untested("no subject varies both in it and in the cluster")
     statistic = float((np.square(products @ axes[:, kept]) / variances[kept]).sum())
     p_value = stats.chi2.sf(statistic, df)
     return TestResult(
-        "Cochran-Mantel-Haenszel within subjects", statistic, df, p_value, len(scores)
+        "Cochran-Mantel-Haenszel within subjects", statistic, df=df, p_value=p_value, n=len(scores)
     )
 
 
@@ -240,7 +333,9 @@ def _permuted(test: str, observed: float, draw: Callable[[int], Floats], n: int)
         if reached.sum() >= _ENOUGH:
             break
     note = "" if reached.any() else f"the least p-value that {len(reached):,} permutations can give"
-    return TestResult(test, observed, np.nan, (1 + reached.sum()) / (1 + len(reached)), n, note)
+    # The data count as one permutation, which keeps the p-value valid, and above 0.
+    p_value = (1 + reached.sum()) / (1 + len(reached))
+    return TestResult(test, observed, p_value=p_value, n=n, note=note)
 
 
 def _from_zero(codes: Ints) -> Ints:

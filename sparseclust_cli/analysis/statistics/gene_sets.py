@@ -26,12 +26,13 @@ GeneSetSource = str | Path | Mapping[str, Iterable[str]]
 #: The mean of fewer genes says more about one of them than about the set.
 FEWEST_GENES = 5
 #: So many genes are named for each set, and so many sets are listed for each cluster.
-_LEADING, MOST_SETS = 5, 200
+_LEADING = 5
+MOST_SETS = 200
 COLUMNS = ("cluster", "gene_set", "effect", "auc", "n_matched", "n_genes", "leading_genes")
 
 
 def read_gene_sets(source: GeneSetSource) -> dict[str, list[str]]:
-    """A line of a GMT file has a set's name, a description and then its genes, between tabs."""
+    """Each set's genes. A line of a GMT file has a name, a description and then the genes."""
     if isinstance(source, Mapping):
         return {str(name): list(map(str, genes)) for name, genes in source.items()}
     try:
@@ -104,12 +105,14 @@ class GeneSets:
         places = np.concatenate([*kept.values()])
         weights = 1 / np.bincount(owners)[owners]
         return cls(
-            list(kept),
-            np.array([len(listed[name]) for name in kept]),
-            sparse.csr_array((np.ones(len(places)), places, bounds), (len(kept), len(keys))),
-            [labels[j] for j in columns[np.unique(owners, return_index=True)[1]]],
-            sparse.csr_array((weights, (owners, columns)), (len(keys), len(labels))),
-            note,
+            names=list(kept),
+            sizes=np.array([len(listed[name]) for name in kept]),
+            members=sparse.csr_array(
+                (np.ones(len(places)), places, bounds), (len(kept), len(keys))
+            ),
+            genes=[labels[j] for j in columns[np.unique(owners, return_index=True)[1]]],
+            averaging=sparse.csr_array((weights, (owners, columns)), (len(keys), len(labels))),
+            note=note,
         )
 
     def rank(self, effects: Floats) -> pd.DataFrame:
@@ -122,12 +125,16 @@ class GeneSets:
             excess = sums / inside - (by_gene.sum() - sums) / outside
             auc = (self.members @ rankdata(by_gene) / inside - (inside + 1) / 2) / outside
             best = np.argsort(-excess, kind="stable")[:MOST_SETS]
-            values = (
-                *(k, [self.names[s] for s in best], excess[best], auc[best]),
-                *(inside[best], self.sizes[best]),
-                [self._leading(s, by_gene, np.sign(excess[s])) for s in best],
-            )
-            frames.append(pd.DataFrame(dict(zip(COLUMNS, values))))
+            columns = {
+                "cluster": k,
+                "gene_set": [self.names[s] for s in best],
+                "effect": excess[best],
+                "auc": auc[best],
+                "n_matched": inside[best],
+                "n_genes": self.sizes[best],
+                "leading_genes": [self._leading(s, by_gene, np.sign(excess[s])) for s in best],
+            }
+            frames.append(pd.DataFrame(columns))
         return pd.concat(frames, ignore_index=True)
 
     def _leading(self, index: int, effects: Floats, sign: float) -> str:
@@ -137,5 +144,5 @@ class GeneSets:
 
 
 def _spelled(gene: str) -> str:
-    """In any case, and without the version of an Ensembl identifier."""
+    """A gene's name in lower case, and without the version of an Ensembl identifier."""
     return re.sub(r"^(ens[a-z]*\d+)\.\d+$", r"\1", gene.casefold())

@@ -1,9 +1,7 @@
-"""The features that set each cluster apart.
+"""The features that set each cluster apart, and what to call them: by symbol, and by level.
 
 There are no p-values here. The clusters were formed to differ, on these same data, so the usual
 tests would call markers significant even in noise.
-
-What to call a feature: by its gene symbol, and if it is a category, by one of its levels.
 """
 
 from collections import Counter
@@ -17,11 +15,21 @@ from sparseclust_cli.io.table import Table
 from sparseclust_cli.numerics.arrays import Floats, Ints
 from sparseclust_cli.numerics.matrices import Matrix, block, stored_values
 
-#: How many are listed for each cluster, and the most rows from which an AUC is computed.
-MOST_MARKERS, _AUC_ROWS = 200, 2000
+#: So many markers are listed for each cluster.
+MOST_MARKERS = 200
+#: The most rows from which an AUC is computed.
+_AUC_ROWS = 2000
+#: The columns that markers.csv always has.
 COLUMNS = (
-    *("cluster", "feature", "direction", "effect", "effect_in_sd", "auc"),
-    *("refit_share", "is_marker", "measured_share"),
+    "cluster",
+    "feature",
+    "direction",
+    "effect",
+    "effect_in_sd",
+    "auc",
+    "refit_share",
+    "is_marker",
+    "measured_share",
 )
 
 
@@ -60,19 +68,21 @@ def find_markers(
         return pd.DataFrame(columns=list(COLUMNS))
     best = best_markers(found, MOST_MARKERS)
     profiles = found.profiles
-    cells = clusters, features = np.repeat(np.arange(len(best)), best.shape[1]), best.ravel()
-    values = (
-        clusters + 1,
-        [table.features[j] for j in features],
-        np.where(profiles.differences[cells] >= 0, "up", "down"),
-        profiles.differences[cells],
-        profiles.effects[cells],
-        _aucs(found, table, best).ravel(),
-        np.nan if agreeing is None else agreeing[cells],
-        found.marks[cells] != 0,
-        profiles.measured[cells],
-    )
-    frame = pd.DataFrame(dict(zip(COLUMNS, values)))
+    clusters = np.repeat(np.arange(len(best)), best.shape[1])
+    features = best.ravel()
+    cells = clusters, features
+    columns = {
+        "cluster": clusters + 1,
+        "feature": [table.features[j] for j in features],
+        "direction": np.where(profiles.differences[cells] >= 0, "up", "down"),
+        "effect": profiles.differences[cells],
+        "effect_in_sd": profiles.effects[cells],
+        "auc": _aucs(found, table, best).ravel(),
+        "refit_share": np.nan if agreeing is None else agreeing[cells],
+        "is_marker": found.marks[cells] != 0,
+        "measured_share": profiles.measured[cells],
+    }
+    frame = pd.DataFrame(columns)
     if table.symbols:
         frame["symbol"] = [table.symbols[j] for j in features]
     if (are_levels := ~np.isnan(levels[cells])).any():
@@ -138,10 +148,13 @@ def display_names(table: Table) -> list[str]:
     if table.symbols is None:
         return table.features
     times = Counter(table.symbols)
-    return [
-        symbol if times[symbol] == 1 else name if name.startswith(symbol) else f"{symbol} ({name})"
-        for symbol, name in zip(table.symbols, table.features)
-    ]
+
+    def display(symbol: str, name: str) -> str:
+        if times[symbol] == 1:
+            return symbol
+        return name if name.startswith(symbol) else f"{symbol} ({name})"
+
+    return list(map(display, table.symbols, table.features))
 
 
 def marked_levels(table: Table, found: Clustering) -> Floats:
@@ -156,7 +169,7 @@ def marked_levels(table: Table, found: Clustering) -> Floats:
 
 
 def level_name(table: Table, feature: int, level: float) -> str:
-    """As the file has it; empty for a measurement."""
+    """A level as the file has it; empty for a measurement."""
     if np.isnan(level):
         return ""
     names = table.levels.get(table.features[feature])
@@ -164,7 +177,7 @@ def level_name(table: Table, feature: int, level: float) -> str:
 
 
 def with_level(name: str, table: Table, feature: int, level: float) -> str:
-    """Such as "stage = III", but plain "smoker" for the 1 of a 0/1 column, and for a measurement."""
+    """Add the level, as in "stage = III", unless it is a measurement or the 1 of a 0/1 column."""
     text = level_name(table, feature, level)
     if not text or (text == "1" and _is_binary(table.X[:, [feature]])):
         return name
@@ -172,7 +185,7 @@ def with_level(name: str, table: Table, feature: int, level: float) -> str:
 
 
 def shortened(name: str, width: int) -> str:
-    """A long name gives way before its level does."""
+    """Shorten a marker's name to a width. The feature gives way before its level does."""
     feature, sign, level = name.rpartition(" = ")
     level = shorten(level, max(width // 2, width - len(feature + sign)))
     return shorten(feature, width - len(sign + level)) + sign + level

@@ -13,13 +13,18 @@ from scipy.special import logsumexp
 from sparseclust_cli.analysis.clustering import Clustering
 from sparseclust_cli.analysis.profiles import Profiles
 from sparseclust_cli.analysis.statistics.stability import FOLDS, Stability
+from sparseclust_cli.common.thresholds import FEWEST_ASSAY_FEATURES
 from sparseclust_cli.inference.classifier import Classifier
 from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, cluster_means
 from sparseclust_cli.numerics.samples import folds
 
+#: The search uses about so many samples, and takes at most so many features from so many candidates.
 _ROWS = 1000
 _LONGEST = 60
 _CANDIDATES = 250
+#: Few samples overstate some correlations and understate some variances, so the covariance gets a
+#: ridge that weighs as much as this many samples.
+_PRIOR_SAMPLES = 20
 #: The signature is the shortest whose cross-validated accuracy is within this of the best.
 TOLERANCE = 0.02
 
@@ -39,7 +44,7 @@ class Signature:
 def find_signature(
     found: Clustering, stability: Stability | None, rng: np.random.Generator
 ) -> Signature | None:
-    """None if there are not two clusters with samples to spare."""
+    """Choose the signature. None if there are not two clusters with samples to spare."""
     rows, columns, X = found.sample(_ROWS)
     labels = found.labels[rows]
     sizes = np.bincount(labels, minlength=found.n_clusters)
@@ -52,12 +57,14 @@ def find_signature(
     length = 1 + int(np.argmax(accuracies >= accuracies.max() - TOLERANCE))
     features = columns[_forward(X, labels, np.zeros(len(X), dtype=bool), length)[0]]
     refits = list(stability.labels[: 2 * FOLDS, rows]) if stability else []
-    if trials := [
-        _on_left_out(X, refit, length) for refit in refits if refit.min() < 0 < refit.max()
-    ]:
+    with_held_out = [refit for refit in refits if refit.min() < 0 < refit.max()]
+    if with_held_out:
+        trials = [_on_left_out(X, refit, length) for refit in with_held_out]
         return Signature(features, _balanced_accuracies(trials))
     # Clusters with gaps between them would be the same without any one fold, so it serves as new.
-    return Signature(features, accuracies[:length] * (1 if found.verdict == "separate" else np.nan))
+    if found.verdict == "separate":
+        return Signature(features, accuracies[:length])
+    return Signature(features, np.full(length, np.nan))
 
 
 def _on_left_out(X: Floats, refit: Ints, length: int) -> tuple[Ints, Ints]:
@@ -70,7 +77,7 @@ def _on_left_out(X: Floats, refit: Ints, length: int) -> tuple[Ints, Ints]:
 
 
 def _balanced_accuracies(trials: list[tuple[Ints, Ints]]) -> Floats:
-    """At each length (s,), from pairs of guesses (h, s) and right answers (h,)."""
+    """The balanced accuracy at each length (s,), from pairs of guesses (h, s) and right answers (h,)."""
     guesses, answers = map(np.concatenate, zip(*trials))
     hits = (guesses == answers[:, None]).astype(float)
     return cluster_means(hits, answers, int(answers.max()) + 1)[np.unique(answers)].mean(axis=0)
@@ -86,29 +93,29 @@ def _forward(X: Floats, labels: Ints, held: Mask, length: int) -> tuple[Ints, In
     means = profiles.means[:, pool]
     residuals = X[np.ix_(training, pool)] - means[labels[training]]
     covariance = residuals.T @ residuals / len(training)
-    # Few samples overstate some correlations and understate some variances.
     own = covariance.diagonal().copy()
-    doubt = 20 / (20 + len(training))
-    floor = (own + np.median(own)) / 2 if X.shape[1] >= 50 else own
+    doubt = _PRIOR_SAMPLES / (_PRIOR_SAMPLES + len(training))
+    floor = (own + np.median(own)) / 2 if X.shape[1] >= FEWEST_ASSAY_FEATURES else own
     covariance += np.diag(doubt * floor + 1e-6 * profiles.total_variances[pool] + 1e-300)
     first, second = np.triu_indices(len(means), 1)
     apart = np.zeros((len(first), 1))
     distances = np.zeros((len(values), len(means)))
     chosen: list[int] = []
-    verdicts = []
+    guesses = []
     for _ in range(length):
         variances = np.maximum(covariance.diagonal(), 1e-300)
         tried = apart + np.square(means[first] - means[second]) / variances
         bounds = logsumexp(-tried / 8, axis=0)  # Bhattacharyya's, summed over pairs of clusters
         bounds[chosen] = np.inf
-        chosen.append(j := int(bounds.argmin()))
+        j = int(bounds.argmin())
+        chosen.append(j)
         apart = tried[:, [j]]
         distances += np.square(values[:, [j]] - means[:, j]) / variances[j]
-        verdicts.append(distances.argmin(axis=1))
+        guesses.append(distances.argmin(axis=1))
         # From here on each feature counts only for what the chosen ones do not already say.
         slopes = covariance[j] / variances[j]
         slopes[chosen] = 0
         values -= np.outer(values[:, j], slopes)
         means -= np.outer(means[:, j], slopes)
         covariance -= np.outer(covariance[j], slopes)
-    return pool[chosen], np.transpose(verdicts)
+    return pool[chosen], np.transpose(guesses)

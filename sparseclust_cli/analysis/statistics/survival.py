@@ -62,8 +62,12 @@ class Survival:
             _check_repeats(table, subjects, times, events)
         return cls(columns, times, events, subjects, note)
 
+    def log_rank(self, labels: Ints, rows: Ints) -> TestResult:
+        """Compare the clusters (n,) among some of the rows."""
+        return self.by_cluster(labels, rows).log_rank()
+
     def by_cluster(self, labels: Ints, rows: Ints) -> "Outcomes":
-        """For some of the rows. A subject counts once, in the cluster with most of its samples."""
+        """The outcomes of some rows. A subject counts once, in the cluster with most of its samples."""
         rows = rows[~np.isnan(self.times[rows])]
         clusters = labels[rows]
         n_split = 0
@@ -104,7 +108,7 @@ class Outcomes:
         return np.r_[0, estimate.quantiles], np.r_[1, estimate.probabilities]
 
     def median(self, cluster: int) -> float:
-        """NaN if the curve stays above a half. Where it rests at a half, the middle of that step."""
+        """The median time, or NaN if it is not reached. On a step at a half, the step's middle."""
         times, shares = self.curve(cluster)
         reached = times[shares < 0.5 + 1e-9]
         passed = times[shares < 0.5 - 1e-9]
@@ -122,20 +126,21 @@ class Outcomes:
         return observed, shares @ ties, covariance
 
     def log_rank(self) -> TestResult:
-        """For any number of clusters, where scipy's compares two."""
+        """The log-rank test for any number of clusters, where scipy's compares two."""
         if self.n_split and len(np.unique(self.clusters)) < 2:
             return untested("the subjects' samples are split evenly between clusters")
         observed, expected, covariance = self.against_expected()
         variances, axes = np.linalg.eigh(covariance)
-        if not (df := int((kept := variances > 1e-9).sum())):
+        kept = variances > 1e-9
+        if not (df := int(kept.sum())):
             return untested("there is no event while two clusters are at risk")
-        statistic = float(
-            (np.square((observed - expected) @ axes[:, kept]) / variances[kept]).sum()
-        )
+        excess = (observed - expected) @ axes[:, kept]
+        statistic = float((np.square(excess) / variances[kept]).sum())
+        p_value = stats.chi2.sf(statistic, df)
         is_rough = expected[expected > 0].min() < _FEW_EVENTS
         note = f"approximate, as a cluster expects under {_FEW_EVENTS} events" if is_rough else ""
         return TestResult(
-            "log-rank", statistic, df, stats.chi2.sf(statistic, df), len(self.times), note
+            "log-rank", statistic, df=df, p_value=p_value, n=len(self.times), note=note
         )
 
 

@@ -1,15 +1,11 @@
-"""A consensus of partitions in the correlation geometry, for tables whose features are correlated.
+"""The route for correlated features: a consensus of partitions by the samples' correlations.
 
 On a log-like scale a feature's variance is evidence, and much of a sample's length is its quality.
 So the samples are compared by their correlations over the most variable features. No one number of
 features, and no one algorithm, suits every table: each of several votes. Nothing here is random.
-
-The number of clusters, and the other levels of grouping that are worth a look.
-
-Real classes hold real subclasses, so a rule that asks "is there more structure?" never stops. The
-number with the best score is chosen, and the user is offered several others.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -31,16 +27,20 @@ from sparseclust_cli.numerics.arrays import (
 )
 from sparseclust_cli.numerics.kmeans import hartigan
 from sparseclust_cli.numerics.linalg import principal_scores, top_eigenpairs
-from sparseclust_cli.numerics.matching import contingency, rand_indices
+from sparseclust_cli.numerics.matching import rand_indices
 from sparseclust_cli.numerics.spaces import space_of
 from sparseclust_cli.preprocessing.filters import most_variable
 from sparseclust_cli.preprocessing.reduction import NEIGHBOURS, ReducedTable
 
 BY_CONSENSUS = "silhouette times agreement"
+#: The numbers of most variable features that vote, on both sides of the usual 2,000.
 FEATURE_COUNTS = (200, 500, 1000, 2000, 5000)
 #: The usual numbers in single-cell practice: components to keep, and to build a graph on.
-_COMPONENTS, _GRAPH_COMPONENTS = 50, 20
-#: Every two samples share this much of a typical sample's links, which holds stray ones in.
+_COMPONENTS = 50
+_GRAPH_COMPONENTS = 20
+#: In a small table a sample's neighbours are at most one in so many of the samples.
+_SAMPLES_PER_NEIGHBOUR = 4
+#: Every two samples share this much of a typical sample's links, which holds isolated ones in.
 _REGULARISER = 0.05
 #: Partitions that agree no better than chance are joined by so many undecided votes.
 _DOUBT = 4
@@ -56,8 +56,8 @@ class ConsensusRoute:
         return counts
 
     def partition(self, n_clusters: int) -> RoutePartition:
-        """The partition that is nearest to all the views' partitions."""
-        votes = np.concatenate([view.partitions(n_clusters) for view in self._views])
+        """The partition that is nearest to all the embeddings' partitions."""
+        votes = np.concatenate([embedding.partitions(n_clusters) for embedding in self._embeddings])
         members = one_hot(votes, n_clusters)  # (M, K, m)
         labels = _kmeans(members.reshape(-1, members.shape[-1]).T, n_clusters, votes)
         shares = _shares(members, labels)
@@ -66,46 +66,47 @@ class ConsensusRoute:
         # A few partitions can be unanimous on a sample by chance, unless they agree throughout.
         doubt = _DOUBT * (1 - agreement) / (_DOUBT * (1 - agreement) + len(votes))
         score = cosine_silhouette(self._directions, labels) * agreement
-        return RoutePartition(
-            labels, (1 - doubt) * shares.T + doubt / n_clusters, score, "consensus"
-        )
+        probabilities = (1 - doubt) * shares.T + doubt / n_clusters
+        return RoutePartition(labels, probabilities, score=score, route="consensus")
 
     @cached_property
-    def _views(self) -> list["_Voter"]:
-        """One for each number of most variable features; in a long table, of components."""
+    def _embeddings(self) -> list["_Embedding"]:
+        """An embedding for each number of most variable features; in a long table, of components."""
         X = self.reduced.X
         sketch = self.reduced.sketch
         if sketch:
             scores = sketch.profiles[self.reduced.rows].astype(np.float64)
-            spaces = scores[:, : -(-scores.shape[1] // 2)], scores
-            return spread(_Voter.of, [(space,) for space in spaces], self.n_jobs)
+            leading_half = scores[:, : math.ceil(scores.shape[1] / 2)]
+            return spread(_Embedding.of, [(leading_half,), (scores,)], self.n_jobs)
         variances = X.var(axis=0)
         masks = {m.sum(): m for m in (most_variable(variances, size) for size in FEATURE_COUNTS)}
-        return spread(_Voter.of_features, [(X, mask) for mask in masks.values()], self.n_jobs)
+        return spread(_Embedding.of_features, [(X, mask) for mask in masks.values()], self.n_jobs)
 
     @cached_property
     def _directions(self) -> Floats:
-        """Unit rows whose products are the cosines between samples, averaged over the views."""
-        return unit_rows(np.hstack([unit_rows(view.scores) for view in self._views]))
+        """Unit rows whose products are the cosines between samples, averaged over the embeddings."""
+        return unit_rows(np.hstack([unit_rows(embedding.scores) for embedding in self._embeddings]))
 
 
 @dataclass(frozen=True)
-class _Voter:
+class _Embedding:
+    """The samples in three sets of coordinates, each of which gives one vote."""
+
     scores: Floats  # (m, r), principal scores of the rows' correlation profiles
     #: The leading scores halfway to whitened, so that one broad factor does not drown the next.
     half_whitened: Floats
     #: The leading eigenvectors of their neighbour graph.
     spectral: Floats
-    #: Ward's trees on the scores and on the half_whitened scores.
+    #: Ward's trees on the scores and on the half-whitened scores.
     trees: tuple[Floats, Floats]
 
     @classmethod
-    def of_features(cls, X: Floats, features: Mask) -> "_Voter":
+    def of_features(cls, X: Floats, features: Mask) -> "_Embedding":
         profiles = correlation_rows(X[:, features]).astype(np.float32)
         return cls.of(principal_scores(profiles, min(_COMPONENTS, len(X) - 1)).astype(np.float64))
 
     @classmethod
-    def of(cls, scores: Floats) -> "_Voter":
+    def of(cls, scores: Floats) -> "_Embedding":
         leading = scores[:, :_GRAPH_COMPONENTS]
         strengths = np.linalg.norm(leading, axis=0)
         half_whitened = unit_rows(
@@ -123,7 +124,7 @@ class _Voter:
         )
 
     def partitions(self, n_clusters: int) -> list[Ints]:
-        """By k-means from Ward's partitions: on the scores, the half_whitened scores and the graph."""
+        """Run k-means from Ward's partitions in each of the three sets of coordinates."""
         starts = np.array([ward_labels(tree, n_clusters) for tree in self.trees])
         return [
             _kmeans(self.scores, n_clusters, starts[:1]),
@@ -133,7 +134,7 @@ class _Voter:
 
 
 def ward_labels(tree: Floats, n_clusters: int) -> Ints:
-    """Merges are cut by their order and not their height, so ties still leave so many clusters."""
+    """Cut a tree by the order of its merges and not their height, so ties leave so many clusters."""
     ranked = np.c_[tree[:, :2], np.arange(len(tree)), tree[:, 3]]
     return canonical_labels(fcluster(ranked, n_clusters, "maxclust"))
 
@@ -170,40 +171,10 @@ def _shares(members: Floats, labels: Ints) -> Floats:
 
 def _neighbour_graph(points: Floats) -> Floats:
     """Links (m, m) between near neighbours, on each one's own scale (Zelnik-Manor and Perona 2004)."""
-    n_neighbours = min(max(len(points) // 4, 2), NEIGHBOURS, len(points) - 1)
+    n_neighbours = min(max(len(points) // _SAMPLES_PER_NEIGHBOUR, 2), NEIGHBOURS, len(points) - 1)
     squares = euclidean_distances(points.astype(np.float32), squared=True)
     reach = np.partition(squares, n_neighbours, axis=1)[:, n_neighbours] + 1e-9
     near = squares <= reach[:, None]
     links = np.exp(-squares / np.sqrt(np.outer(reach, reach))) * (near | near.T)
     np.fill_diagonal(links, 0)
     return links
-
-
-#: With the chosen level, that is as many as one figure can show.
-_OTHER_LEVELS = 5
-#: Two levels differ if they overlap less than this, as when a third of the clusters are new.
-_ALIKE = 0.7
-
-
-def default_counts(n_samples: int) -> list[int]:
-    """From 1 to 30, in wider steps from 15, while clusters would hold three samples on average."""
-    return [k for k in (*range(1, 16), 18, 22, 26, 30) if k <= max(n_samples // 3, 2)]
-
-
-def best_levels(partitions: dict[int, RoutePartition]) -> list[int]:
-    """The best number of clusters, and then the next best that differ from all before them."""
-    kept: list[int] = []
-    for count in sorted(partitions, key=lambda count: -partitions[count].score):
-        if all(_overlap(partitions[count].labels, partitions[k].labels) < _ALIKE for k in kept):
-            kept.append(count)
-    return kept[: 1 + _OTHER_LEVELS]
-
-
-def _overlap(first: Ints, second: Ints) -> float:
-    """Each cluster's Jaccard index with its nearest in the other labelling (n,), on average.
-
-    Unlike the Rand index, it counts a rare cell type as much as a common one.
-    """
-    shared = contingency(first, second)
-    jaccard = shared / (shared.sum(axis=1, keepdims=True) + shared.sum(axis=0) - shared)
-    return float(min(jaccard.max(axis=0).mean(), jaccard.max(axis=1).mean()))

@@ -13,9 +13,16 @@ from sparseclust_cli.common.parameters import ClusterCounts, Count, CountOrZero,
 from sparseclust_cli.inference.classifier import Classifier
 from sparseclust_cli.inference.separation import Verdict, verdict_on
 from sparseclust_cli.inference.significance import Significance, assess_population
-from sparseclust_cli.methods.auto.consensus import ConsensusRoute, best_levels, default_counts
+from sparseclust_cli.methods.auto.consensus import ConsensusRoute
 from sparseclust_cli.methods.auto.models import LatentClassRoute, MixtureRoute, SparseRoute
-from sparseclust_cli.methods.auto.routes import Route, RouteName, RoutePartition, suitable_route
+from sparseclust_cli.methods.auto.routes import (
+    Route,
+    RouteName,
+    RoutePartition,
+    best_levels,
+    default_counts,
+    suitable_route,
+)
 from sparseclust_cli.methods.base import Selector, Tuning, candidates, draw_seed, generator
 from sparseclust_cli.methods.spike_slab.estimator import inclusion_of_clusters
 from sparseclust_cli.numerics.arrays import Floats, Ints, Mask, canonical_order

@@ -1,9 +1,8 @@
-"""The two routes that fit a mixture model, and choose the number of clusters by its likelihood.
+"""The three routes that fit a mixture model, and choose the number of clusters by its likelihood.
 
-Their criterion is the integrated completed likelihood (Biernacki, Celeux and Govaert 2000). It
-scores each sample under its own cluster only, so it gains nothing by cutting up a flat gradient.
-
-The route for a table that mixes numbers and categories.
+For the two Gaussian ones the criterion is the integrated completed likelihood (Biernacki, Celeux and
+Govaert 2000). It scores each sample under its own cluster only, so it gains nothing by cutting up a
+flat gradient. The latent class route, for a table with categories, uses its model's own score.
 """
 
 from dataclasses import dataclass, replace
@@ -13,23 +12,37 @@ import numpy as np
 from scipy.cluster.hierarchy import linkage
 
 from sparseclust_cli.common.errors import InputError
+from sparseclust_cli.common.thresholds import FEWEST_FEATURES_FOR_BULK
 from sparseclust_cli.methods.auto.consensus import ward_labels
 from sparseclust_cli.methods.auto.routes import RoutePartition
 from sparseclust_cli.methods.latent_class.estimator import LatentClass
+from sparseclust_cli.methods.mixtures.covariance_models import ModelName
 from sparseclust_cli.methods.mixtures.gaussian_mixture import fit_gaussians
 from sparseclust_cli.methods.spike_slab.estimator import SpikeSlab
 from sparseclust_cli.methods.spike_slab.search import mixture_gain
 from sparseclust_cli.numerics.arrays import Floats, Ints, cluster_means, one_hot
 from sparseclust_cli.numerics.em import DegenerateFit, surviving
 from sparseclust_cli.numerics.matching import rand_indices
-from sparseclust_cli.numerics.spectrum import MANY_FEATURES, Spectrum
+from sparseclust_cli.numerics.spectrum import Spectrum
 from sparseclust_cli.preprocessing.reduction import ReducedTable
 
 BY_FIT = "integrated completed likelihood"
+BY_CLASSES = "penalised likelihood"
+
 #: The first few counts are always fitted, and so many of the rest if they look better in Ward's tree.
-_FIRST, _PROMISING = 4, 2
+_FIRST = 4
+_PROMISING = 2
 #: The adjusted Rand index above which two partitions are the same answer.
 _ALIKE = 0.8
+#: A few dozen clinical columns seldom tell more classes apart, and each number costs a search.
+_MOST_FITTED = 6
+#: A ridge keeps a flat direction, such as a column of codes, from winning outright.
+_RIDGE = 1e-3
+#: mclust's names for a common diagonal, a common full, and a free covariance.
+_COVARIANCES: tuple[ModelName, ...] = ("EEI", "EEE", "VVV")
+#: When EM for those stops.
+_TOLERANCE = 1e-4
+_MOST_ITERATIONS = 100
 
 
 @dataclass
@@ -68,7 +81,11 @@ class SparseRoute:
         model = SpikeSlab(n_clusters, random_state=rng).fit_spectrum(spectrum)
         score = self._score(model.labels_)
         return RoutePartition(
-            model.labels_, model.probabilities_, score, "sparse", model.inclusion_
+            model.labels_,
+            model.probabilities_,
+            score=score,
+            route="sparse",
+            inclusion=model.inclusion_,
         )
 
     def _score(self, labels: Ints) -> float:
@@ -77,8 +94,7 @@ class SparseRoute:
         sizes = np.bincount(labels)
         n_samples, rank = scores.shape
         within = scores - cluster_means(scores, labels, len(sizes))[labels]
-        # The ridge keeps a flat direction, such as a column of codes, from winning outright.
-        tightening = -np.linalg.slogdet(within.T @ within + 1e-3 * np.eye(rank))[1] / 2
+        tightening = -np.linalg.slogdet(within.T @ within + _RIDGE * np.eye(rank))[1] / 2
         # Twice Schwarz's penalty for each mean, since the labels were fitted to these scores too.
         penalty = (len(sizes) - 1) * rank * np.log(n_samples)
         return float(n_samples * tightening + sizes @ np.log(sizes / n_samples) - penalty)
@@ -93,14 +109,13 @@ class SparseRoute:
 
 
 class MixtureRoute(SparseRoute):
-    """For a narrow table: the same, unless BIC prefers clusters that are long or tilted."""
+    """For a narrow table: `spike_slab`, unless BIC prefers clusters that are long or tilted."""
 
     def shortlist(self, counts: list[int]) -> list[int]:
         n_samples, n_features = self.reduced.X.shape
         # With fewer samples to a cluster than there are features, every cut looks tight.
-        return super().shortlist(
-            counts[:_FIRST] + [k for k in counts[_FIRST:] if k * n_features <= n_samples]
-        )
+        roomy = [k for k in counts[_FIRST:] if k * n_features <= n_samples]
+        return super().shortlist(counts[:_FIRST] + roomy)
 
     def partition(self, n_clusters: int) -> RoutePartition:
         X = self.reduced.factors.spectrum.X
@@ -109,7 +124,7 @@ class MixtureRoute(SparseRoute):
         try:
             fits, _ = surviving(
                 partial(_gaussians, X, model, labels)
-                for model in ("EEI", "EEE", "VVV")
+                for model in _COVARIANCES
                 for labels in starts
                 if labels.max() + 1 == n_clusters
             )
@@ -117,7 +132,7 @@ class MixtureRoute(SparseRoute):
             return replace(sparse, score=-np.inf)
         _, model, found = min(fits, key=lambda fit: fit[0])
         # spike_slab is the diagonal model too, but is not misled by a bulk of noise columns.
-        is_sparse = model == "EEI" and X.shape[1] >= MANY_FEATURES
+        is_sparse = model == "EEI" and X.shape[1] >= FEWEST_FEATURES_FOR_BULK
         return replace(sparse, score=found.score) if is_sparse else found
 
     @cached_property
@@ -125,28 +140,24 @@ class MixtureRoute(SparseRoute):
         return linkage(self.reduced.factors.spectrum.X, "ward")
 
 
-def _gaussians(X: Floats, model: str, start: Ints) -> tuple[float, str, RoutePartition]:
+def _gaussians(X: Floats, model: ModelName, start: Ints) -> tuple[float, str, RoutePartition]:
     """The BIC of one of mclust's covariance models, its name, and its partition."""
     n_clusters = int(start.max()) + 1
-    fit, bic, _ = fit_gaussians(X, model, one_hot(start, n_clusters), 1e-4, 100)  # type: ignore[arg-type]
+    fit, bic, _ = fit_gaussians(X, model, one_hot(start, n_clusters), _TOLERANCE, _MOST_ITERATIONS)
     posteriors = fit.last.posteriors
     labels = posteriors.argmax(axis=0)
     # A covariance of its own can close on a few points, and win by that alone.
-    if np.bincount(labels, minlength=n_clusters).min() < (
-        2 * X.shape[1] + 2 if model == "VVV" else 1
-    ):
+    fewest = 2 * (X.shape[1] + 1) if model == "VVV" else 1
+    if np.bincount(labels, minlength=n_clusters).min() < fewest:
         raise DegenerateFit("a cluster has too few samples")
     score = -bic / 2 + np.log(posteriors.max(axis=0)).sum()
-    return bic, model, RoutePartition(labels, posteriors.T, float(score), "mixture")
-
-
-BY_CLASSES = "penalised likelihood"
-#: A few dozen clinical columns seldom tell more classes apart, and each number costs a search.
-_MOST_FITTED = 6
+    return bic, model, RoutePartition(labels, posteriors.T, score=float(score), route="mixture")
 
 
 @dataclass
 class LatentClassRoute:
+    """`latent_class`, for a table that mixes numbers and categories."""
+
     reduced: ReducedTable
     seed: int
     criterion = BY_CLASSES
@@ -168,5 +179,11 @@ class LatentClassRoute:
         def place(others: Ints) -> Floats:
             return model.predict_proba(table.measured(others, columns))
 
-        found = model.labels_, model.probabilities_, model.score_
-        return RoutePartition(*found, "latent_class", model.inclusion_, place)
+        return RoutePartition(
+            model.labels_,
+            model.probabilities_,
+            score=model.score_,
+            route="latent_class",
+            inclusion=model.inclusion_,
+            place=place,
+        )

@@ -1,6 +1,6 @@
-"""Every view of one analysis, worked out once.
+"""All that the page's pictures show, and its packing for the script that explores them.
 
-Pack what the script draws from. A colour takes one byte, and text is only ever a JSON string.
+A colour takes one byte, and text is only ever a JSON string.
 """
 
 from base64 import b64encode
@@ -27,9 +27,18 @@ from sparseclust_cli.numerics.arrays import Floats, Ints, batches
 from sparseclust_cli.rendering.document import Script
 from sparseclust_cli.rendering.style import COLOURS, DIVERGING, UNMEASURED
 
+#: The most colours, one for each sample, that the features and the annotations of the maps may have.
+#: With 20,000 cells these take 3.7 MB of the page.
+_FEATURE_BYTES = 2_000_000
+_ANNOTATION_BYTES = 800_000
+#: A map's coordinates are whole numbers up to this, which is finer than its pixels.
+_GRID = 2000
+
 
 @dataclass(frozen=True)
 class Gallery:
+    """What every picture of one analysis shows, worked out once for matplotlib and the script."""
+
     #: Of all the samples, for each annotation.
     annotations: list[Colouring]
     #: For each level.
@@ -41,13 +50,6 @@ class Gallery:
         colours = by_annotations(analysis.annotations, np.arange(len(analysis.found.labels)))
         heatmaps = {k: Heatmap.of(analysis.at_level(k), colours) for k in analysis.found.levels}
         return cls(colours, heatmaps, Maps.of(analysis))
-
-
-#: The most colours, one for each sample, that the features and the annotations of the maps may have.
-#: With 20,000 cells these take 3.7 MB of the page.
-_FEATURE_BYTES, _ANNOTATION_BYTES = 2_000_000, 800_000
-#: A map's coordinates are whole numbers up to this, which is finer than its pixels.
-_GRID = 2000
 
 
 def explorer(analysis: ClusterFindings, gallery: Gallery) -> Script:
@@ -170,7 +172,7 @@ def _bytes(codes: Ints) -> str:
 
 
 def _rounded(values: Floats) -> list[float | None]:
-    """JSON has no NaN."""
+    """Values to two decimals, with None for NaN, which JSON lacks."""
     return [
         None if value != value else value for value in np.round(values.astype(float), 2).tolist()
     ]

@@ -1,9 +1,4 @@
-"""The samples' quality, cluster by cluster.
-
-How firm the clusters are, and how those of different numbers nest.
-
-Kaplan-Meier curves, above the numbers at risk.
-"""
+"""Figures that check the clusters: the samples' quality, the refits, the nesting, and survival."""
 
 from itertools import pairwise
 from pathlib import Path
@@ -28,7 +23,11 @@ from sparseclust_cli.numerics.matching import contingency
 from sparseclust_cli.rendering.document import one_line
 from sparseclust_cli.rendering.style import COLOURS, drawing, look
 
+#: The most samples in the figure of quality, and in the consensus matrix.
 _POINTS = 2000
+_SAMPLES = 400
+#: More ticks on one curve would only thicken it.
+_TICKS = 300
 
 
 def quality(analysis: ClusterFindings, path: Path) -> Drawn | None:
@@ -67,9 +66,6 @@ def quality(analysis: ClusterFindings, path: Path) -> Drawn | None:
     )
 
 
-_SAMPLES = 400
-
-
 def consensus(analysis: ClusterFindings, path: Path) -> Drawn | None:
     found = analysis.found
     stability = analysis.stability
@@ -80,7 +76,8 @@ def consensus(analysis: ClusterFindings, path: Path) -> Drawn | None:
     refits = stability.labels[:, rows]
     members = one_hot(refits, int(refits.max()) + 1).reshape(-1, len(rows))
     drawn = (refits >= 0).astype(float)
-    together = members.T @ members / np.where((both := drawn.T @ drawn) > 0, both, np.nan)
+    both = drawn.T @ drawn
+    together = members.T @ members / np.where(both > 0, both, np.nan)
     side = 4.5 if len(rows) <= 20 else 8.5 if len(rows) <= MOST_NAMES else 6.5
     with drawing(path, side + 1.2, side) as figure:
         top, ax = figure.subplots(2, height_ratios=[0.22, side])
@@ -143,7 +140,7 @@ def nesting(analysis: ClusterFindings, path: Path) -> Drawn | None:
                 )
         names = [
             ("one group" if count == 1 else f"{count} clusters")
-            + "\n(chosen)" * (count == analysis.n_clusters)
+            + ("\n(chosen)" if count == analysis.n_clusters else "")
             for count in levels
         ]
         ax.set_yticks(range(len(levels)), names)
@@ -166,10 +163,6 @@ def _places(labellings: list[Ints]) -> list[Floats]:
         places.append((np.argsort(np.argsort(parents, kind="stable")) + 0.5) / count)
         positions = places[-1][labels]
     return places
-
-
-#: More ticks on one curve would only thicken it.
-_TICKS = 300
 
 
 def survival(outcomes: Outcomes, columns: list[str], path: Path) -> Drawn:

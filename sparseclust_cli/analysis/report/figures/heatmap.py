@@ -1,6 +1,4 @@
-"""Each cluster's own markers, across the samples.
-
-The heatmap, with its bars of annotations.
+"""The heatmap of each cluster's own markers, with bars of annotations: what it shows, and its drawing.
 
 It is laid out in inches on one set of axes, since ticks and automatic layout would take most of the
 time that the report needs.
@@ -37,11 +35,18 @@ from sparseclust_cli.numerics.linalg import principal_scores
 from sparseclust_cli.rendering.document import one_line
 from sparseclust_cli.rendering.style import DIVERGING, LEVEL_COLOURS, UNMEASURED, drawing, look
 
+#: The most features, samples and bars of annotations that are shown.
 _FEATURES = 48
 _SAMPLES = 600
 _BARS = 5
 #: The colours span so many standard deviations each way.
 LIMIT = 3
+#: In inches: the cells' width, a row's height, a bar's with its gap, a key's width, a letter's.
+_WIDTH = 7.0
+_ROW = 0.16
+_BAR = 0.22
+_KEY = 2.3
+_LETTER = 0.078
 
 
 class Row(NamedTuple):
@@ -91,7 +96,15 @@ class Heatmap:
         names = [row.name(analysis) for row in rows]
         bars = [replace(bar, codes=bar.codes[samples]) for bar in _bars(analysis, annotations)]
         caption = _caption(analysis, samples, rows, values)
-        return cls(samples, found.labels[samples], groups, names, values[order].T, bars, caption)
+        return cls(
+            samples=samples,
+            labels=found.labels[samples],
+            groups=groups,
+            names=names,
+            values=values[order].T,
+            bars=bars,
+            caption=caption,
+        )
 
 
 def _standardised(analysis: ClusterFindings, samples: Ints, rows: list[Row]) -> Floats:
@@ -150,20 +163,16 @@ def _caption(analysis: ClusterFindings, samples: Ints, rows: list[Row], values: 
         text = (
             f"The features that differ most in each cluster in turn, from the top, in {shown}. The "
             "values are the prepared ones, standardised by feature."
-            + " These are not markers: noise that is cut in this way shows such blocks too."
-            * found.is_doubted
-            + " Outliers come last in their cluster." * bool(found.outliers[samples].any())
         )
-    return (
-        text
-        + " The row for a level of a category is red in the samples that have that level."
-        * any(row.level is not None for row in rows)
-        + " Missing values are grey." * bool(np.isnan(values).any())
-    )
-
-
-#: In inches: the cells' width, a row's height, a bar's with its gap, a key's width, a letter's.
-_WIDTH, _ROW, _BAR, _KEY, _LETTER = 7.0, 0.16, 0.22, 2.3, 0.078
+        if found.is_doubted:
+            text += " These are not markers: noise that is cut in this way shows such blocks too."
+        if found.outliers[samples].any():
+            text += " Outliers come last in their cluster."
+    if any(row.level is not None for row in rows):
+        text += " The row for a level of a category is red in the samples that have that level."
+    if np.isnan(values).any():
+        text += " Missing values are grey."
+    return text
 
 
 def heatmap(view: Heatmap, sample_names: list[str], path: Path) -> Drawn:
@@ -181,7 +190,9 @@ def heatmap(view: Heatmap, sample_names: list[str], path: Path) -> Drawn:
         [f"-{LIMIT}", f"+{LIMIT}"],
         True,
     )
-    keys = _stacked([scale, *view.bars], height := max(height, 2.4 if view.bars else 0))
+    if view.bars:
+        height = max(height, 2.4)
+    keys = _stacked([scale, *view.bars], height)
     left = -margin - 0.2
     right = _WIDTH + 0.2 + _KEY * (1 + keys[-1][0])
     with drawing(path, right - left, height + 0.1) as figure:

@@ -1,7 +1,4 @@
-"""The samples in a plane: on two principal components, and if they are many, by their neighbours.
-
-The maps of the samples, coloured by cluster.
-"""
+"""The samples in a plane, by principal components and by neighbours: the maps, and their drawing."""
 
 import re
 from dataclasses import dataclass
@@ -23,11 +20,20 @@ from sparseclust_cli.rendering.document import Spot, one_line
 from sparseclust_cli.rendering.style import drawing, look, settle
 
 #: The most samples that are shown, and the most samples and features that set the axes.
-_POINTS, _AXIS_ROWS, _FEATURES = 20_000, 3000, 1000
+_POINTS = 20_000
+_AXIS_ROWS = 3000
+_FEATURES = 1000
 #: Up to so many samples, the principal components show what a neighbour embedding would.
 _FEW = 300
 #: t-SNE's time grows with the square of its landmarks; this many take a third of a second.
-_LANDMARKS, _COMPONENTS = 800, 30
+_LANDMARKS = 800
+#: The principal components that t-SNE starts from.
+_COMPONENTS = 30
+#: Up to so many samples are all named on a map; among more, only so many outliers.
+_NAMED = 12
+_NAMED_OUTLIERS = 8
+#: Beyond so many points, none can be picked out with a pointer, and an editor would crawl under them.
+_CROWD = 3000
 
 
 class Map(NamedTuple):
@@ -37,7 +43,7 @@ class Map(NamedTuple):
 
 @dataclass(frozen=True)
 class Maps:
-    """The same for every level, so that a change of level changes only the colours."""
+    """The maps, which are the same for every level, so that only the colours change."""
 
     samples: Ints  # (m,)
     maps: list[Map]
@@ -53,12 +59,10 @@ class Maps:
         samples = np.arange(n_samples) if whole else np.sort(found.some_rows(_POINTS))
         features, scales, basis = _features(analysis)
         maps = [_components(found, samples, features, scales)]
-        caption = (
-            f"{'The samples' if whole else f'{len(samples):,} of the samples'} on the first two "
-            f"principal components of {basis}"
-            + " An outlier that lies far outside is drawn at the edge."
-            * bool(found.outliers[samples].any())
-        )
+        shown = "The samples" if whole else f"{len(samples):,} of the samples"
+        caption = f"{shown} on the first two principal components of {basis}"
+        if found.outliers[samples].any():
+            caption += " An outlier that lies far outside is drawn at the edge."
         if len(found.inliers) > _FEW and (neighbours := _neighbour_map(analysis, samples)):
             maps.append(neighbours[0])
             caption += (
@@ -94,9 +98,10 @@ def _is_sparse_fit(found: Clustering) -> bool:
 
 
 def _components(found: Clustering, samples: Ints, features: Ints, scales: Floats) -> Map:
-    """On axes that ordinary rows set."""
+    """The samples on two principal components, whose axes the inliers set."""
     X = block(found.X, found.some_rows(_AXIS_ROWS), features) / scales
-    X -= (centre := X.mean(axis=0))
+    centre = X.mean(axis=0)
+    X -= centre
     X = (X / (np.abs(X).max() or 1)).astype(np.float32)  # Faster, and must not overflow.
     values, vectors = left_singular_pairs(X.T, 2)
     axes = np.zeros((len(features), 2))
@@ -117,7 +122,7 @@ def _components(found: Clustering, samples: Ints, features: Ints, scales: Floats
 
 
 def _neighbour_map(analysis: ClusterFindings, samples: Ints) -> tuple[Map, str] | None:
-    """The file's own if it has one, with the words for it."""
+    """A map that keeps neighbours together, the file's own if it has one, and the words for it."""
     for pattern, method in (("umap", "UMAP"), ("t.?sne", "t-SNE")):
         for name, points in analysis.table.embeddings.items():
             is_plane = points.ndim == 2 and points.shape[1] == 2 and np.isfinite(points).all()
@@ -141,12 +146,6 @@ def _leading_scores(analysis: ClusterFindings, samples: Ints) -> Floats:
         return found.reduced.sketch.scores[samples].astype(float)
     features, scales, _ = _features(analysis)
     return principal_scores(block(found.X, samples, features) / scales, _COMPONENTS)
-
-
-_NAMED = 12
-_NAMED_OUTLIERS = 8
-#: Beyond so many points, none can be picked out with a pointer, and an editor would crawl under them.
-_CROWD = 3000
 
 
 def projection(analysis: ClusterFindings, view: Maps, path: Path) -> Drawn:

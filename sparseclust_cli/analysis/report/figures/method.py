@@ -29,7 +29,8 @@ def tuning(found: Clustering, names: list[str], path: Path) -> str | None:
         return None
     x = np.asarray(search.values)
     geometric = x.min() > 0 and len(x) > 2 and np.median(x) < 0.25 * x.max()
-    _curve(path, x, search.scores, search.chosen, (search.parameter, search.criterion), geometric)
+    titles = (search.parameter, search.criterion)
+    _curve(path, x, search.scores, chosen=search.chosen, titles=titles, log_x=geometric)
     across = (
         "number of clusters" if search.parameter == "clusters" else f"value of {search.parameter}"
     )
@@ -44,7 +45,14 @@ def scores(found: Clustering, names: list[str], path: Path) -> str | None:
         return None
     ranks = np.arange(1.0, len(names) + 1)
     titles = ("features, by rank", "score")
-    _curve(path, ranks, found.scores[found.ranking], n_kept, titles, len(names) > 300)
+    _curve(
+        path,
+        ranks,
+        found.scores[found.ranking],
+        chosen=n_kept,
+        titles=titles,
+        log_x=len(names) > 300,
+    )
     return (
         f"The scores in features.csv, from the highest down. The {n_kept:,} left of the line are "
         "selected."
@@ -52,7 +60,7 @@ def scores(found: Clustering, names: list[str], path: Path) -> str | None:
 
 
 def _curve(
-    path: Path, x: Floats, y: Floats, chosen: float, titles: tuple[str, str], log_x: bool
+    path: Path, x: Floats, y: Floats, *, chosen: float, titles: tuple[str, str], log_x: bool
 ) -> None:
     with drawing(path, 6.5, 3.2) as figure:
         ax = figure.subplots()
@@ -84,7 +92,7 @@ def pair_map(found: Clustering, names: list[str], path: Path) -> str | None:
         ax.pcolormesh(
             separates[order], cmap="Blues", vmin=0, vmax=1.3, edgecolors="white", linewidth=0.5
         )
-        ax.set_xticks(np.arange(len(pairs)) + 0.5, pairs, rotation=90 * (len(pairs) > 6))
+        ax.set_xticks(np.arange(len(pairs)) + 0.5, pairs, rotation=90 if len(pairs) > 6 else 0)
         ax.set_yticks(np.arange(len(top)) + 0.5, short_names(names, top[order]), fontsize=8)
         ax.set(xlabel="pair of clusters", ylim=(len(top), 0))
     return (
@@ -111,7 +119,7 @@ def graphs(found: Clustering, names: list[str], path: Path) -> str | None:
             ax.scatter(places.real, places.imag, 14, "black", zorder=3)
             for name, place, angle in zip(short_names(names, nodes, 12), 1.06 * places, angles):
                 left = 90 < angle < 270
-                turn = {"rotation": angle - 180 * left, "rotation_mode": "anchor"}
+                turn = {"rotation": angle - 180 if left else angle, "rotation_mode": "anchor"}
                 ax.text(
                     place.real,
                     place.imag,

@@ -1,7 +1,4 @@
-"""What the figures share.
-
-A colour for each sample, by an annotation or by a feature.
-"""
+"""What the figures share: names on axes, strips of clusters, and a colour for each sample."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,6 +18,14 @@ from sparseclust_cli.rendering.style import LEVEL_COLOURS, look
 
 #: Samples are named on an axis while there are no more than this.
 MOST_NAMES = 80
+#: The shades of a scale, which are more than an eye tells apart.
+SHADES = 65
+#: The code of no value.
+MISSING = 255
+#: Each numeric annotation gets a hue of its own. All run from light to dark, which needs no hue.
+_HUES = ("Purples", "Greens", "Oranges", "Blues", "RdPu")
+#: The ends of a scale, so that a few extreme samples do not wash out the rest.
+_ENDS = (0.01, 0.99)
 
 
 class Drawn(NamedTuple):
@@ -74,14 +79,6 @@ def name_samples(axes: Axes, names: list[str], rows: Ints) -> None:
         axes.set_xlabel("samples, by cluster")
 
 
-#: The shades of a scale, which are more than an eye tells apart, and the code of no value.
-SHADES, MISSING = 65, 255
-#: Each numeric annotation gets a hue of its own. All run from light to dark, which needs no hue.
-_HUES = ("Purples", "Greens", "Oranges", "Blues", "RdPu")
-#: The ends of a scale, so that a few extreme samples do not wash out the rest.
-_ENDS = (0.01, 0.99)
-
-
 @dataclass(frozen=True)
 class Colouring:
     name: str
@@ -111,8 +108,8 @@ def by_scale(name: str, values: Floats, palette: Sequence[str]) -> Colouring:
         low = known.min()
         high = known.max()
     keys = [
-        _number(low) + " or less" * bool(low > known.min()),
-        _number(high) + " or more" * bool(high < known.max()),
+        f"{_number(low)} or less" if low > known.min() else _number(low),
+        f"{_number(high)} or more" if high < known.max() else _number(high),
     ]
     return Colouring(name, shade_codes(values, low, high), palette, keys, True)
 
@@ -125,7 +122,7 @@ def by_feature(name: str, values: Floats, is_level: bool) -> Colouring:
 
 
 def by_annotations(annotations: list[Annotation], rows: Ints) -> list[Colouring]:
-    """Each takes up the palette where the last left off, so that neighbours share few colours."""
+    """Colour by each annotation, from where the last left the palette, so that few colours repeat."""
     colourings = []
     n_colours = 0
     n_scales = 0
