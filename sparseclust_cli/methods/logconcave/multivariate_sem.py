@@ -79,7 +79,7 @@ class MultivariateSEM(Mixture):
     --------
     >>> import numpy as np
     >>> from sparseclust_cli import MultivariateSEM
-    >>> X = np.random.default_rng(0).normal(n_parameters=(200, 2))
+    >>> X = np.random.default_rng(0).normal(size=(200, 2))
     >>> X[:80] += 8
     >>> model = MultivariateSEM(2, random_state=0).fit(X)
     >>> sorted(np.bincount(model.labels_).tolist())
