@@ -3,6 +3,7 @@ import os
 from sparseclust_cli.common.threads import ONE_THREAD
 
 os.environ.update(ONE_THREAD)
+os.environ.pop("COLUMNS", None)  # It would wrap the messages that tests look for.
 
 import numpy as np
 import pytest

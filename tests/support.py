@@ -1,6 +1,8 @@
 """Paths and commands that many tests share."""
 
 import io
+import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -8,6 +10,8 @@ import textwrap
 import warnings
 from contextlib import ExitStack, chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
+
+import pytest
 
 from sparseclust_cli.cli.app import main
 
@@ -55,6 +59,18 @@ def _here(words, cwd):
         except SystemExit as end:
             status = end.code or 0
     return status, screen.buffer.getvalue().decode()
+
+
+def compile_latex(path):
+    """Run pdflatex and return its log. Without TeX the test is skipped, except in CI."""
+    if not shutil.which("pdflatex") and not os.environ.get("SPARSECLUST_REQUIRE_TEX"):
+        pytest.skip("needs pdflatex")
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", path.name]
+    done = subprocess.run(
+        command, cwd=path.parent, capture_output=True, text=True, errors="replace"
+    )
+    assert done.returncode == 0, done.stdout[-1500:]
+    return done.stdout
 
 
 def write(path, text):

@@ -145,8 +145,10 @@ def _notes(results: Results, found: Comparison) -> Iterator[str]:
             f"The difference is a method's score minus that of {results.labels.method(found.reference)} "
             "on the same data set: its mean, and its standard error over data sets."
         )
+    if len(found.scores) > 1 and not found.differences.empty:
+        which = "Bold marks those that are" if found.mean_differences["_clear"].any() else "None is"
         yield (
-            "Bold marks those that are significant by a paired t test at the 5% level, with Holm's "
+            f"{which} significant by a paired t test at the 5% level, with Holm's "
             "correction for the number of methods."
         )
     if found.incomplete:

@@ -55,7 +55,8 @@ class Leads:
 
     def is_binomial(self, rows: pd.DataFrame) -> np.ndarray:
         """Which of its cells or totals are judged by the exact binomial test, and not by t."""
-        are_cells = set(self.cells.columns) <= set(rows.columns)
+        has_one_cell_each = len(self.totals) == len(self.cells)
+        are_cells = has_one_cell_each or set(self.cells.columns) <= set(rows.columns)
         # An average over cells is no count, but where it has no spread t would be infinite.
         return (self.is_rate and self.is_bound) & (are_cells | (rows["se"].to_numpy(float) <= TIE))
 

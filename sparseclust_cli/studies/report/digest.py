@@ -1,6 +1,7 @@
 """A study's findings in a few lines, for the end of a command."""
 
 import textwrap
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -81,26 +82,26 @@ def one_line(findings: Findings) -> str:
 
 
 def overview(studies: Sequence[Findings]) -> Grid:
-    """A row for each of many studies."""
-    rows: list[list[Text]] = []
+    """A row for each of many studies. A count of zero is left blank."""
+    columns: dict[str, list[Text]] = {}
     for findings in studies:
-        tally = findings.tally
-        n_judged = tally.matched + tally.unmatched
-        n_held = sum(tested.status == "holds" for tested in findings.claims)
-        n_failed = sum(tested.status == "fails" for tested in findings.claims)
-        rows.append(
-            [
-                findings.results.folder.name,
-                f"{findings.results.n_fits:,}",
-                f"{tally.matched} of {n_judged}" if n_judged else "",
-                f"{n_held} of {len(findings.claims)}" if findings.claims else "",
-                Span(str(n_failed), "alert") if n_failed else "",
-                str(len(findings.caveats()) or ""),
-            ]
-        )
-    return Grid(
-        ["Study", "Fits", "Values matched", "Claims held", "Claims failed", "Cautions"], rows
-    )
+        statuses = Counter(tested.status for tested in findings.claims)
+        counts = {
+            "Values matched": findings.tally.matched,
+            "Not matched": findings.tally.unmatched,
+            "Claims held": statuses["holds"],
+            "Failed": statuses["fails"],
+            "Undecided": statuses["undecided"],
+            "Cautions": len(findings.caveats()),
+        }
+        columns.setdefault("Study", []).append(findings.results.folder.name)
+        for heading, n in counts.items():
+            is_miss = n > 0 and heading in ("Not matched", "Failed")
+            columns.setdefault(heading, []).append(
+                Span(str(n), "alert") if is_miss else str(n or "")
+            )
+    filled = {heading: column for heading, column in columns.items() if any(column)}
+    return Grid(list(filled), list(zip(*filled.values())))
 
 
 def totals(studies: Sequence[Findings]) -> list[str]:

@@ -67,7 +67,9 @@ def declared_tables(results: Results) -> list[Table]:
         return results.config.tables
     cells = results.cells
     across = [name for name in results.factors[-1:] if cells[name].nunique() <= _MOST_COLUMNS]
-    rows = [*(name for name in results.factors if name not in across), "method"]
+    rows = [name for name in results.factors if name not in across]
+    if len(results.config.methods) > 1 or not rows:
+        rows.append("method")
     # Papers print standard deviations, so ours stand beside theirs.
     spread: Any = "sd" if results.manifest.published else "se"
     return [

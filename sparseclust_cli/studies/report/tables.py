@@ -327,6 +327,8 @@ def pivot(
         body.append(line)
         if index and len(rows) > 1 and key[0] != above[0]:
             breaks.append(index)
+    if len(breaks) == len(body) - 1:
+        breaks = []
     headings = [
         labels.place({axis: level for axis, level in zip(columns, key) if level is not None})
         for key in column_keys

@@ -84,11 +84,10 @@ class Tally:
         n = self.outcomes["calibration"]
         if not n:
             return ""
-        which = "the match" if n == 1 else "the matches"
-        if n < self.matched:
-            which = f"{n:,} of the matches"
         verb = "is not an independent check" if n == 1 else "are not independent checks"
-        return f"We inferred a setting from these values, so {which} {verb}."
+        if n < self.matched:
+            return f"We inferred settings from some of them, so {n:,} of the matches {verb}."
+        return f"We inferred a setting from them, so the {'match' if n == 1 else 'matches'} {verb}."
 
     def details(self) -> Iterator[str]:
         """Sentences on the misses, and on what the headline does not count."""

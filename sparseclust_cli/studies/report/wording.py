@@ -52,6 +52,8 @@ def decimals_for(largest: float, error: float = math.nan) -> int:
     if error > 0:
         # An error that needs more than one further decimal is too small to matter.
         decimals += error < 0.95 * 10.0**-decimals
+        # Beyond the error's second digit, an estimate near zero would show only noise.
+        decimals = min(decimals, max(3, 1 - math.floor(math.log10(error))))
     return min(int(decimals), _MOST_DECIMALS)
 
 

@@ -17,8 +17,21 @@ def around(mean, sd=0.0, n=20):
     return mean + sd * values / values.std(ddof=1)
 
 
-def scored(scores, printed=None, full=None, folder=Path("study"), **config):
-    """`scores` and `printed` map (method, level of x) to our replicates and to the paper's mean."""
+def scored(
+    scores,
+    printed=None,
+    full=None,
+    folder=Path("study"),
+    *,
+    fixed=False,
+    shared_data=False,
+    is_rate=False,
+    **config,
+):
+    """`scores` and `printed` map (method, level of x) to our replicates and to the paper's mean.
+
+    Each level has data of its own, simulated unless they are `fixed`.
+    """
     n = len(next(iter(scores.values())))
     rows = [
         {"x": x, "replicate": i, "method": method, "metric": "rand", "value": float(value)}
@@ -35,7 +48,7 @@ def scored(scores, printed=None, full=None, folder=Path("study"), **config):
         full_replicates=full or n,
         config={"methods": methods, "metrics": "rand", "replicates": n, **config},
         factors={"x": list(dict.fromkeys(x for _, x in scores))},
-        metrics={"rand": {"label": "Rand index", "better": "higher"}},
+        metrics={"rand": {"label": "Rand index", "better": "higher", "is_rate": is_rate}},
         code={"version": "0", "digest": ""},
         libraries={},
         machine={"processor": "", "system": "", "cores": 1},
@@ -43,7 +56,18 @@ def scored(scores, printed=None, full=None, folder=Path("study"), **config):
             {"levels": {"x": str(x), "method": method, "metric": "rand"}, "mean": mean, **spread}
             for (method, x), mean in (printed or {}).items()
         ],
-        units=[{"levels": {"x": x}, "method": m, "key": "", "depends_on": {}} for m, x in scores],
+        units=[
+            {
+                "levels": {"x": x},
+                "method": method,
+                "key": f"{method} {x}",
+                "depends_on": {
+                    "data settings": "" if shared_data else str(x),
+                    "data file": "one" if fixed else "",
+                },
+            }
+            for method, x in scores
+        ],
     )
     replicates = pd.DataFrame(rows).assign(seconds=0.0, status="ok", error=None)
     curves = pd.DataFrame(columns=["x", "replicate", "method", "metric", "series", "y"])

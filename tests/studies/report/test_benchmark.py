@@ -8,10 +8,9 @@ import pytest
 from scipy.stats import ttest_rel
 
 from sparseclust_cli import InputError, run_study, write_report
-from sparseclust_cli.rendering.document import Grid, Span, plain
-from sparseclust_cli.rendering.style import assign_looks
+from sparseclust_cli.rendering.document import Span, plain
 from sparseclust_cli.studies.config.study import load_study
-from sparseclust_cli.studies.report.benchmark_page import benchmark_sections
+from sparseclust_cli.studies.report.contents import Tables
 from sparseclust_cli.studies.report.findings import Findings
 from sparseclust_cli.studies.report.tables import paired_table
 from tests.support import write
@@ -47,9 +46,8 @@ def with_scores(results, ward):
 
 
 def sections(results):
-    blocks = list(benchmark_sections(results, assign_looks([["kmeans", "ward"]])))
-    [grid] = [block for block in blocks if isinstance(block, Grid)]
-    return blocks[1].text, dict(zip(grid.header, grid.rows[1]))
+    [table] = Tables.of(Findings(results)).benchmarks
+    return " ".join(table.notes), dict(zip(table.grid.header, table.grid.rows[1]))
 
 
 @pytest.mark.parametrize("gains", [[0.2, -0.1, 0.1, 0], [0.1, 0.12, 0.09, 0.11]])
@@ -57,9 +55,9 @@ def test_differences_and_claims_are_judged_over_data_sets(results, gains):
     ward = KMEANS + gains
     results, test = with_scores(results, ward), ttest_rel(ward, KMEANS)
     _, row = sections(results)
-    means = [float(row[column]) for column in ("all (4)", "blood (2)", "other (2)")]
+    means = [float(row[column]) for column in ("All (4)", "blood (2)", "other (2)")]
     assert means == pytest.approx([ward.mean(), ward[:2].mean(), ward[2:].mean()])
-    difference = row["difference (se)"]
+    difference = row["Difference"]
     assert plain(difference) == f"{np.mean(gains):+.3f} ({np.mean(gains) / test.statistic:.3f})"
     assert isinstance(difference, Span) == (test.pvalue < 0.05)
     assert (Findings(results).claims[0].status == "holds") == (test.pvalue < 0.05)
@@ -68,11 +66,11 @@ def test_differences_and_claims_are_judged_over_data_sets(results, gains):
 def test_a_set_that_one_method_lacks_is_left_out_and_named(results):
     note, row = sections(with_scores(results, [0.6, 0.6, 0.1, np.nan]))
     assert "no result there: d.csv" in note
-    assert (row["all (3)"], row["sets higher / tied / lower"]) == ("0.433", "1 / 1 / 1")
+    assert (row["All (3)"], row["Higher / tied / lower"]) == ("0.433", "1 / 1 / 1")
 
 
 def test_a_difference_over_seeds_is_never_bold(results):
-    grid = paired_table(with_scores(results, KMEANS + 0.1), "rand", "kmeans")
+    grid = paired_table(with_scores(results, KMEANS + 0.1), "rand").grid
     assert [row[1] for row in grid.rows] == ["+0.100 (0.000)"] * 4
 
 

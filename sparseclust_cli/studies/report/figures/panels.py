@@ -130,6 +130,7 @@ def line(panel: Panel) -> None:
     else:
         _name_ticks(panel, x, np.arange(len(levels)))
         panel.axes.set_xlim(-0.5, len(levels) - 0.5)
+    _scale_to_values(panel, "value")
     _mark_no_bias(panel)
 
 
@@ -187,6 +188,7 @@ def nested_loop(panel: Panel) -> None:
             markevery=(index % every, every),
             markersize=3,
         )
+    _scale_to_values(panel, "value")
     _mark_no_bias(panel)
     panel.axes.set(xlim=(0, len(cells)), xticks=[])
     _loop_steps(panel, cells)
@@ -263,6 +265,7 @@ def curve(panel: Panel) -> None:
             )
             if marker and panel.rows[panel.spec.colour].nunique() > 1:
                 _nudge(panel, [drawn, band], place - (len(panel.looks) - 1) / 2)
+    _scale_to_values(panel, "y")
     if (panel.rows["x"] % 1 == 0).all() and not panel.spec.log_x:
         panel.axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
 
@@ -350,6 +353,15 @@ def _nudge(panel: Panel, artists: Iterable[Artist], side: float) -> None:
     offset = ScaledTranslation(points / 72, 0, panel.axes.figure.dpi_scale_trans)
     for artist in artists:
         artist.set_transform(panel.axes.transData + offset)
+
+
+def _scale_to_values(panel: Panel, column: str) -> None:
+    """An interval from two or three replicates can dwarf them all. Let it run off the panel."""
+    values = np.r_[panel.rows[column], panel.published["published"]]
+    values = values[np.isfinite(values)]
+    if panel.spec.measure in ("mean", "bias") and not panel.spec.log_y and len(values):
+        low, high = panel.axes.dataLim.intervaly
+        panel.axes.dataLim.intervaly = (max(low, values.min()), min(high, values.max()))
 
 
 def _mark_no_bias(panel: Panel) -> None:

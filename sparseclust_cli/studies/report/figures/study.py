@@ -200,7 +200,7 @@ class _Layout:
         if self.kind == "nested_loop":
             return 2.3 + panels.LOOP_STRIP * len(self.levels)
         if self.kind == "heatmap":
-            return min(0.25 * len(list(self.levels.values())[-1]), 3) + _FRAME
+            return min(max(0.25 * len(list(self.levels.values())[-1]), 1.3), 3) + _FRAME
         if self.kind == "heatmap of curves":
             n_series = self.rows["series"].nunique()
             return 0.09 * n_series + _FRAME if 30 < n_series <= panels.MOST_NAMED_ROWS else 2.8
@@ -266,7 +266,7 @@ class _Layout:
             label = "" if "metric" in self.levels else self._measure(metric)
             # Panels of several metrics are mixed in the grid, so each then gets a bar of its own.
             for beside in [own] if len(by_metric) == 1 else own:
-                canvas.colorbar(colours, ax=beside, label=typeset(label, 28), aspect=25, pad=0.02)
+                canvas.colorbar(colours, ax=beside, label=typeset(label, 22), aspect=25, pad=0.02)
 
     def _measure(self, metric: str) -> str:
         return exhibits.measure_label(self.results, self.spec, metric)

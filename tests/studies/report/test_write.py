@@ -1,5 +1,5 @@
+import re
 import shutil
-import subprocess
 
 import numpy as np
 import pandas as pd
@@ -10,11 +10,11 @@ from sparseclust_cli import InputError, load_results, run_study, write_report
 from sparseclust_cli.rendering import markdown
 from sparseclust_cli.rendering.style import assign_looks
 from sparseclust_cli.studies.config.schema import Claim
-from sparseclust_cli.studies.report.claims import assess_claim
+from sparseclust_cli.studies.report.evidence import assess_claim
 from sparseclust_cli.studies.report.findings import Findings
 from sparseclust_cli.studies.results.stored import Stored
 from sparseclust_cli.studies.results.summary import Results
-from tests.support import FIXTURES, ROOT, sparseclust, write
+from tests.support import FIXTURES, ROOT, compile_latex, sparseclust, write
 
 NASTY = "<b>a|b</b> $x_1$ *é* 50% \\ & #1 [z](y) 中"
 STUDY = f"""
@@ -82,7 +82,7 @@ def test_paired_differences_are_those_of_the_replicates(results):
         ({"method": "sas", "where": {"separation": 2}, "beats": {"separation": 0.8}}, "holds"),
         ({"method": "sas", "at_least": 0.9}, "fails"),
         ({"method": "sas", "at_least": 0.9, "where": {"separation": 2}}, "holds"),
-        ({"method": "sas", "at_most": 0.9, "on_average": True}, "holds"),
+        ({"method": "sas", "at_most": 0.95, "on_average": True}, "holds"),
         ({"method": "single", "not_worse_than_published": True}, "fails"),
         ({"method": "kmeans", "metric": "feature_symdiff", "at_most": 1.0}, "not run"),
     ],
@@ -120,23 +120,31 @@ def test_html_is_one_page_without_outside_parts(results):
     page = write_report(results.folder.parent, "html").read_text()
     assert "&lt;b&gt;a|b" in page
     assert "<b>" not in page
-    assert page.count("src=") == page.count('src="data:image/png;base64,') == 4
+    assert page.count("src=") == page.count('src="data:image/png;base64,') == 5
     assert page.count("href=") == page.count('href="#small"') > 0
     assert 'id="small"' in page
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_latex_compiles(results):
     for page in (write_report(results.folder.parent, "latex"), results.folder / "report.tex"):
         assert "\\toprule" in page.read_text()
-        done = subprocess.run(
-            ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", page.name],
-            cwd=page.parent,
-            capture_output=True,
-            text=True,
-            errors="replace",
-        )
-        assert done.returncode == 0, done.stdout[-1500:]
+        assert "Output written" in compile_latex(page)
+
+
+def test_the_page_opens_with_the_finding_and_one_figure_and_repeats_no_note(results):
+    page = write_report(results.folder).read_text()
+    opening = page[: page.index("\n## ")]
+    assert "does best with" in opening
+    assert "Of 2 published values: 1 matched, 1 not matched." in opening
+    assert opening.count("![") == 1
+    assert page.count("Hollow markers") == page.count("set slightly apart") == 1
+    assert "figures/0-published.png" in page
+
+
+def test_no_page_prints_a_count_of_zero(results):
+    index = write_report(results.folder.parent)
+    for page in (index, results.folder / "report.md"):
+        assert not re.search(r"(?<![\w.,-])0 [a-z]|for 0\b(?!\.\d)", page.read_text())
 
 
 def test_methods_drawn_together_never_share_a_look():

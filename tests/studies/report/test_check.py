@@ -9,6 +9,7 @@ from sparseclust_cli.studies.config import bundled
 from sparseclust_cli.studies.config.loading import find_config, read_config
 from sparseclust_cli.studies.config.schema import Expected
 from sparseclust_cli.studies.config.study import load_study
+from sparseclust_cli.studies.report.comparison_page import misses_sections
 from sparseclust_cli.studies.report.findings import Findings
 from sparseclust_cli.studies.report.index_page import index_page
 from sparseclust_cli.studies.results.verdicts import chance_limit, drift
@@ -95,10 +96,10 @@ def test_the_index_counts_every_value_once_and_keeps_our_own_claims_apart(tmp_pa
         "Of 17 published values: 3 matched, 3 not matched, 11 not run.",
         "shown for 1, suspected for 1 and unknown for 1",
         "better than published for 2 and worse than published for 1",
-        "That applies to 1 of the matches",
+        "so 1 of the matches is not an independent check",
         "Held out, and so a true test (2): 1 matched.",
-        "Of 1 claim that the papers make: 0 held, 1 failed.",
-        "Of 2 claims of our own, counted apart: 2 held, 0 failed.",
+        "Of 1 claim that the papers make: 1 failed.",
+        "Of 2 claims of our own, counted apart: 2 held.",
     ):
         assert text in page
     assert "<b>" not in page
@@ -148,3 +149,11 @@ def test_no_bundled_study_exempts_a_value_from_the_check():
     departures = [(name, known) for name, c in configs.items() for known in c.departures]
     assert departures
     assert [(name, known.where) for name, known in departures if not known.expect] == []
+
+
+@pytest.mark.parametrize(("mean", "is_given"), [(0.81, True), (0.95, False), (0.2, False)])
+def test_a_departures_reason_stands_only_beside_the_value_that_it_explains(
+    tmp_path, mean, is_given
+):
+    page = markdown.render(list(misses_sections(two_cells(mean))), tmp_path)
+    assert ("A slip." in page) == is_given
