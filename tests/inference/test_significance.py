@@ -6,7 +6,12 @@ from scipy import stats
 
 from sparseclust_cli.inference.nulls import Repeats, latent_correlations, unimodal
 from sparseclust_cli.inference.separation import lies_on_curve, separations, verdict_on
-from sparseclust_cli.inference.significance import assess_population, tightness
+from sparseclust_cli.inference.significance import (
+    Significance,
+    assess_population,
+    largest_excess,
+    tightness,
+)
 from sparseclust_cli.numerics.arrays import standardize
 from sparseclust_cli.preprocessing.prepared import PreparedTable, codes_in
 from sparseclust_cli.preprocessing.reduction import ReducedTable
@@ -123,6 +128,16 @@ def test_drawing_goes_on_only_while_the_answer_is_in_doubt(rng):
     )
 
 
+def test_a_p_value_that_equals_alpha_rejects():
+    """With 19 null tables, that is the only way to reject at 5%."""
+    assert Significance(1 / 20, 3.0, np.zeros(19), "", alpha=0.05).rejects
+
+
+def test_the_statistic_is_in_standard_deviations():
+    scores = stats.norm.ppf((np.arange(2000) + 0.5) / 2000)
+    np.testing.assert_allclose(largest_excess(7 + 3 * scores[:, None]), scores, atol=0.01)
+
+
 def test_a_table_gets_the_same_statistic_alone_as_among_nulls(rng):
     stack = rng.normal(size=(5, 50, 3)) + 6 * rng.integers(2, size=(5, 50, 3))
     stack -= stack.mean(axis=1, keepdims=True)
@@ -161,6 +176,21 @@ def test_a_valley_is_filled_and_one_peak_is_left_alone():
 def test_halves_of_one_population_have_the_known_separation(law, expected):
     scores, labels = law.ppf((np.arange(4000) + 0.5) / 4000)[:, None], np.arange(4000) // 2000
     assert separations(scores, labels, 2)[0][0, 1] == pytest.approx(expected, rel=0.005)
+
+
+def test_separation_leaves_each_sample_out_of_its_own_centre(rng):
+    scores = rng.normal(size=(12, 4))
+    labels = np.repeat([0, 1], [5, 7])
+    scores[labels == 1] += 2
+
+    def margin(i):
+        own = (labels == labels[i]) & (np.arange(12) != i)
+        to_other = np.square(scores[i] - scores[labels != labels[i]].mean(axis=0)).sum()
+        return to_other - np.square(scores[i] - scores[own].mean(axis=0)).sum()
+
+    sides = [[margin(i) for i in np.flatnonzero(labels == k)] for k in (0, 1)]
+    expected = sum(map(np.mean, sides)) / sum(np.std(side, ddof=1) for side in sides)
+    assert separations(scores, labels, 2)[0][0, 1] == pytest.approx(expected)
 
 
 def test_the_gap_only_grades_a_yes(rng):

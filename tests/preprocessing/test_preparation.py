@@ -90,6 +90,12 @@ def test_depth_is_removed_and_sparse_tables_stay_sparse(name, rng):
     np.testing.assert_allclose(stored.toarray(), step.transform(X), atol=1e-9)
 
 
+def test_standardised_columns_have_a_sample_variance_of_one(rng):
+    X = rng.normal(3, 5, size=(6, 4))
+    scaled = TRANSFORMS["standardize"]().fit_transform(X)
+    np.testing.assert_allclose(scaled, stats.zscore(X, ddof=1))
+
+
 def test_ranks_become_normal_scores_and_new_values_fall_between(rng):
     X = rng.poisson(3, (30, 4)).astype(float)
     step = Prepare("ranks").fit(X)
