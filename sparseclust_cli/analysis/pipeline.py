@@ -151,6 +151,7 @@ def analyse(
     """
     options = FitOptions.among(locals())
     with supervised(data, options, out, progress) as supervisor:
+        # In one line, so that a large table is not kept beside its copy without the empty samples.
         checked = check_samples(read(data, options), options)
         prepared = prepare(checked, options)
         supervisor.announce(prepared)

@@ -1,6 +1,8 @@
-"""Every threshold for "categorical" and for "narrow", side by side.
+"""The thresholds for "categorical" and for "narrow", side by side.
 
-They differ because each answers another question, and merging any two would change results.
+They differ because each answers another question, and merging any two would change results. Two
+more stand where they are used: `_FEW_LEVELS` in `io/text/categories.py` says which text columns are
+features, and `MANY_FEATURES` in `numerics/spectrum.py` which tables have a bulk of noise.
 """
 
 # How many distinct values a categorical column may have.
@@ -11,9 +13,6 @@ MOST_GRADES = 7
 MOST_ANNOTATION_CODES = 8
 #: Whether a numeric feature is modelled as a category: a rating scale seldom has more points.
 MOST_FEATURE_CODES = 10
-#: Whether a text column is a feature unasked: with more levels, it is more likely a place, a date
-#: or free text than a finding.
-MOST_TEXT_LEVELS = 12
 #: Whether a text annotation is set beside the clusters: with more, as for names, it is no grouping.
 MOST_ANNOTATION_LEVELS = 30
 
@@ -21,8 +20,6 @@ MOST_ANNOTATION_LEVELS = 30
 
 #: With fewer columns, whole numbers are not taken for the counts of one assay.
 FEWEST_COUNT_FEATURES = 20
-#: A narrower table has no bulk of noise against which to measure factors, or a row's variance.
-FEWEST_FEATURES_FOR_BULK = 20
 #: Up to so many features the classifier keeps all directions, and follows clusters of any shape.
 MOST_UNPROJECTED_FEATURES = 20
 #: With fewer columns, a table is more likely a set of unlike measurements than one assay. Their

@@ -148,12 +148,12 @@ def test_families_get_their_own_figure(tmp_path, data, method, n_columns, figure
     X = data.X[:, np.argsort(~data.support)[:n_columns]]
     found = fit_call(Call(method_paths()[method]), X, [3], 0)
     captions = {
-        title: draw(found, [*ODD, "g", "h"][:n_columns], tmp_path / title)
+        title: draw(found, [*ODD, "g", "h"][:n_columns], tmp_path / f"{title}.png")
         for title, draw in FIGURES.items()
     }
     special = {"Pairs of clusters", "Graphs", "Components"}
     assert {title for title in special if captions[title]} == {figure}
-    assert (tmp_path / figure).read_bytes().startswith(b"\x89PNG")
+    assert (tmp_path / f"{figure}.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_the_silhouette_chooses_for_a_method_without_a_rule(data):

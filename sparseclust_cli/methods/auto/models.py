@@ -12,7 +12,6 @@ import numpy as np
 from scipy.cluster.hierarchy import linkage
 
 from sparseclust_cli.common.errors import InputError
-from sparseclust_cli.common.thresholds import FEWEST_FEATURES_FOR_BULK
 from sparseclust_cli.methods.auto.consensus import ward_labels
 from sparseclust_cli.methods.auto.routes import RoutePartition
 from sparseclust_cli.methods.latent_class.estimator import LatentClass
@@ -23,7 +22,7 @@ from sparseclust_cli.methods.spike_slab.search import mixture_gain
 from sparseclust_cli.numerics.arrays import Floats, Ints, cluster_means, one_hot
 from sparseclust_cli.numerics.em import DegenerateFit, surviving
 from sparseclust_cli.numerics.matching import rand_indices
-from sparseclust_cli.numerics.spectrum import Spectrum
+from sparseclust_cli.numerics.spectrum import MANY_FEATURES, Spectrum
 from sparseclust_cli.preprocessing.reduction import ReducedTable
 
 BY_FIT = "integrated completed likelihood"
@@ -132,7 +131,7 @@ class MixtureRoute(SparseRoute):
             return replace(sparse, score=-np.inf)
         _, model, found = min(fits, key=lambda fit: fit[0])
         # spike_slab is the diagonal model too, but is not misled by a bulk of noise columns.
-        is_sparse = model == "EEI" and X.shape[1] >= FEWEST_FEATURES_FOR_BULK
+        is_sparse = model == "EEI" and X.shape[1] >= MANY_FEATURES
         return replace(sparse, score=found.score) if is_sparse else found
 
     @cached_property

@@ -161,7 +161,9 @@ def test_keys_follow_what_shapes_the_values(load, path, value, n_changed):
 
 def test_setting_a_factor_narrows_the_grid(load):
     assert load(BASE, **{"data.n_features": 15}).factors == {"n_features": [15]}
-    with pytest.raises(InputError, match=r"`settings` data\.separaton: .*did you mean 'separation'"):
+    with pytest.raises(
+        InputError, match=r"`settings` data\.separaton: .*did you mean 'separation'"
+    ):
         load(BASE, **{"data.separaton": 1})
 
 
