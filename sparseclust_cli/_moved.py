@@ -95,6 +95,7 @@ MOVED = {
     "data.reading.formats.r.seurat": "io.formats.r.containers",
     "data.reading.formats.r.summarized_experiment": "io.formats.r.containers",
     "data.reading.formats.r.tables": "io.formats.r.files",
+    "data.reading.finishing": "io.table",
     "data.reading.header": "io.text.layout",
     "data.reading.identifiers": "io.text.identifiers",
     "data.reading.in_memory": "io.table",

@@ -61,8 +61,8 @@ _TABLE_STYLE = (
 )
 #: In such characters: the text width of the class article at 10 pt, which few journals undercut,
 #: and that of our own pages.
-_PAPER_WIDTH = 84
-_PAGE_WIDTH = 120
+_PAPER_WIDTH = 78
+_PAGE_WIDTH = 112
 #: A tabular cannot break across pages. This many lines leave room for a caption on an article's.
 _LINES_A_PAGE = 44
 _FORMS = {"strong": r"\textbf{%s}", "alert": r"\textbf{%s}", "code": r"\texttt{%s}"}
@@ -173,7 +173,7 @@ def _no_wider_than_the_text(box: str) -> str:
 
 def _tabulars(grid: doc.Grid, width: int) -> Iterator[tuple[str, int]]:
     """Parts of a table of numbers that each fit a page, and the lines that each takes."""
-    for part in fit_to_width(grid, width, doc.plain):
+    for part in fit_to_width(grid, width, _as_wide_as):
         heights = [_height(row, part.widths) for row in part.grid.rows]
         # The header, its groups and the rules take up to this many lines.
         frame = 4
@@ -186,8 +186,14 @@ def _tabulars(grid: doc.Grid, width: int) -> Iterator[tuple[str, int]]:
             yield _tabular(Fitted(page, part.widths)), frame + sum(heights[i] for i in rows)
 
 
+def _as_wide_as(cell: doc.Text) -> str:
+    """The cell in as many characters as it takes digits: points are narrow, and signs wide."""
+    without_points = re.sub(r"(?<=\d)\.(?=\d)", "", doc.plain(cell))
+    return re.sub(r"[-+](?=\d)", "--", without_points)
+
+
 def _height(row: Sequence[doc.Text], widths: list[int]) -> int:
-    return max(math.ceil(length(doc.plain(cell)) / max(w, 1)) for cell, w in zip(row, widths)) or 1
+    return max(math.ceil(length(_as_wide_as(cell)) / max(w, 1)) for cell, w in zip(row, widths)) or 1
 
 
 def _pages(heights: list[int], breaks: Collection[int], most: int) -> Iterator[range]:
@@ -235,10 +241,10 @@ def _group_lines(part: Fitted) -> list[str]:
 
 def _cell(cell: doc.Text, width: int, side: str, anchor: str) -> str:
     """A cell, in a box that wraps it if it is longer than its column's width in characters."""
-    if length(doc.plain(cell)) <= width:
+    if length(_as_wide_as(cell)) <= width:
         return text(cell)
     ragged = {"l": r"\raggedright", "c": r"\centering", "r": r"\raggedleft"}[side]
-    return f"\\parbox[{anchor}]{{{width / 2 + 0.5:g}em}}{{{ragged}\\strut {text(cell)}\\strut}}"
+    return f"\\parbox[{anchor}]{{{width / 2:g}em}}{{{ragged}\\strut {text(cell)}\\strut}}"
 
 
 def _with_minus_signs(cell: str) -> str:

@@ -144,7 +144,7 @@ def test_the_page_opens_with_the_finding_and_one_figure_and_repeats_no_note(resu
 def test_no_page_prints_a_count_of_zero(results):
     index = write_report(results.folder.parent)
     for page in (index, results.folder / "report.md"):
-        assert not re.search(r"(?<![\w.,-])0 [a-z]|for 0\b(?!\.\d)", page.read_text())
+        assert not re.search(r"(?<![\w.,-])(?<!seed )0 [a-z]|for 0\b(?!\.\d)", page.read_text())
 
 
 def test_methods_drawn_together_never_share_a_look():

@@ -3,7 +3,7 @@
 #   shape    samples by features, checked on every reading
 #   source   the GitHub repository and commit; a set with none is shipped beside this file
 #   files    each file's place in the data folder, with its path in the source and its checksum
-#   layout   the arguments of `read_layout` in data/layouts.py: a reader, and what it needs to know
+#   layout   the arguments of `read_layout` in ../layouts.py: a reader, and what it needs to know
 #   same_as  another name for that set
 #   former   files that an earlier release used, which are read when the others are absent
 
