@@ -5,7 +5,7 @@ from pathlib import Path
 from sparseclust_cli.cli import console
 from sparseclust_cli.common.errors import InputError, RunError, unknown
 from sparseclust_cli.studies.config import bundled
-from sparseclust_cli.studies.config.grid import Grid
+from sparseclust_cli.studies.config.grid import DesignGrid
 from sparseclust_cli.studies.config.loading import find_config, read_config
 from sparseclust_cli.studies.datasets.catalogue import DATASETS, default_folder
 from sparseclust_cli.studies.datasets.fetch import PUBLISHER, downloadable, fetch
@@ -36,7 +36,7 @@ def _data_sets(name: str) -> list[str]:
     if name not in bundled.study_names() and not Path(name).is_file():
         raise InputError(unknown("data set or study", name, [*DATASETS, *bundled.study_names()]))
     config, document, _ = read_config(find_config(name), {})
-    blocks = (draft.data for draft in Grid(config, document).drafts())
+    blocks = (draft.data for draft in DesignGrid(config, document).drafts())
     settings = [block["dataset"] for block in blocks if "dataset" in block]
     if not settings:
         raise InputError(f"the study {name} uses no public data, so there is nothing to fetch")

@@ -193,7 +193,9 @@ def _as_wide_as(cell: doc.Text) -> str:
 
 
 def _height(row: Sequence[doc.Text], widths: list[int]) -> int:
-    return max(math.ceil(length(_as_wide_as(cell)) / max(w, 1)) for cell, w in zip(row, widths)) or 1
+    return (
+        max(math.ceil(length(_as_wide_as(cell)) / max(w, 1)) for cell, w in zip(row, widths)) or 1
+    )
 
 
 def _pages(heights: list[int], breaks: Collection[int], most: int) -> Iterator[range]:

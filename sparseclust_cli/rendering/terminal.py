@@ -23,14 +23,14 @@ _IN_ASCII = {
 }
 
 
-class Run(NamedTuple):
+class Stretch(NamedTuple):
     """Some characters of a line, and their style as rich names it."""
 
     text: str
     style: str = ""
 
 
-Line = list[Run]
+Line = list[Stretch]
 
 
 @dataclass(frozen=True)
@@ -68,20 +68,20 @@ class Screen:
     def _block(self, block: doc.Block) -> Iterator[Line]:
         match block:
             case doc.Heading(text):
-                yield from ([Run(line, "bold")] for line in self.wrap(doc.plain(text)))
+                yield from ([Stretch(line, "bold")] for line in self.wrap(doc.plain(text)))
             case doc.Paragraph(text):
-                yield from ([Run(line)] for line in self.wrap(doc.plain(text)))
+                yield from ([Stretch(line)] for line in self.wrap(doc.plain(text)))
             case doc.Bullets(items, urgent):
                 mark, style = ("! ", "yellow") if urgent else ("- ", "")
                 for item in items:
-                    yield from ([Run(x, style)] for x in self.wrap(doc.plain(item), mark, "  "))
+                    yield from ([Stretch(x, style)] for x in self.wrap(doc.plain(item), mark, "  "))
             case doc.Grid():
                 for index, part in enumerate(fit_to_width(block, self.width, self._spell)):
                     if index:
                         yield []
                     yield from self._table(part)
             case doc.Command(text):
-                yield from ([Run(line)] for line in self._command(self.safe(text)))
+                yield from ([Stretch(line)] for line in self._command(self.safe(text)))
 
     def _command(self, text: str) -> list[str]:
         """Continued with backslashes, so that it can still be pasted into a shell."""
@@ -113,7 +113,7 @@ class Screen:
                 start += size
             yield from self._row(headings, widths, ["^"] * len(widths), is_header=True)
         yield from self._row(grid.header, part.widths, sides, is_header=True)
-        yield [Run((" " * GUTTER).join("-" * width for width in part.widths), "dim")]
+        yield [Stretch((" " * GUTTER).join("-" * width for width in part.widths), "dim")]
         for index, row in enumerate(grid.rows):
             if index in grid.breaks:
                 yield []
@@ -137,11 +137,11 @@ class Screen:
         styles = ["bold" if is_header else _style(cell) for cell in cells]
         for row in zip(*texts):
             padded = map(_padded, row, widths, sides)
-            line = [Run(text + " " * GUTTER, style) for text, style in zip(padded, styles)]
+            line = [Stretch(text + " " * GUTTER, style) for text, style in zip(padded, styles)]
             while line and not line[-1].text.strip():
                 line.pop()
             if line:
-                yield [*line[:-1], Run(line[-1].text.rstrip(), line[-1].style)]
+                yield [*line[:-1], Stretch(line[-1].text.rstrip(), line[-1].style)]
 
 
 def _wrapped(text: str, width: int) -> list[str]:

@@ -8,7 +8,7 @@ from sparseclust_cli.common.errors import unknown
 from sparseclust_cli.rendering.formulas import untypeset
 from sparseclust_cli.studies.config.levels import selected
 from sparseclust_cli.studies.config.references import Axes
-from sparseclust_cli.studies.config.schema import OF_NUMBERS, Config, Exhibit, Figure, Table
+from sparseclust_cli.studies.config.schema import OF_NUMBERS, Config, Exhibit, FigureSpec, TableSpec
 from sparseclust_cli.studies.config.strict_yaml import Document
 from sparseclust_cli.studies.config.units import Unit
 
@@ -27,14 +27,14 @@ def check_exhibits(config: Config, document: Document, units: list[Unit], axes: 
     is_as_written = not any(place[0] == "grid" for place in document.options)
     for section, exhibits in (("tables", config.tables), ("figures", config.figures)):
         ids: list[str] = []
-        for index, exhibit in enumerate[Table | Figure](exhibits):
+        for index, exhibit in enumerate[TableSpec | FigureSpec](exhibits):
             own = [unit for unit in units if _takes_part(unit, exhibit)]
             problems = [
                 *_of_layout(exhibit),
                 *_of_metrics(exhibit, metrics),
                 *_of_truth(exhibit, own, axes),
             ]
-            if isinstance(exhibit, Figure):
+            if isinstance(exhibit, FigureSpec):
                 problems += [*_of_figures_keys(exhibit), *_of_figures_factors(exhibit, axes)]
             if is_as_written and not own:
                 problems.append(("where", "no cell that the study runs has this metric here"))
@@ -62,8 +62,8 @@ def _takes_part(unit: Unit, exhibit: Exhibit) -> bool:
     return has_metric and selected(exhibit.where, unit.levels | {"method": unit.name})
 
 
-def _of_layout(exhibit: Table | Figure) -> Problems:
-    if isinstance(exhibit, Table):
+def _of_layout(exhibit: TableSpec | FigureSpec) -> Problems:
+    if isinstance(exhibit, TableSpec):
         # `method` is in the rows by default, and gives way if it is asked for in the columns.
         rows = exhibit.rows if "rows" in exhibit.model_fields_set else []
         placed = [*rows, *exhibit.columns]
@@ -85,7 +85,7 @@ def _of_layout(exhibit: Table | Figure) -> Problems:
         yield "best_over", f"{exhibit.best_over} cannot be shown, since best_over picks one level"
 
 
-def _of_metrics(exhibit: Table | Figure, metrics: dict[str, Any]) -> Problems:
+def _of_metrics(exhibit: TableSpec | FigureSpec, metrics: dict[str, Any]) -> Problems:
     for name in exhibit.metric:
         result = declared_result(metrics[name])
         gives_curves = "Curve" in result
@@ -95,7 +95,7 @@ def _of_metrics(exhibit: Table | Figure, metrics: dict[str, Any]) -> Problems:
         if (gives_curves or gives_numbers) and (message := exhibit.mismatch(name, gives_curves)):
             yield "metric", message
     # The other measures have a good direction of their own: a small error.
-    compares = exhibit.kind == "ranks" if isinstance(exhibit, Figure) else exhibit.mark_best
+    compares = exhibit.kind == "ranks" if isinstance(exhibit, FigureSpec) else exhibit.mark_best
     compared = exhibit.metric if compares else []
     if exhibit.best_over:
         compared = compared or exhibit.metric[:1]
@@ -123,7 +123,7 @@ def _of_truth(exhibit: Exhibit, units: list[Unit], axes: Axes) -> Problems:
         yield "truth", f"the levels of {truth} are not numbers"
 
 
-def _of_figures_keys(figure: Figure) -> Problems:
+def _of_figures_keys(figure: FigureSpec) -> Problems:
     if figure.y and figure.kind != "heatmap":
         yield "y", "only a heatmap takes y; other figures show the metric there"
     if figure.histogram and figure.kind != "density":
@@ -140,7 +140,7 @@ def _of_figures_keys(figure: Figure) -> Problems:
             )
 
 
-def _of_figures_factors(figure: Figure, axes: Axes) -> Problems:
+def _of_figures_factors(figure: FigureSpec, axes: Axes) -> Problems:
     if figure.kind == "ranks" and (len(list(axes["method"])) < 2 or figure.colour != "method"):
         yield "kind", "ranks compares two or more methods"
     if figure.kind == "ranks" and "method" in figure.panels:

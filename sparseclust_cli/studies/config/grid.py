@@ -37,7 +37,7 @@ class Draft:
     metrics: Setting
 
 
-class Grid:
+class DesignGrid:
     def __init__(self, config: Config, document: Document) -> None:
         self._config = config
         self._document = document

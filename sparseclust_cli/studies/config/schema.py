@@ -125,7 +125,7 @@ class Exhibit(Section):
         return self.measure == "mean" and self.best_over is None
 
 
-class Table(Exhibit):
+class TableSpec(Exhibit):
     rows: Several[str] = ["method"]
     columns: Several[str] = []
     digits: Annotated[int, Field(ge=0, le=12)] | None = None
@@ -138,7 +138,7 @@ class Table(Exhibit):
         return f"a table needs numbers, and '{metric}' gives curves" if gives_curves else None
 
 
-class Figure(Exhibit):
+class FigureSpec(Exhibit):
     kind: Literal[
         "line", "dots", "heatmap", "nested_loop", "ranks", "curve", "scatter", "density"
     ] = "line"
@@ -319,8 +319,8 @@ class Config(Section):
     benchmark: Benchmark | None = None
     #: The printed name of a factor, level, method, metric or data setting; or of `factor=level`.
     labels: Annotated[dict[str, str], BeforeValidator(_flat_labels)] = {}
-    tables: list[Table] = []
-    figures: list[Figure] = []
+    tables: list[TableSpec] = []
+    figures: list[FigureSpec] = []
     claims: list[Claim] = []
     departures: list[Departure] = []
     calibration: list[Calibration] = []

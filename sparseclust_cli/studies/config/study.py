@@ -16,7 +16,7 @@ from sparseclust_cli.studies.config.exhibits import (
     unprintable_formulas,
 )
 from sparseclust_cli.studies.config.factors import FactorNames
-from sparseclust_cli.studies.config.grid import Draft, Grid
+from sparseclust_cli.studies.config.grid import DesignGrid, Draft
 from sparseclust_cli.studies.config.levels import Level, Where, describe_levels, selected, spelling
 from sparseclust_cli.studies.config.limits import MAX_FITS
 from sparseclust_cli.studies.config.loading import find_config, read_config
@@ -105,7 +105,7 @@ def load_study(
         config = config.model_copy(update={"replicates": few})
     name = path.stem if config.name is None else config.name
     _check_names(name, config, document)
-    grid = Grid(config, document)
+    grid = DesignGrid(config, document)
     drafts = list(grid.drafts())
     if not 0 < (n_fits := len(drafts) * config.replicates) <= MAX_FITS:
         raise document.error(("replicates",), f"{n_fits:,} fits; the limit is 1 to {MAX_FITS:,}")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from sparseclust_cli.studies.config.levels import Where
-from sparseclust_cli.studies.config.schema import Exhibit, Table
+from sparseclust_cli.studies.config.schema import Exhibit, TableSpec
 from sparseclust_cli.studies.report import benchmark, tables
 from sparseclust_cli.studies.report.exhibits import Shown, ShownFigure, ShownTable
 from sparseclust_cli.studies.report.findings import Findings
@@ -61,7 +61,7 @@ class Figures:
         return [figure for figure in every if figure]
 
 
-def _with(table: Table, spread: str | None) -> Table:
+def _with(table: TableSpec, spread: str | None) -> TableSpec:
     lacks_it = spread == "sd" and table.measure not in ("mean", "bias")
     return table if spread is None or lacks_it else table.model_copy(update={"spread": spread})
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from sparseclust_cli.rendering.document import Grid
 from sparseclust_cli.studies.config.levels import as_level, selected
-from sparseclust_cli.studies.config.schema import OF_CURVES, Exhibit, Figure, Table
+from sparseclust_cli.studies.config.schema import OF_CURVES, Exhibit, FigureSpec, TableSpec
 from sparseclust_cli.studies.report.wording import flat, joined
 from sparseclust_cli.studies.results import measures
 from sparseclust_cli.studies.results.summary import Results, rows_where
@@ -61,7 +61,7 @@ class Obstacle(NamedTuple):
         return f"{self.exhibit} cannot be shown: {self.reason}"
 
 
-def declared_tables(results: Results) -> list[Table]:
+def declared_tables(results: Results) -> list[TableSpec]:
     """The config's tables, or else one for each metric."""
     if results.config.tables:
         return results.config.tables
@@ -73,12 +73,12 @@ def declared_tables(results: Results) -> list[Table]:
     # Papers print standard deviations, so ours stand beside theirs.
     spread: Any = "sd" if results.manifest.published else "se"
     return [
-        Table(metric=[metric], rows=rows, columns=across, spread=spread)
+        TableSpec(metric=[metric], rows=rows, columns=across, spread=spread)
         for metric in cells["metric"].unique()
     ]
 
 
-def declared_figures(results: Results) -> list[Figure]:
+def declared_figures(results: Results) -> list[FigureSpec]:
     """The config's figures, or else one for each of its first metrics and each curve."""
     if results.config.figures:
         return results.config.figures
@@ -88,8 +88,11 @@ def declared_figures(results: Results) -> list[Figure]:
     # A benchmark draws its own figures of numbers.
     numbers = [] if results.config.benchmark else scored[:_MOST_FIGURES]
     return [
-        *(Figure(metric=[metric], **layout) for metric in numbers),
-        *(Figure(kind="curve", metric=[metric]) for metric in results.curves["metric"].unique()),
+        *(FigureSpec(metric=[metric], **layout) for metric in numbers),
+        *(
+            FigureSpec(kind="curve", metric=[metric])
+            for metric in results.curves["metric"].unique()
+        ),
     ]
 
 
@@ -130,15 +133,15 @@ def measure_label(results: Results, exhibit: Exhibit, metric: str) -> str:
     return f"{label}: {short}" if short else label
 
 
-def draws_curves(results: Results, figure: Figure) -> bool:
+def draws_curves(results: Results, figure: FigureSpec) -> bool:
     """Whether it shows curves and not numbers. A heatmap shows whichever its metric gives."""
     gives_curves = results.curves["metric"].isin(figure.metric).any()
     return figure.kind in OF_CURVES or (figure.kind == "heatmap" and bool(gives_curves))
 
 
-def obstacle_to(results: Results, exhibit: Table | Figure, index: int) -> Obstacle | None:
+def obstacle_to(results: Results, exhibit: TableSpec | FigureSpec, index: int) -> Obstacle | None:
     """What keeps an exhibit from being made. Only the results show what a plug-in's metric gives."""
-    kind = "table" if isinstance(exhibit, Table) else "figure"
+    kind = "table" if isinstance(exhibit, TableSpec) else "figure"
     name = f"The config's {kind} {index} ({naming(results, exhibit, index)['title']})"
     # Earlier releases left such an exhibit out, and what they stored must still get its report.
     is_error = results.manifest.format_version > 3
@@ -156,7 +159,7 @@ def obstacle_to(results: Results, exhibit: Table | Figure, index: int) -> Obstac
     ):
         reason = "a rate needs values of 0 and 1, or else a truth for the metric to equal"
         return Obstacle(name, reason, is_error)
-    if isinstance(exhibit, Table):
+    if isinstance(exhibit, TableSpec):
         has_content = len(estimates_of(results, exhibit)) > 0
     else:
         rows = curves_of(results, exhibit) if len(curves) else replicates_of(results, exhibit)
@@ -173,7 +176,7 @@ def obstacle_to(results: Results, exhibit: Table | Figure, index: int) -> Obstac
     return Obstacle(name, "this run has no results for it", is_error=False)
 
 
-def _was_fully_run(results: Results, exhibit: Table | Figure) -> bool:
+def _was_fully_run(results: Results, exhibit: TableSpec | FigureSpec) -> bool:
     units = results.manifest.units
     chosen = [
         unit for unit in units if selected(exhibit.where, unit.levels | {"method": unit.method})
@@ -181,7 +184,7 @@ def _was_fully_run(results: Results, exhibit: Table | Figure) -> bool:
     where = {factor: levels for factor, levels in exhibit.where.items() if factor in results.units}
     rows = rows_where(results.replicates, where)
     n_done = len(rows.drop_duplicates([*results.manifest.factors, "method"]))
-    replicate = exhibit.replicate if isinstance(exhibit, Figure) else None
+    replicate = exhibit.replicate if isinstance(exhibit, FigureSpec) else None
     has_replicate = (replicate or 0) < results.config.replicates
     return has_replicate and 0 < len(chosen) == n_done and rows["error"].isna().all()
 
@@ -191,7 +194,7 @@ def axes_of(results: Results) -> list[str]:
     return [*results.factors, "method", "metric"]
 
 
-def curves_of(results: Results, figure: Figure) -> pd.DataFrame:
+def curves_of(results: Results, figure: FigureSpec) -> pd.DataFrame:
     """The points to draw. Only the kind "curve" can average them over the replicates."""
     metrics = [*figure.metric, figure.histogram] if figure.histogram else figure.metric
     rows = rows_where(results.curves, {**figure.where, "metric": metrics})

@@ -8,7 +8,7 @@ import pandas as pd
 
 from sparseclust_cli.common.errors import count, listing
 from sparseclust_cli.studies.config.levels import Where
-from sparseclust_cli.studies.config.schema import Figure, Table
+from sparseclust_cli.studies.config.schema import FigureSpec, TableSpec
 from sparseclust_cli.studies.report import check, exhibits
 from sparseclust_cli.studies.report.evidence import Tested, assess_claim
 from sparseclust_cli.studies.report.exhibits import Obstacle
@@ -71,13 +71,13 @@ class Findings:
         return Ranking.of(self.results, self.main_metric) if self.main_metric else None
 
     @cached_property
-    def tables(self) -> list[tuple[Table, Obstacle | None]]:
+    def tables(self) -> list[tuple[TableSpec, Obstacle | None]]:
         """The tables to show, each with what keeps it from being shown, if anything does."""
         tables = enumerate(exhibits.declared_tables(self.results), 1)
         return [(table, exhibits.obstacle_to(self.results, table, i)) for i, table in tables]
 
     @cached_property
-    def figures(self) -> list[tuple[Figure, Obstacle | None]]:
+    def figures(self) -> list[tuple[FigureSpec, Obstacle | None]]:
         """The figures to show, each with what keeps it from being shown, if anything does."""
         figures = enumerate(exhibits.declared_figures(self.results), 1)
         return [(figure, exhibits.obstacle_to(self.results, figure, i)) for i, figure in figures]

@@ -82,7 +82,8 @@ class Ranking:
     def sentences(self) -> list[str]:
         labels = self.results.labels
         scores = self.scores
-        first, last = scores.iloc[0], scores.iloc[-1]
+        first = scores.iloc[0]
+        last = scores.iloc[-1]
         opening = f"{labels.metric(self.metric)}, as a mean over {self.scope}"
         error = f" ({self.error_name} {self._number(first['se'])})" if self.has_errors else ""
         top = f"{self._number(first['mean'])}{error}"

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from sparseclust_cli.studies.config.schema import Exhibit, Table
+from sparseclust_cli.studies.config.schema import Exhibit, TableSpec
 from sparseclust_cli.studies.report.evidence import Tested
 from sparseclust_cli.studies.report.findings import Findings
 from sparseclust_cli.studies.report.tally import Tally, published_cells
@@ -49,7 +49,7 @@ def _entries(findings: Findings) -> Iterator[Entry]:
         name: {
             row
             for table in exhibits
-            if isinstance(table, Table)
+            if isinstance(table, TableSpec)
             for row in rows_where(cells, {**table.where, "metric": table.metric}).index
         }
         for name, exhibits in named.items()
@@ -62,7 +62,8 @@ def _entries(findings: Findings) -> Iterator[Entry]:
         tally = Tally.of(cells.loc[sorted(places.get(name, ()))])
         yield Entry(source, name, findings, tally, claims.get(name, []))
     for part in config.not_run:
-        yield Entry(paper, part.name, findings, Tally.of(cells[:0], part.cells), [], part.reason)
+        tally = Tally.of(cells[:0], n_unattempted=part.cells)
+        yield Entry(paper, part.name, findings, tally, claims=[], omitted=part.reason)
 
 
 def _order(name: str) -> tuple[bool, str, bool, list[int], str]:

@@ -9,7 +9,7 @@ import pandas as pd
 from sparseclust_cli.common.errors import count
 from sparseclust_cli.rendering.document import Grid, Span, Text
 from sparseclust_cli.studies.config.levels import spelling
-from sparseclust_cli.studies.config.schema import Table
+from sparseclust_cli.studies.config.schema import TableSpec
 from sparseclust_cli.studies.report import exhibits
 from sparseclust_cli.studies.report.exhibits import ShownTable
 from sparseclust_cli.studies.report.wording import decimals_for, fixed, joined
@@ -47,7 +47,7 @@ _EXPORTED = {
 }
 
 
-def result_table(results: Results, table: Table, index: int) -> ShownTable:
+def result_table(results: Results, table: TableSpec, index: int) -> ShownTable:
     """One of the config's tables, to which there is no `exhibits.obstacle_to`."""
     cells = exhibits.estimates_of(results, table)
     if table.mark_best:
@@ -75,7 +75,7 @@ def result_table(results: Results, table: Table, index: int) -> ShownTable:
     )
 
 
-def _with_best_marked(results: Results, table: Table, cells: pd.DataFrame) -> pd.DataFrame:
+def _with_best_marked(results: Results, table: TableSpec, cells: pd.DataFrame) -> pd.DataFrame:
     rows = exhibits.replicates_of(results, table)
     losses = rows.assign(value=exhibits.losses_of(results, table, rows)).dropna(subset="value")
     if losses.empty:
@@ -93,7 +93,7 @@ def _with_best_marked(results: Results, table: Table, cells: pd.DataFrame) -> pd
 class _Entries:
     """The text of each entry of one table, and the notes that explain it."""
 
-    def __init__(self, results: Results, table: Table, cells: pd.DataFrame) -> None:
+    def __init__(self, results: Results, table: TableSpec, cells: pd.DataFrame) -> None:
         self._results = results
         self._table = table
         self._cells = cells

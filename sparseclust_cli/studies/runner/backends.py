@@ -10,7 +10,7 @@ from joblib import cpu_count
 
 from sparseclust_cli.studies.results.log import FitRecord
 from sparseclust_cli.studies.runner.batch import Batch, Fit
-from sparseclust_cli.studies.runner.worker import Outcome, Workers
+from sparseclust_cli.studies.runner.worker import Outcome, WorkerPerThread
 
 #: A batch is pickled whole, and is rerun a fit at a time if its worker dies.
 _MAX_BATCH = 1000
@@ -30,7 +30,7 @@ class Backend(Protocol):
 class LocalBackend:
     def __init__(self, jobs: int | None) -> None:
         self._jobs = jobs or cpu_count()
-        self._workers = Workers()
+        self._workers = WorkerPerThread()
         self._threads = ThreadPoolExecutor(self._jobs)
 
     def capacity(self) -> int:

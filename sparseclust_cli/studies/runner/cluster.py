@@ -16,12 +16,12 @@ from sparseclust_cli.common.errors import InputError, RunError, describe
 from sparseclust_cli.common.spelling import option
 from sparseclust_cli.studies.runner.batch import Batch
 from sparseclust_cli.studies.runner.environment import computing_identity
-from sparseclust_cli.studies.runner.worker import Outcome, Workers
+from sparseclust_cli.studies.runner.worker import Outcome, WorkerPerThread
 
 _CONNECT_SECONDS = 10
 #: A worker whose run has vanished ends by itself after this long.
 _IDLE_SECONDS = 20
-_workers_by_run: dict[str, Workers] = {}
+_workers_by_run: dict[str, WorkerPerThread] = {}
 
 
 class ClusterBackend:
@@ -104,8 +104,8 @@ def _run_here(run: str, identity: dict[str, str], batch: Batch) -> Outcome:
         if identity.get(part) != value:
             raise RunError(f"a Dask worker has another version of {part}; install the same on all")
     multiprocessing.current_process().daemon = False  # A daemon may not start a process.
-    return _workers_by_run.setdefault(run, Workers(_IDLE_SECONDS)).run(batch)
+    return _workers_by_run.setdefault(run, WorkerPerThread(_IDLE_SECONDS)).run(batch)
 
 
 def _close_here(run: str) -> None:
-    _workers_by_run.setdefault(run, Workers()).close()
+    _workers_by_run.setdefault(run, WorkerPerThread()).close()

@@ -132,7 +132,7 @@ class Worker:
         return process.exitcode if process else None
 
 
-class Workers:
+class WorkerPerThread:
     """A worker for each thread that asks for one."""
 
     def __init__(self, idle_seconds: float | None = None) -> None:

@@ -3,10 +3,7 @@ import pytest
 from scipy.stats import multivariate_normal, norm
 
 from sparseclust_cli import KMeans, SPMClust
-from sparseclust_cli.methods.mixtures.nonparanormal import (
-    SortedColumns,
-    kendall_correlations,
-)
+from sparseclust_cli.methods.mixtures.nonparanormal import SortedColumns, kendall_correlations
 from sparseclust_cli.methods.mixtures.spm_clust import NonparanormalModel
 from sparseclust_cli.numerics.arrays import one_hot
 from sparseclust_cli.numerics.em import run_em

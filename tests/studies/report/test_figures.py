@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from matplotlib.figure import Figure as Canvas
+from matplotlib.figure import FigureSpec as Canvas
 from scipy import stats
 
 from sparseclust_cli.rendering.style import look
-from sparseclust_cli.studies.config.schema import Figure
+from sparseclust_cli.studies.config.schema import FigureSpec
 from sparseclust_cli.studies.report.figures.study import _Layout
 from tests.studies.report.scored import around, scored
 
@@ -19,7 +19,7 @@ UNEQUAL = {
 def drawn(scores, **spec):
     """The first panel."""
     looks = {name: look(index) for index, name in enumerate("abc")}
-    layout = _Layout(scored(scores).results, Figure(metric=["rand"], **spec), looks)
+    layout = _Layout(scored(scores).results, FigureSpec(metric=["rand"], **spec), looks)
     canvas = Canvas(layout.size)
     layout.draw(canvas)
     canvas.draw_without_rendering()

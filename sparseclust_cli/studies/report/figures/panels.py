@@ -18,7 +18,7 @@ from matplotlib.transforms import ScaledTranslation
 
 from sparseclust_cli.rendering.formulas import in_unicode
 from sparseclust_cli.rendering.style import DIVERGING, Look, histogram, typeset
-from sparseclust_cli.studies.config.schema import Figure
+from sparseclust_cli.studies.config.schema import FigureSpec
 from sparseclust_cli.studies.report.figures.folder import CHARACTER
 from sparseclust_cli.studies.report.wording import decimals_for, fixed
 from sparseclust_cli.studies.results import measures
@@ -60,7 +60,7 @@ def is_numeric(levels: Sequence[Any]) -> bool:
 class Panel:
     axes: Axes
     results: Results
-    spec: Figure
+    spec: FigureSpec
     #: The replicates or curves to draw, and the summary's cells that have a published value.
     rows: pd.DataFrame
     published: pd.DataFrame
@@ -82,7 +82,7 @@ class Panel:
         return self.published[self.published[self.spec.colour] == level]
 
 
-def centres(rows: pd.DataFrame, axes: list[str], spec: Figure) -> pd.DataFrame:
+def centres(rows: pd.DataFrame, axes: list[str], spec: FigureSpec) -> pd.DataFrame:
     """For each combination of `axes`, the `_middle` of `value`, and its bar's `_low` and `_high`."""
     found = measures.summarise(rows, axes, spec.measure)
     middle = found["mean"]

@@ -9,13 +9,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
-from matplotlib.figure import Figure as Canvas
+from matplotlib.figure import FigureSpec as Canvas
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from sparseclust_cli.rendering.formulas import in_unicode
 from sparseclust_cli.rendering.style import Look, look, typeset
-from sparseclust_cli.studies.config.schema import Figure
+from sparseclust_cli.studies.config.schema import FigureSpec
 from sparseclust_cli.studies.report import exhibits
 from sparseclust_cli.studies.report.exhibits import ShownFigure
 from sparseclust_cli.studies.report.figures import panels
@@ -34,7 +34,9 @@ _HANDLE = 0.62
 _IN_ROWS = ("dots", "ranks")
 
 
-def study_figure(results: Results, spec: Figure, index: int, folder: FigureFolder) -> ShownFigure:
+def study_figure(
+    results: Results, spec: FigureSpec, index: int, folder: FigureFolder
+) -> ShownFigure:
     """Draw one of the config's figures, to which there is no `exhibits.obstacle_to`."""
     layout = _Layout(results, spec, folder.looks)
     naming = exhibits.naming(results, spec, index)
@@ -46,7 +48,7 @@ def study_figure(results: Results, spec: Figure, index: int, folder: FigureFolde
 
 
 class _Layout:
-    def __init__(self, results: Results, spec: Figure, method_looks: dict[str, Look]) -> None:
+    def __init__(self, results: Results, spec: FigureSpec, method_looks: dict[str, Look]) -> None:
         self.results = results
         self.spec = spec
         self.kind: str = spec.kind
