@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from matplotlib.figure import FigureSpec as Canvas
+from matplotlib.figure import Figure as Canvas
 from scipy import stats
 
 from sparseclust_cli.rendering.style import look
