@@ -16,6 +16,7 @@ from sparseclust_cli.common.errors import RunError, count
 from sparseclust_cli.rendering.document import Command, Paragraph
 from sparseclust_cli.studies.report.wording import duration
 from sparseclust_cli.studies.runner.batch import Fit
+from sparseclust_cli.studies.runner.plan import Plan
 from sparseclust_cli.studies.runner.run import Watcher
 
 #: In a log, the first line of progress comes after this many seconds. The waits then double, up to
@@ -24,6 +25,15 @@ _FIRST_WAIT = 15
 _LONGEST_WAIT = 600
 #: Of each method. The summary counts them all.
 _FAILURES_SHOWN = 3
+
+
+def describe_plan(plan: Plan) -> str:
+    text = f"{count(plan.to_run, 'fit')} to run, {plan.reused:,} reused"
+    if plan.to_score:
+        text += f", {len(plan.to_score):,} of them to score again"
+    if plan.may_grow:
+        text += "; until_se may add more"
+    return text
 
 
 class Display(Watcher):
@@ -36,15 +46,15 @@ class Display(Watcher):
     def notice(self, text: str) -> None:
         console.say(text, "yellow")
 
-    def started(self, study: str, to_run: int, reused: int) -> None:
-        console.say(f"{study}: {count(to_run, 'fit')} to run, {reused:,} reused", "bold")
+    def started(self, study: str, plan: Plan) -> None:
+        console.say(f"{study}: {describe_plan(plan)}", "bold")
         self._study = study
-        self._total = to_run
+        self._total = plan.n_tasks
         self._done = 0
         self._failures = {}
         self._started = self._last_line = time.monotonic()
         self._wait = _FIRST_WAIT
-        if console.out.is_terminal and to_run:
+        if console.out.is_terminal and plan.n_tasks:
             columns = BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), TimeRemainingColumn()
             self._bar = Progress(
                 *columns,
@@ -53,8 +63,13 @@ class Display(Watcher):
                 refresh_per_second=4,
                 speed_estimate_period=120,
             )
-            self._task = self._bar.add_task("", total=to_run)
+            self._task = self._bar.add_task("", total=plan.n_tasks)
             self._bar.start()
+
+    def extended(self, n_tasks: int) -> None:
+        self._total += n_tasks
+        if self._bar:
+            self._bar.update(self._task, total=self._total)
 
     def advanced(self, n_fits: int) -> None:
         self._done += n_fits

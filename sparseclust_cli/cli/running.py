@@ -1,4 +1,4 @@
-"""The `run` and `merge` commands."""
+"""The `run`, `merge` and `verify` commands."""
 
 import faulthandler
 import sys
@@ -9,19 +9,26 @@ from functools import cache
 from pathlib import Path
 
 from sparseclust_cli.cli import console
-from sparseclust_cli.cli.progress import Display
+from sparseclust_cli.cli.progress import Display, describe_plan
 from sparseclust_cli.cli.reporting import next_steps
 from sparseclust_cli.common.errors import InputError, count
-from sparseclust_cli.rendering.document import Block, Command, Paragraph
+from sparseclust_cli.rendering.document import Block, Bullets, Command, Heading, Paragraph
 from sparseclust_cli.studies.report import digest
 from sparseclust_cli.studies.report.findings import Findings
 from sparseclust_cli.studies.results.log import FitLog
+from sparseclust_cli.studies.results.stored import read_stored, study_folders
+from sparseclust_cli.studies.results.summary import Results
+from sparseclust_cli.studies.runner import fitting
 from sparseclust_cli.studies.runner.backends import Backend, open_backend
-from sparseclust_cli.studies.runner.run import Run, execute, replay, survey
+from sparseclust_cli.studies.runner.batch import Fit
+from sparseclust_cli.studies.runner.plan import Run
+from sparseclust_cli.studies.runner.repeating import in_this_process, verify
+from sparseclust_cli.studies.runner.run import execute, survey
 from sparseclust_cli.studies.runner.shards import merge
 
 #: What a run may end with. With its opening and a log's lines of progress, it fits forty lines.
 _MOST_LINES = 33
+_MOST_DIFFERENCES = 10
 
 
 def run_all(runs: list[Run], fail_fast: bool) -> int:
@@ -84,8 +91,8 @@ def _conclude(studies: list[Findings], ending: list[Block]) -> None:
 
 def preview(runs: list[Run]) -> int:
     for run in runs:
-        plan, *_ = survey(run, FitLog(run.folder), console.say)
-        console.say(f"{run.study.name}: {count(plan.to_run, 'fit')} to run, {plan.reused:,} reused")
+        plan = survey(run, FitLog(run.folder), console.say).plan
+        console.say(f"{run.study.name}: {describe_plan(plan)}")
     return 0
 
 
@@ -100,12 +107,44 @@ def replay_one(runs: list[Run], replicate: int) -> int:
     if run.options.timeout:
         faulthandler.dump_traceback_later(run.options.timeout, exit=True)
     try:
-        scores = replay(run.study, unit, replicate)
+        with in_this_process(run.study.plugins, Fit(unit, replicate)):
+            data = fitting.draw(unit.source, unit.seed, replicate)
+            scores = fitting.score(unit, replicate, data, fitting.fit(unit, replicate, data))
     except (Exception, SystemExit):
         traceback.print_exc(file=sys.stderr)
         return 1
     finally:
         faulthandler.cancel_dump_traceback_later()
-    for name, value in scores.items():
-        console.say(f"{name}: {value!r}")
+    for score in scores:
+        if score.value is not None:
+            name = f"{score.metric} {score.name}" if score.name else score.metric
+            console.say(f"{name}: {score.value!r}")
     return 0
+
+
+def verify_all(
+    folder: Path, n_fits: int, jobs: int | None, data_dir: Path | None, timeout: float | None
+) -> int:
+    status = 0
+    with closing(open_backend(jobs, scheduler=None)) as backend:
+        for path in study_folders(folder):
+            results = Results.of(read_stored(path))
+            found = verify(results, backend, n_fits=n_fits, data_dir=data_dir, timeout=timeout)
+            outcome = f"all {count(found.n_values, 'value')} agree"
+            if found.differences:
+                outcome = f"{len(found.differences):,} of {count(found.n_values, 'value')} differ"
+                status = 1
+            repeated = f"repeated {found.n_fits:,} of {count(len(results.fits), 'fit')}"
+            blocks: list[Block] = [Heading(f"{results.manifest.study}: {repeated}, and {outcome}.")]
+            shown = found.differences[:_MOST_DIFFERENCES]
+            if len(shown) < len(found.differences):
+                shown.append(f"and {len(found.differences) - len(shown):,} more")
+            blocks.append(Bullets(shown, urgent=True))
+            if found.circumstances:
+                blocks += [Paragraph("Since the fits were made:"), Bullets(found.circumstances)]
+            else:
+                blocks.append(
+                    Paragraph("The files, the versions and the kind of machine are the same.")
+                )
+            console.show(blocks)
+    return status

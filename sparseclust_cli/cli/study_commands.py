@@ -28,12 +28,71 @@ Only = Annotated[
 DataDir = Annotated[
     Path | None, Option(metavar="DIR", help="Folder of public data. [default: the user's cache]")
 ]
+Jobs = Annotated[
+    int | None,
+    Option(min=1, metavar="N", help="Make N fits at a time. [default: one for each core]"),
+]
+Timeout = Annotated[
+    float | None,
+    Option(metavar="SECONDS", help="Count a fit as failed if it takes longer than this."),
+]
 BaseSeed = Annotated[int | None, Option(min=0, metavar="N", help="Replace the config's seed.")]
 
 
 def register(app: typer.Typer) -> None:
-    for command in (run, show, report, merge, list_, validate, generate, fetch):
+    for command in (
+        init,
+        run,
+        show,
+        report,
+        verify,
+        merge,
+        list_,
+        validate,
+        schema,
+        generate,
+        fetch,
+    ):
         app.command(command.__name__.rstrip("_"))(command)
+
+
+def init(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A folder for the new study.")],
+) -> None:
+    """Start a study of your own: a small config that runs as it stands, and a method to edit."""
+    from sparseclust_cli.cli.starting import write_template
+
+    write_template(folder)
+
+
+def schema() -> None:
+    """Print the JSON Schema of a study's config, by which an editor can complete and check it."""
+    from sparseclust_cli.cli.starting import schema_text
+
+    typer.echo(schema_text(), nl=False)
+
+
+def verify(
+    folder: Annotated[
+        Path, Argument(metavar="DIR", help="A study's folder, such as results/sas_grid.")
+    ],
+    fits: Annotated[
+        int,
+        Option(min=1, metavar="N", help="How many fits to repeat; at least one of each method."),
+    ] = 20,
+    jobs: Jobs = None,
+    data_dir: DataDir = None,
+    timeout: Timeout = None,
+) -> None:
+    """Repeat a sample of a study's stored fits, and say what differs.
+
+    This runs the code that is stored in the study's folder, so use it only on a folder that you
+    would trust as a script. It needs nothing else but any data files, and it writes nothing. It exits
+    with 1 if a value differs.
+    """
+    from sparseclust_cli.cli.running import verify_all
+
+    raise typer.Exit(verify_all(folder, fits, jobs, data_dir, timeout))
 
 
 def run(
@@ -46,17 +105,11 @@ def run(
         int | None, Option(min=1, metavar="N", help="Repeat each combination of settings N times.")
     ] = None,
     seed: BaseSeed = None,
-    jobs: Annotated[
-        int | None,
-        Option(min=1, metavar="N", help="Make N fits at a time. [default: one for each core]"),
-    ] = None,
+    jobs: Jobs = None,
     only: Only = None,
     settings: Changes = None,
     data_dir: DataDir = None,
-    timeout: Annotated[
-        float | None,
-        Option(metavar="SECONDS", help="Count a fit as failed if it takes longer than this."),
-    ] = None,
+    timeout: Timeout = None,
     scheduler: Annotated[
         str | None,
         Option(metavar="ADDRESS", help="Run on the Dask cluster whose scheduler has this address."),
@@ -105,7 +158,7 @@ def run(
     """
     from sparseclust_cli.cli import options, running
     from sparseclust_cli.studies.runner.options import RunOptions
-    from sparseclust_cli.studies.runner.run import Run
+    from sparseclust_cli.studies.runner.plan import Run
 
     # Every flag but these is a field of `RunOptions`, by the same name.
     own = ("configs", "fail_fast", "dry_run", "replay")

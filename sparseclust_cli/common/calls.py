@@ -40,6 +40,11 @@ class Call:
     def is_built_in(self) -> bool:
         return self.path.startswith(("sparseclust_cli.", "sparseclust_cli:"))
 
+    @property
+    def is_ours(self) -> bool:
+        """Whether it goes by a registered name. Anything else is the user's, or a library's."""
+        return self.name is not None
+
     def __call__(self, *positional: Any, **defaults: Any) -> Any:
         """Each call gets its own lists and mappings, since it may change them."""
         built = {k: v() if isinstance(v, Call) else deepcopy(v) for k, v in self.arguments.items()}

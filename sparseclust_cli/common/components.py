@@ -28,6 +28,8 @@ class Components:
         self._built_in = built_in
         self.folder = folder.resolve()
         self.plugins = Plugins(folder=self.folder)
+        #: Any files other than Python's that the plug-ins consist of.
+        self.other_files: list[Path] = []
         self._paths: dict[tuple[Kind, str], str] = {}
 
     def call(

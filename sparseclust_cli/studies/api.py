@@ -4,6 +4,7 @@ import inspect
 import logging
 from collections.abc import Callable, Sequence
 from contextlib import closing
+from dataclasses import replace
 from functools import wraps
 from pathlib import Path
 from typing import ParamSpec
@@ -14,7 +15,9 @@ from sparseclust_cli.studies.results.summary import Results
 from sparseclust_cli.studies.runner.backends import open_backend
 from sparseclust_cli.studies.runner.batch import Fit
 from sparseclust_cli.studies.runner.options import RunOptions
-from sparseclust_cli.studies.runner.run import Run, Watcher, execute
+from sparseclust_cli.studies.runner.plan import Run
+from sparseclust_cli.studies.runner.repeating import replay_stored
+from sparseclust_cli.studies.runner.run import Watcher, execute
 from sparseclust_cli.studies.runner.shards import merge
 
 Fields = ParamSpec("Fields")
@@ -26,6 +29,10 @@ class _Logging(Watcher):
 
     def failed(self, fit: Fit, error: str, replay: str) -> None:
         self.notice(f"failed: {fit.describe()}: {error}")
+
+
+def _replayable(results: Results) -> Results:
+    return replace(results, replayer=replay_stored)
 
 
 def _called_with_fields_of(
@@ -114,7 +121,7 @@ def run_study(options: RunOptions) -> Results:
     run = Run.of(options)
     with closing(open_backend(options.jobs, options.scheduler, options.wait)) as backend:
         results, _ = execute(run, lambda: backend, _Logging())
-    return results
+    return _replayable(results)
 
 
 def merge_results(folders: Sequence[str | Path], out: str | Path = "results") -> list[Results]:
@@ -147,7 +154,8 @@ def merge_results(folders: Sequence[str | Path], out: str | Path = "results") ->
     >>> len(results.fits)
     4
     """
-    return merge([Path(folder) for folder in folders], Path(out), _Logging().notice)
+    merged = merge([Path(folder) for folder in folders], Path(out), _Logging().notice)
+    return [_replayable(results) for results in merged]
 
 
 def load_results(folder: str | Path) -> Results:
@@ -174,7 +182,7 @@ def load_results(folder: str | Path) -> Results:
     found = study_folders(Path(folder))
     if len(found) > 1:
         raise InputError(f"{folder} holds {len(found)} studies; name one, such as {found[0]}")
-    return Results.of(read_stored(found[0]))
+    return _replayable(Results.of(read_stored(found[0])))
 
 
 def write_report(folder: str | Path, format: str = "markdown", figures: str | None = None) -> Path:

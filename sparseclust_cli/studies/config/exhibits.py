@@ -4,12 +4,13 @@ import inspect
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from sparseclust_cli.common.calls import Call
 from sparseclust_cli.common.errors import unknown
 from sparseclust_cli.rendering.formulas import untypeset
 from sparseclust_cli.studies.config.levels import selected
 from sparseclust_cli.studies.config.references import Axes
 from sparseclust_cli.studies.config.schema import OF_NUMBERS, Config, Exhibit, FigureSpec, TableSpec
-from sparseclust_cli.studies.config.strict_yaml import Document
+from sparseclust_cli.studies.config.strict_yaml import Document, Place
 from sparseclust_cli.studies.config.units import Unit
 
 #: The key at fault, and what is wrong with it.
@@ -26,7 +27,7 @@ def check_exhibits(config: Config, document: Document, units: list[Unit], axes: 
     metrics = {name: call.target for unit in units for name, call in unit.metrics.items()}
     is_as_written = not any(place[0] == "grid" for place in document.options)
     for section, exhibits in (("tables", config.tables), ("figures", config.figures)):
-        ids: list[str] = []
+        ids = [threshold.id.lower() for threshold in config.thresholds if threshold.id]
         for index, exhibit in enumerate[TableSpec | FigureSpec](exhibits):
             own = [unit for unit in units if _takes_part(unit, exhibit)]
             problems = [
@@ -43,6 +44,26 @@ def check_exhibits(config: Config, document: Document, units: list[Unit], axes: 
             ids.append((exhibit.id or "").lower())
             for key, message in problems:
                 raise document.error((section, index, key), message)
+
+
+def check_thresholds(
+    config: Config, document: Document, factors: Axes, metrics: dict[str, Call]
+) -> None:
+    """Check `thresholds` and `until_se`, both of which are about the means of numbers."""
+    places: list[tuple[Place, str]] = [(("until_se", name), name) for name in config.until_se]
+    places += [(("thresholds", i, "metric"), t.metric) for i, t in enumerate(config.thresholds)]
+    for place, name in places:
+        if "Curve" in declared_result(metrics[name].target):
+            raise document.error(place, f"{place[0]} needs numbers, and '{name}' gives curves")
+    if config.min_replicates and not config.until_se:
+        raise document.error(("min_replicates",), "min_replicates is of use only with until_se")
+    for index, threshold in enumerate(config.thresholds):
+        levels = factors.get(threshold.over, [""])
+        if not all(type(level) in (int, float) for level in levels):
+            problem = (
+                f"a threshold needs a factor whose levels are numbers, unlike {threshold.over}"
+            )
+            raise document.error(("thresholds", index, "over"), problem)
 
 
 def unprintable_formulas(config: Config) -> Iterator[str]:

@@ -40,6 +40,7 @@ _SECTIONS = (
     "quick",
     "tables",
     "figures",
+    "thresholds",
     "claims",
     "benchmark",
     "departures",

@@ -46,8 +46,14 @@ class Code:
         self._plugins = plugins
         self._packages: dict[str, Package | None] = {}
 
-    def reached_from(self, path: str, without: Collection[str] = ()) -> dict[str, str]:
-        """By module, the text of all that `module:name` can reach, bar the modules `without`."""
+    def reached_from(
+        self, path: str, without: Collection[str] = (), with_metrics: bool = True
+    ) -> dict[str, str]:
+        """By module, the text of all that `module:name` can reach, bar the modules `without`.
+
+        Not `with_metrics`, a plug-in's file is taken without the metrics that are defined in it, so
+        that they can be edited without making its methods fit again.
+        """
         found: dict[str, str] = {}
         seen = set(without)
         waiting = [path.replace(":", ".")]
@@ -66,13 +72,24 @@ class Code:
                 seen.add(module)
                 if file := self._read(module):
                     file_name, source = file
-                    found[module] = plain_text(source)
+                    is_whole = with_metrics or module not in self._plugins.files
+                    found[module] = plain_text(source, () if is_whole else self._free_metrics())
                     waiting += _followed_imports(module, file_name, source)
         return found
 
     def versions(self) -> dict[str, str]:
         """The versions of the libraries that were reached so far."""
         return {name: found.version for name, found in sorted(self._packages.items()) if found}
+
+    def _free_metrics(self) -> frozenset[str]:
+        """The plug-ins' functions that are marked as metrics, and that none of their code names."""
+        marked = set()
+        named = set()
+        for _, source in self._plugins.files.values():
+            own, mentioned = _metrics_and_names(source)
+            marked |= own
+            named |= mentioned
+        return frozenset(marked - named)
 
     def _package(self, module: str) -> "Package | None":
         """The library that a module belongs to, unless it is accounted for in another way."""
@@ -134,10 +151,11 @@ def digest_of_folders(*folders: str) -> str:
 
 
 @lru_cache(maxsize=4096)
-def plain_text(source: bytes) -> str:
-    """A file in one spelling, without comments and docstrings."""
+def plain_text(source: bytes, without: Collection[str] = ()) -> str:
+    """A file in one spelling, less its comments, its docstrings and the metrics `without`."""
     try:
         tree = ast.parse(source)
+        tree.body = [node for node in tree.body if _metric_name(node) not in without]
         for node in ast.walk(tree):
             body = getattr(node, "body", None)
             if isinstance(body, list):
@@ -145,6 +163,31 @@ def plain_text(source: bytes) -> str:
         return ast.unparse(tree)
     except (SyntaxError, ValueError, RecursionError):
         return repr(source)
+
+
+@lru_cache(maxsize=256)
+def _metrics_and_names(source: bytes) -> tuple[set[str], set[str]]:
+    """The functions that a file marks as metrics, and every name that it uses."""
+    try:
+        tree = ast.parse(source)
+    except (SyntaxError, ValueError):
+        return set(), set()
+    used = set()
+    for node in ast.walk(tree):
+        match node:
+            case ast.Name(name) | ast.Attribute(attr=name) | ast.alias(name):
+                used.add(name)
+    return set(filter(None, map(_metric_name, tree.body))), used
+
+
+def _metric_name(node: ast.stmt) -> str | None:
+    """The name of a function whose only decorator is `metric`."""
+    match node:
+        case ast.FunctionDef(
+            name, decorator_list=[ast.Call(ast.Name("metric") | ast.Attribute(attr="metric"))]
+        ):
+            return name
+    return None
 
 
 def _is_docstring(node: ast.AST) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
@@ -14,7 +15,7 @@ from sparseclust_cli.io.decoding import decode
 from sparseclust_cli.studies.config import bundled, strict_yaml
 from sparseclust_cli.studies.config.factors import with_factor_names
 from sparseclust_cli.studies.config.limits import MAX_CONFIG_BYTES
-from sparseclust_cli.studies.config.schema import Config
+from sparseclust_cli.studies.config.schema import Config, Range
 from sparseclust_cli.studies.config.strict_yaml import Document, Place
 
 
@@ -51,6 +52,7 @@ def read_config(path: Path, changes: Mapping[str, Any]) -> tuple[Config, Documen
     own = document.data.get("replicates")
     for dotted, value in changes.items():
         _change(document, dotted, value)
+    _expand_ranges(document)
     config = with_factor_names(_validate(document), document)
     return config, document, own if isinstance(own, int) else config.replicates
 
@@ -82,7 +84,9 @@ def _as_meant(config: dict[str, Any], dotted: str, value: Any) -> tuple[str, Any
         is_several = (is_factor and not is_level) or dotted == "metrics"
         value = parts if is_several else str(value)
     if is_factor:
-        return f"grid.{path}", value if isinstance(value, list) else [value]
+        return f"grid.{path}", value if isinstance(value, list) or _is_range(path, value) else [
+            value
+        ]
     return dotted, value
 
 
@@ -111,6 +115,48 @@ def _change(document: Document, dotted: str, value: Any) -> None:
     for known in (document.lines, document.written):
         for stale in [inner for inner in known if inner[: len(place)] == place]:
             del known[stale]
+
+
+def _is_range(path: str, levels: Any) -> bool:
+    """A mapping under a plain name is a set of named levels, and under a path it can only be this."""
+    return (
+        "." in path
+        and isinstance(levels, dict)
+        and not levels.keys().isdisjoint(["from", "to", "steps"])
+    )
+
+
+def _expand_ranges(document: Document) -> None:
+    grid = document.data.get("grid")
+    for path, levels in grid.items() if isinstance(grid, dict) else ():
+        if _is_range(path, levels):
+            try:
+                grid[path] = _levels_of(Range.model_validate(levels))
+            except ValidationError as error:
+                problem = min(error.errors(), key=lambda p: p["type"] != "unknown_key")
+                raise document.error(("grid", path), f"in a range, {_explain(problem)}") from None
+            except ValueError as error:
+                raise document.error(("grid", path), str(error)) from None
+
+
+def _levels_of(span: Range) -> list[float]:
+    ends = span.start, span.to
+    if span.log and min(ends) <= 0:
+        raise ValueError("a logarithmic range needs positive ends")
+    exact = (np.geomspace if span.log else np.linspace)(*ends, span.steps)
+    # Seeds derive from the levels, so they must be the numbers that one would have typed.
+    inner = [
+        float(f"{level:.4g}") if span.log else round(float(f"{level:.10g}"), 12)
+        for level in exact[1:-1]
+    ]
+    levels = [span.start, *(level + 0.0 for level in inner), span.to]
+    # From 10 up, rounding moves a level by at most a twentieth.
+    are_counts = all(end.is_integer() and end >= 10 for end in ends)
+    if are_counts if span.round is None else span.round:
+        levels = [float(round(level)) for level in exact]
+    if len(set(levels)) < len(levels):
+        raise ValueError(f"this range has fewer than {span.steps} different levels")
+    return [int(level) for level in levels] if all(map(float.is_integer, levels)) else levels
 
 
 def _validate(document: Document) -> Config:

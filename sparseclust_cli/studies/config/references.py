@@ -148,6 +148,10 @@ def _report_filters(config: Config) -> Iterator[tuple[Place, dict[str, list[Any]
         yield ("figures", index, "where"), figure.where
         yield ("figures", index), {str(name): [] for name in names}
         yield ("figures", index), {"metric": [*figure.metric, *filter(None, [figure.histogram])]}
+    yield ("until_se",), {"metric": list(config.until_se)}
+    for index, threshold in enumerate(config.thresholds):
+        yield ("thresholds", index, "where"), threshold.where
+        yield ("thresholds", index), {"metric": [threshold.metric], threshold.over: []}
     for index, claim in enumerate(config.claims):
         yield ("claims", index, "where"), claim.where
         yield ("claims", index), {"metric": [claim.metric], "method": claim.method}

@@ -50,18 +50,31 @@ def numerical_libraries() -> dict[str, str]:
 
 class Resolver:
     def __init__(
-        self, config: Config, document: Document, folder: Path, data_dir: Path | None
+        self,
+        config: Config,
+        document: Document,
+        folder: Path,
+        data_dir: Path | None,
+        copied_from: Path | None = None,
     ) -> None:
+        """`folder` holds the config and its plug-ins, which may be a copy of those in another.
+
+        Data files may then still be in the original, and watched files need not have been copied.
+        """
+        self._watches = copied_from is None
+        #: The files that the config watches.
+        self.watched_files: list[Path] = []
         self._document = document
         self._seed = config.seed
         truths = (str(exhibit.truth) for exhibit in (*config.tables, *config.figures))
         self._truths = {truth for truth in truths if truth.startswith(_REFERENCE)}
         self.components = Components(folder, built_in())
-        self.sources = Sources(self.components, data_dir)
+        self.sources = Sources(self.components, data_dir, also_in=copied_from)
         # Thousands of cells share a few methods, metrics and modules.
         self._estimators: dict[str, Call] = {}
         self._metrics: dict[Place, dict[str, Call]] = {}
-        self._digests: dict[tuple[str, tuple[str, ...]], str] = {}
+        self._digests: dict[tuple[str, tuple[str, ...], bool], str] = {}
+        self._scorers: dict[int, str] = {}
         self._contents: dict[str, list[str]] = {}
         self.code = Code(self.components.plugins)
         with self._locating({}, ("watch",)):
@@ -79,17 +92,19 @@ class Resolver:
             own_files = [] if "watch" in estimator.arguments else settings.get("watch") or []
             watched = self._watched_by_all + self._watched(own_files)
         metrics = self._metric_calls(draft.metrics)
-        calls = [estimator, *metrics.values(), *([source.generator] if source.generator else [])]
+        calls = [estimator, source.generator] if source.generator else [estimator]
         paths = {_FITTING, *(path for call in calls for path in call.paths())}
         preprocess = settings.get("preprocess")
         transforms = preprocess not in (None, "standardize", "center", "true_features")
+        fit_code = sorted(self._code_digest(path, transforms) for path in paths)
+        scorers = {name: self._scorer(call) for name, call in metrics.items()}
         depends_on = {
             "seed": str(self._seed),
             "data settings": source.exact_identity or source.identity,
             "data file": contents,
             "method settings": digest([estimator, preprocess]),
             "metrics": digest(metrics),
-            "code": digest(sorted(self._code_digest(path, transforms) for path in paths)),
+            "code": digest([fit_code, sorted(self._metric_code(*metrics.values()))]),
             "library versions": digest(numerical_libraries()),
         }
         splits_noise = "noise" not in estimator.arguments and settings.get("noise") == "singletons"
@@ -106,6 +121,8 @@ class Resolver:
             metrics=metrics,
             seed=self._seed,
             depends_on=depends_on,
+            fit_key=digest(depends_on | {"metrics": None, "code": fit_code}),
+            scorers=scorers,
             why_not_given_k=_why_not_given_k(estimator, _values(draft.method), source),
             splits_noise=splits_noise,
             truths=self._true_values(draft, source),
@@ -178,14 +195,27 @@ class Resolver:
             self._metrics[metrics.place] = calls
         return self._metrics[metrics.place]
 
-    def _code_digest(self, path: str, transforms: bool) -> str:
+    def _metric_code(self, *metrics: Call) -> set[str]:
+        paths = (path for call in metrics for path in call.paths())
+        return {self._code_digest(path, with_metrics=True) for path in paths}
+
+    def _scorer(self, metric: Call) -> str:
+        if id(metric) not in self._scorers:
+            code = sorted(self._metric_code(metric))
+            self._scorers[id(metric)] = digest([metric, code])
+        return self._scorers[id(metric)]
+
+    def _code_digest(self, path: str, transforms: bool = True, with_metrics: bool = False) -> str:
         unused = (_TRANSFORMS,) if path == _FITTING and not transforms else ()
-        if (path, unused) not in self._digests:
-            self._digests[path, unused] = digest(self.code.reached_from(path, without=unused))
-        return self._digests[path, unused]
+        key = path, unused, with_metrics
+        if key not in self._digests:
+            self._digests[key] = digest(self.code.reached_from(path, unused, with_metrics))
+        return self._digests[key]
 
     def _watched(self, names: str | Sequence[str]) -> list[str]:
         """Digests of the files that names or patterns match, beside the config."""
+        if not self._watches:
+            return []
         names = [names] if isinstance(names, str) else sorted(names)
         for name in (name for name in names if name not in self._contents):
             path = self.components.folder / Path(name).expanduser()
@@ -198,6 +228,7 @@ class Resolver:
             matches = [path] if path.exists() else sorted(path.parent.glob(path.name))
             if not (files := [match for match in matches if match.is_file()]):
                 raise ParameterError("watch", f"watch: no file matches {path}")
+            self.watched_files += files
             self._contents[name] = [digest(file.read_bytes()) for file in files]
         return [content for name in names for content in self._contents[name]]
 

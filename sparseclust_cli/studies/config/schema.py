@@ -1,6 +1,7 @@
 """The shape of a study's config. `docs/studies.md` explains each key."""
 
 import re
+from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -8,9 +9,27 @@ from pydantic_core import PydanticCustomError
 
 from sparseclust_cli.common.errors import unknown
 
+
+class _AlsoAccepts:
+    """Tells the JSON Schema of a further form, which a validator turns into the declared one."""
+
+    def __init__(self, form: Callable[[dict[str, Any]], dict[str, Any]]) -> None:
+        """`form` gives that form's schema from the declared one's."""
+        self._form = form
+
+    def __get_pydantic_json_schema__(self, core: Any, handler: Any) -> dict[str, Any]:
+        declared = handler(core)
+        return {"anyOf": [declared, self._form(declared)]}
+
+
+_OR_TEXT = _AlsoAccepts(lambda _: {"type": "string"})
 Item = TypeVar("Item")
 #: A list, where one item may stand alone.
-Several = Annotated[list[Item], BeforeValidator(lambda v: v if isinstance(v, list) else [v])]
+Several = Annotated[
+    list[Item],
+    BeforeValidator(lambda given: given if isinstance(given, list) else [given]),
+    _AlsoAccepts(lambda declared: declared.get("items", {})),
+]
 #: Factors, `method` or `metric`, each with the levels that are meant.
 Filter = dict[str, Several[Any]]
 Settings = dict[str, Any]
@@ -23,6 +42,7 @@ Reason = Annotated[str, Field(min_length=1)]
 
 
 def _shorthand(key: str) -> BeforeValidator:
+    """Lets a name stand for a mapping that has it under this key."""
     return BeforeValidator(lambda value: {key: value} if isinstance(value, str) else value)
 
 
@@ -60,7 +80,19 @@ def _flat_labels(labels: Any) -> Any:
     return {name: str(text) if type(text) in (int, float) else text for name, text in flat.items()}
 
 
-Inches = Annotated[float, BeforeValidator(_in_inches)]
+Inches = Annotated[float, BeforeValidator(_in_inches), _OR_TEXT]
+Labelling = Annotated[
+    dict[str, str],
+    BeforeValidator(_flat_labels),
+    _AlsoAccepts(
+        lambda _: {
+            "type": "object",
+            "additionalProperties": {"type": ["object", "string", "number"]},
+        }
+    ),
+]
+Size = Annotated[Several[Inches], Field(min_length=1, max_length=2)]
+FileName = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_-]{0,59}$")]
 
 
 class Section(BaseModel):
@@ -69,9 +101,10 @@ class Section(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
+        known = [field.alias or name for name, field in cls.model_fields.items()]
         for key in data if isinstance(data, dict) else ():
-            if key not in cls.model_fields:
-                context = {"key": key, "message": unknown("key", key, cls.model_fields)}
+            if key not in known:
+                context = {"key": key, "message": unknown("key", key, known)}
                 raise PydanticCustomError("unknown_key", "{message}", context)
         return data
 
@@ -99,7 +132,7 @@ class Exhibit(Section):
 
     name: str | None = None
     #: The name of its files, and its label in LaTeX.
-    id: Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_-]{0,59}$")] | None = None
+    id: FileName | None = None
     paper: str | None = None
     caption: str = ""
     metric: Annotated[Several[str], Field(min_length=1)]
@@ -149,7 +182,7 @@ class FigureSpec(Exhibit):
     panels: Several[str] = []
     spread: Literal["interval", "se", "sd", "quartiles", "none"] = "interval"
     #: The width, or the width and the height, in inches.
-    size: Annotated[Several[Inches], Field(min_length=1, max_length=2)] | None = None
+    size: Size | None = None
     #: Draw this replicate's curves, and not the mean of all.
     replicate: Annotated[int, Field(ge=0)] | None = None
     #: For "density", the metric whose curve holds the sample in x.
@@ -181,7 +214,7 @@ class FigureSpec(Exhibit):
 
 
 #: Another method, or other levels of some factors.
-Rival = Annotated[dict[str, Any], _shorthand("method")]
+Rival = Annotated[dict[str, Any], _shorthand("method"), _OR_TEXT]
 
 
 class Claim(Section):
@@ -292,6 +325,34 @@ class Benchmark(Section):
     about: dict[str, About] = {}
 
 
+class Threshold(Section):
+    """The level of a factor at which each method's mean score reaches a target."""
+
+    metric: str
+    #: A factor whose levels are numbers.
+    over: str
+    target: float
+    where: Filter = {}
+    caption: str = ""
+    #: The name of its files, and its label in LaTeX.
+    id: FileName | None = None
+    #: The width of its figure, or the width and the height, in inches.
+    size: Size | None = None
+
+
+class Range(Section):
+    """A factor's levels, evenly spaced from one number to another."""
+
+    start: float = Field(alias="from")
+    to: float
+    #: How many levels there are, with both ends.
+    steps: Annotated[int, Field(ge=2, le=10_000)]
+    #: Space them evenly on a logarithmic scale.
+    log: bool = False
+    #: Round them to whole numbers. By default that is done if both ends are, and are at least 10.
+    round: bool | None = None
+
+
 class Quick(Section):
     """The small size at which the option `quick` runs the study."""
 
@@ -300,27 +361,48 @@ class Quick(Section):
 
 
 class Config(Section):
+    """A study that compares clustering methods."""
+
+    #: The name of its folder of results; by default that of the config file.
     name: str | None = None
     title: str = ""
+    #: The paper that the study repeats.
     paper: str | None = None
     description: str = ""
+    #: All random numbers derive from it.
     seed: Annotated[int, Field(ge=0)] = 0
+    #: How often each cell is repeated; with until_se, the most.
     replicates: Annotated[int, Field(ge=1)] = 1
+    #: For some metrics, the Monte Carlo standard error at which a cell has enough replicates.
+    until_se: dict[str, Annotated[float, Field(gt=0)]] = {}
+    #: With until_se, the replicates that every cell has.
+    min_replicates: Annotated[int, Field(ge=2)] | None = None
+    #: One of generator, dataset and file, with its settings.
     data: Settings = {}
+    #: The factors: for a path such as data.separation, a list of levels or a range.
     grid: dict[str, Any] = {}
+    #: Exceptions to the grid.
     cases: list[Case] = []
-    methods: Annotated[dict[str, Annotated[Settings, _shorthand("method")]], Field(min_length=1)]
-    metrics: Annotated[Several[Annotated[Settings, _shorthand("metric")]], Field(min_length=1)]
+    #: By a name of your choice, each method with its parameters.
+    methods: Annotated[
+        dict[str, Annotated[Settings, _shorthand("method"), _OR_TEXT]], Field(min_length=1)
+    ]
+    #: What each fit is scored by.
+    metrics: Annotated[
+        Several[Annotated[Settings, _shorthand("metric"), _OR_TEXT]], Field(min_length=1)
+    ]
     #: Files that every fit depends on, besides Python code.
     watch: Several[str] = []
-    published: Several[Annotated[Published, _shorthand("table")]] = []
+    #: Tables of a paper's values, to set beside ours.
+    published: Several[Annotated[Published, _shorthand("table"), _OR_TEXT]] = []
     #: The method from which paired differences are taken; by default the first.
     reference: str | None = None
     benchmark: Benchmark | None = None
     #: The printed name of a factor, level, method, metric or data setting; or of `factor=level`.
-    labels: Annotated[dict[str, str], BeforeValidator(_flat_labels)] = {}
+    labels: Labelling = {}
     tables: list[TableSpec] = []
     figures: list[FigureSpec] = []
+    thresholds: list[Threshold] = []
     claims: list[Claim] = []
     departures: list[Departure] = []
     calibration: list[Calibration] = []

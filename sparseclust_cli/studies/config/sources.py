@@ -22,9 +22,13 @@ _KINDS = ("generator", "dataset", "file")
 class Sources:
     """Builds sources, and reads each fixed table once."""
 
-    def __init__(self, components: Components, data_dir: Path | None) -> None:
+    def __init__(
+        self, components: Components, data_dir: Path | None, also_in: Path | None = None
+    ) -> None:
+        """A file is looked for beside the config, in `data_dir`, and `also_in` that folder."""
         self._components = components
         self._data_dir = data_dir
+        self._also_in = also_in
         #: What the table reader assumed.
         self.notes: list[str] = []
         self._built: dict[str, tuple[Source, str]] = {}
@@ -98,7 +102,7 @@ class Sources:
         return load_named(name, self._data_dir)
 
     def _file(self, name: str, settings: dict[str, Any]) -> Dataset:
-        places = [self._components.folder, *([self._data_dir] if self._data_dir else [])]
+        places = [self._components.folder, *filter(None, [self._data_dir, self._also_in])]
         paths = [place / Path(name).expanduser() for place in places]
         path = next((path for path in paths if path.is_file()), paths[0])
         # A study's methods take plain numbers, and cannot leave out the cells that were filled in.

@@ -1,6 +1,7 @@
 """A study, checked and ready to run."""
 
 import inspect
+import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -12,6 +13,7 @@ from sparseclust_cli.common.plugins import Plugins
 from sparseclust_cli.common.spelling import option
 from sparseclust_cli.studies.config.exhibits import (
     check_exhibits,
+    check_thresholds,
     declared_result,
     unprintable_formulas,
 )
@@ -35,6 +37,8 @@ from sparseclust_cli.studies.config.strict_yaml import Document
 from sparseclust_cli.studies.config.units import Unit
 from sparseclust_cli.studies.datasets.catalogue import DATASETS
 
+#: In bytes. A larger watched file is data and not code, and is not copied to the results.
+_LARGEST_KEPT = 1_000_000
 _FOLDER_NAME = re.compile(r"\w[\w .()+,-]{0,99}")
 
 
@@ -53,6 +57,8 @@ class Study:
     notes: list[str]
     #: The version of each installed package that plug-ins use.
     packages: dict[str, str] = field(default_factory=dict)
+    #: The config and the user's files beside it, other than data, by their paths from its folder.
+    files: dict[str, bytes] = field(default_factory=dict)
 
     def cautions(self) -> list[str]:
         """What the user should know before any fit is made."""
@@ -118,6 +124,7 @@ def load_study(
     check_references(config, document, axes, added)
     check_directions(config, document, [name for name, m in metrics.items() if m["better"]])
     check_labels(config, document, {**added, **axes}, {key for d in drafts for key in d.data})
+    check_thresholds(config, document, grid.levels, calls)
     check_exhibits(config, document, units, {**added, **axes})
     published = _published_cells(config, document, path.parent, {**added, **axes})
     check_published_filters(config, document, {**added, **axes}, published)
@@ -132,7 +139,24 @@ def load_study(
         full_replicates=full_replicates,
         notes=list(dict.fromkeys(resolver.sources.notes)),
         packages=resolver.code.versions(),
+        files=_own_files(path, config, resolver),
     )
+
+
+def _own_files(path: Path, config: Config, resolver: Resolver) -> dict[str, bytes]:
+    folder = resolver.components.folder
+    tables = (folder / f"{spec.table.removesuffix('.csv')}.csv" for spec in config.published)
+    others = [*resolver.components.other_files, *resolver.watched_files, *tables]
+    small = (file for file in others if file.is_file() and file.stat().st_size <= _LARGEST_KEPT)
+    contents = {file: file.read_bytes() for file in (folder / path.name, *small)}
+    # These as the run read them, whatever has become of the files since.
+    contents |= {Path(name): source for name, source in resolver.components.plugins.files.values()}
+    inside = {Path(os.path.normpath(file)): content for file, content in contents.items()}
+    return {
+        file.relative_to(folder).as_posix(): content
+        for file, content in inside.items()
+        if file.is_relative_to(folder)
+    }
 
 
 def _split(levels: Iterable[Any], known: Iterable[Any]) -> list[Any]:

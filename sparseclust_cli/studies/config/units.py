@@ -26,7 +26,7 @@ class Source:
     #: The same with the types and order of a plug-in's arguments, which do not change the seeds.
     exact_identity: str | None = None
 
-    def seed(self, base: int, purpose: Literal["data", "fit"], replicate: int) -> int:
+    def seed(self, base: int, purpose: Literal["data", "fit", "score"], replicate: int) -> int:
         """Free of grid position and of the method, so all methods get the same draw."""
         hashed = hashlib.sha256(f"{base}/{self.identity}/{purpose}/{replicate}".encode()).digest()
         return int.from_bytes(hashed[: 16 if purpose == "data" else 4])  # sklearn takes 32 bits.
@@ -43,6 +43,10 @@ class Unit:
     seed: int
     #: A digest for each thing that the values depend on.
     depends_on: dict[str, str]
+    #: The same without the metrics. A stored fit with this key can be scored by others.
+    fit_key: str
+    #: For each metric, a digest of its settings and its code.
+    scorers: dict[str, str]
     #: Why the method is not told the number of clusters, unless the config means it to choose.
     why_not_given_k: str | None = None
     #: Whether each sample that the method labels as noise is scored as a cluster of its own.

@@ -40,6 +40,7 @@ def metric(
     label: str | None = None,
     better: Literal["higher", "lower"] | None = None,
     by: tuple[str, Sequence[str]] | None = None,
+    needs_model: bool = False,
 ) -> Callable[[Function], Function]:
     """Give a metric its printed name, and say which direction is good.
 
@@ -55,6 +56,9 @@ def metric(
     by : tuple of a name and a list of levels, optional
         A factor that the metric adds to the results. The metric then returns a dict with a number
         for each level, such as each pair of clusters.
+    needs_model : bool, default=False
+        Whether it uses more of the estimator than `labels_` and `get_support()`. Only those are
+        stored, so adding or editing such a metric makes the fits again.
 
     Returns
     -------
@@ -74,7 +78,7 @@ def metric(
     """
 
     def mark(function: Function) -> Function:
-        vars(function).update(label=label, better=better, by=by)
+        vars(function).update(label=label, better=better, by=by, needs_model=needs_model)
         return function
 
     return mark

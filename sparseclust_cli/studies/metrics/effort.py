@@ -14,13 +14,13 @@ def seconds(data: Dataset, fitted: Any) -> float:
     return float(fitted.fit_seconds_)
 
 
-@metric("Iterations")
+@metric("Iterations", needs_model=True)
 def n_iter(data: Dataset, fitted: Any) -> int | None:
     """The iterations that the returned fit took."""
     return getattr(fitted, "n_iter_", None)
 
 
-@metric("Share converged", better="higher")
+@metric("Share converged", better="higher", needs_model=True)
 def converged(data: Dataset, fitted: Any) -> float | None:
     """1 if the fit met its stopping rule, 0 if it reached its cap."""
     return float(fitted.converged_) if hasattr(fitted, "converged_") else None

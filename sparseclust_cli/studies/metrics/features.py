@@ -33,7 +33,7 @@ def n_selected(data: Dataset, fitted: Any) -> int | None:
     return None if kept is None else int(kept.sum())
 
 
-@metric("Total score of the selected features")
+@metric("Total score of the selected features", needs_model=True)
 def selected_score(data: Dataset, fitted: Any) -> float | None:
     """The sum of the method's own scores over the features that it kept. SAS maximises this."""
     kept = selection(data, fitted)
@@ -76,7 +76,7 @@ def feature_recall(data: Dataset, fitted: Any) -> float | None:
     return float(kept[data.support].mean())
 
 
-@metric("Dot product with the true direction", better="higher")
+@metric("Dot product with the true direction", better="higher", needs_model=True)
 def direction_overlap(data: Dataset, fitted: Any) -> float | None:
     """The absolute dot product of the estimated and true unit directions between two clusters."""
     if "direction" not in data.truth or not hasattr(fitted, "direction_"):

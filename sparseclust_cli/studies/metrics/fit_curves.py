@@ -66,7 +66,7 @@ def clustered_table(
     return rows
 
 
-@metric("Pair of clusters")
+@metric("Pair of clusters", needs_model=True)
 def pairwise_map(data: Dataset, fitted: Any) -> dict[str, Curve] | None:
     """For each pair of clusters, numbered from the smallest, which selected features separate it."""
     if not hasattr(fitted, "pairwise_support_") or not fitted.pairwise_support_.any():

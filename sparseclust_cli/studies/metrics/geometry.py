@@ -17,7 +17,7 @@ __all__ = ["dendrogram", "kmeans_cost", "true_classes", "voronoi_cells"]
 _DOTS_ON_A_DIAGONAL = 60
 
 
-@metric("k-means cost", better="lower")
+@metric("k-means cost", better="lower", needs_model=True)
 def kmeans_cost(data: Dataset, fitted: Any) -> float | None:
     """The sum of the squared distances from each sample to the nearest centre."""
     if not hasattr(fitted, "cluster_centers_"):
@@ -33,7 +33,7 @@ def true_classes(data: Dataset, fitted: Any) -> dict[str, Curve] | None:
     return {f"class {k}": Curve(*data.X[data.labels == k].T) for k in np.unique(data.labels)}
 
 
-@metric("Second feature")
+@metric("Second feature", needs_model=True)
 def voronoi_cells(data: Dataset, fitted: Any) -> dict[str, Curve] | None:
     """The samples of a table with two features, the centres, and the borders between their cells."""
     if not hasattr(fitted, "cluster_centers_") or data.X.shape[1] != 2:
@@ -44,7 +44,7 @@ def voronoi_cells(data: Dataset, fitted: Any) -> dict[str, Curve] | None:
     return {name: Curve(*points.T) for name, points in parts.items() if len(points)}
 
 
-@metric("Height of the merge")
+@metric("Height of the merge", needs_model=True)
 def dendrogram(data: Dataset, fitted: Any) -> Curve | None:
     """The tree of a hierarchical clustering as one line, with the samples at 1, 2, ... along x."""
     if not hasattr(fitted, "linkage"):

@@ -12,7 +12,7 @@ from sparseclust_cli.studies.metrics.base import metric
 __all__ = ["edge_f1", "precision_error", "right_k", "weight_error"]
 
 
-@metric("Relative error of the precisions", better="lower")
+@metric("Relative error of the precisions", better="lower", needs_model=True)
 def precision_error(data: Dataset, fitted: Any) -> float | None:
     """The Frobenius error over the true norm, averaged over clusters. A missed cluster scores 1."""
     found = _matched_precisions(data, fitted)
@@ -23,7 +23,7 @@ def precision_error(data: Dataset, fitted: Any) -> float | None:
     return float(np.mean(errors / np.linalg.norm(true, axis=(1, 2))))
 
 
-@metric("Edge F1", better="higher")
+@metric("Edge F1", better="higher", needs_model=True)
 def edge_f1(data: Dataset, fitted: Any) -> float | None:
     """The F1 score of the graphs' edges, for methods that estimate sparse precisions."""
     if not hasattr(fitted, "precisions_"):
@@ -36,7 +36,7 @@ def edge_f1(data: Dataset, fitted: Any) -> float | None:
     return float(2 * (edges & true).sum() / max(edges.sum() + true.sum(), 1))
 
 
-@metric("L1 error of the weights", better="lower")
+@metric("L1 error of the weights", better="lower", needs_model=True)
 def weight_error(data: Dataset, fitted: Any) -> float | None:
     """Between the sorted weights, the shorter list padded with zeros."""
     if "weights" not in data.truth:

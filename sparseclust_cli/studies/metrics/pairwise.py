@@ -38,7 +38,12 @@ def noninfo_pct(data: Dataset, fitted: Any) -> float | None:
     return 100 * float(kept[~data.support].mean())
 
 
-@metric("Equal means left apart (%)", better="lower", by=("cluster_pair", list(_PAIRS)))
+@metric(
+    "Equal means left apart (%)",
+    better="lower",
+    by=("cluster_pair", list(_PAIRS)),
+    needs_model=True,
+)
 def pairwise_noninfo_pct(data: Dataset, fitted: Any) -> dict[str, float | None]:
     """Of the informative features that do not separate a pair, the percentage said to.
 

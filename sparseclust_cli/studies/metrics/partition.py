@@ -77,7 +77,7 @@ def noise_share(data: Dataset, fitted: Any) -> float:
     return float(fitted.noise_share_)
 
 
-@metric("Share of tables whose clusters are called separate")
+@metric("Share of tables whose clusters are called separate", needs_model=True)
 def called_separate(data: Dataset, fitted: Any) -> bool | None:
     """Whether the method's verdict is "separate". Only `auto` has one."""
     return fitted.verdict_ == "separate" if hasattr(fitted, "verdict_") else None

@@ -21,7 +21,7 @@ __all__ = [
 ]
 
 
-@metric("Posterior error", better="lower")
+@metric("Posterior error", better="lower", needs_model=True)
 def posterior_error(data: Dataset, fitted: Any) -> float | None:
     """For two clusters, the mean absolute error of a posterior, under the better labelling (5.26)."""
     if data.n_clusters != 2:
@@ -30,32 +30,32 @@ def posterior_error(data: Dataset, fitted: Any) -> float | None:
     return None if total is None else total / (2 * len(data.X))
 
 
-@metric("Posterior error (Frobenius)", better="lower")
+@metric("Posterior error (Frobenius)", better="lower", needs_model=True)
 def posterior_error_frobenius(data: Dataset, fitted: Any) -> float | None:
     """The Frobenius distance between the posteriors, under the best labelling (5.27)."""
     total = _matched_distance(data, fitted, "sqeuclidean")
     return None if total is None else total**0.5
 
 
-@metric("Misclassified samples, rows misaligned")
+@metric("Misclassified samples, rows misaligned", needs_model=True)
 def misaligned_misclassified(data: Dataset, fitted: Any) -> float | None:
     """A diagnostic, not a score: compares the truth in label order with the fit in order of x."""
     return misclassified(*_misaligned(data, fitted))
 
 
-@metric("Rand index, rows misaligned")
+@metric("Rand index, rows misaligned", needs_model=True)
 def misaligned_rand(data: Dataset, fitted: Any) -> float | None:
     """A diagnostic: the Rand index of the truth in label order against the fit in order of x."""
     return rand(*_misaligned(data, fitted))
 
 
-@metric("Posterior error, rows misaligned")
+@metric("Posterior error, rows misaligned", needs_model=True)
 def misaligned_posterior_error(data: Dataset, fitted: Any) -> float | None:
     """A diagnostic: the posterior error of the truth in label order against the fit in order of x."""
     return posterior_error(*_misaligned(data, fitted))
 
 
-@metric("Posterior error (Frobenius), rows misaligned")
+@metric("Posterior error (Frobenius), rows misaligned", needs_model=True)
 def misaligned_posterior_error_frobenius(data: Dataset, fitted: Any) -> float | None:
     """A diagnostic: the Frobenius error of the truth in label order against the fit in order of x."""
     return posterior_error_frobenius(*_misaligned(data, fitted))

@@ -15,7 +15,7 @@ from sparseclust_cli.studies.metrics.base import Curve, metric
 __all__ = ["feature_scores", "projection", "rand_by_round", "symdiff_by_round", "tuning_curve"]
 
 
-@metric("Rand index")
+@metric("Rand index", needs_model=True)
 def rand_by_round(data: Dataset, fitted: Any, n_rounds: Count = 10) -> Curve | None:
     """The Rand index after each round of a hill climb."""
     truth = data.labels
@@ -24,7 +24,7 @@ def rand_by_round(data: Dataset, fitted: Any, n_rounds: Count = 10) -> Curve | N
     return _by_round(fitted, n_rounds, lambda labels, _: rand_indices(truth, labels)[0])
 
 
-@metric("Feature symmetric difference")
+@metric("Feature symmetric difference", needs_model=True)
 def symdiff_by_round(data: Dataset, fitted: Any, n_rounds: Count = 10) -> Curve | None:
     """Features wrongly kept or dropped after each round of a hill climb."""
     if data.support is None:
@@ -32,14 +32,14 @@ def symdiff_by_round(data: Dataset, fitted: Any, n_rounds: Count = 10) -> Curve 
     return _by_round(fitted, n_rounds, lambda _, support: (support != data.support).sum())
 
 
-@metric("Tuning criterion")
+@metric("Tuning criterion", needs_model=True)
 def tuning_curve(data: Dataset, fitted: Any) -> Curve | None:
     """The criterion against the setting that the method tuned."""
     tuning = getattr(fitted, "tuning_", None)
     return Curve(tuning.values, tuning.scores) if tuning else None
 
 
-@metric("Feature score")
+@metric("Feature score", needs_model=True)
 def feature_scores(data: Dataset, fitted: Any) -> dict[str, Curve] | None:
     """Each feature's score or weight, with the informative features placed first."""
     if data.support is None or not hasattr(fitted, "feature_scores_"):

@@ -28,70 +28,70 @@ __all__ = [
 ]
 
 
-@metric("Log-likelihood", better="higher")
+@metric("Log-likelihood", better="higher", needs_model=True)
 def log_likelihood(data: Dataset, fitted: Any) -> float | None:
     """The log-likelihood of the sample under the fitted mixture."""
     return getattr(fitted, "log_likelihood_", None)
 
 
-@metric("Weight 1")
+@metric("Weight 1", needs_model=True)
 def pi_1(data: Dataset, fitted: Any) -> float | None:
     """The weight of the lowest component."""
     return _estimate(fitted, "weights_", 0)
 
 
-@metric("Location 1")
+@metric("Location 1", needs_model=True)
 def mu_1(data: Dataset, fitted: Any) -> float | None:
     """The location of the lowest component."""
     return _estimate(fitted, "locations_", 0)
 
 
-@metric("Location 2")
+@metric("Location 2", needs_model=True)
 def mu_2(data: Dataset, fitted: Any) -> float | None:
     """The location of the second lowest component."""
     return _estimate(fitted, "locations_", 1)
 
 
-@metric("Weight 1")
+@metric("Weight 1", needs_model=True)
 def pi_1_trace(data: Dataset, fitted: Any) -> Curve | None:
     """`pi_1` after each iteration."""
     return _trace(fitted, "weights", 0)
 
 
-@metric("Location 1")
+@metric("Location 1", needs_model=True)
 def mu_1_trace(data: Dataset, fitted: Any) -> Curve | None:
     """`mu_1` after each iteration."""
     return _trace(fitted, "locations", 0)
 
 
-@metric("Location 2")
+@metric("Location 2", needs_model=True)
 def mu_2_trace(data: Dataset, fitted: Any) -> Curve | None:
     """`mu_2` after each iteration."""
     return _trace(fitted, "locations", 1)
 
 
-@metric("Log-likelihood")
+@metric("Log-likelihood", needs_model=True)
 def log_likelihood_trace(data: Dataset, fitted: Any) -> Curve | None:
     """The log-likelihood by iteration. Iteration 0 is the start."""
     values = getattr(fitted, "log_likelihoods_", None)
     return None if values is None else Curve(np.arange(len(values)), values)
 
 
-@metric("Gain in log-likelihood over the start", better="higher")
+@metric("Gain in log-likelihood over the start", better="higher", needs_model=True)
 def log_likelihood_gain(data: Dataset, fitted: Any) -> float | None:
     """The rise in log-likelihood from the Gaussian mixture at which a method began."""
     values = getattr(fitted, "log_likelihoods_", None)
     return None if values is None else values[-1] - values[0]
 
 
-@metric("Least gain in one iteration")
+@metric("Least gain in one iteration", needs_model=True)
 def least_gain(data: Dataset, fitted: Any) -> float | None:
     """The smallest step of the log-likelihood. Below 0 by more than rounding, the ascent failed."""
     values = getattr(fitted, "log_likelihoods_", None)
     return None if values is None else np.diff(values).min()
 
 
-@metric("Share of the gain made early")
+@metric("Share of the gain made early", needs_model=True)
 def early_gain(data: Dataset, fitted: Any, iterations: Count = 8) -> float | None:
     """The share of the whole rise in log-likelihood that the first `iterations` make."""
     values = getattr(fitted, "log_likelihoods_", None)
@@ -106,7 +106,7 @@ def sample_values(data: Dataset, fitted: Any) -> Curve:
     return Curve(data.X[:, 0], np.zeros(len(data.X)))
 
 
-@metric("Fitted density")
+@metric("Fitted density", needs_model=True)
 def fitted_density(data: Dataset, fitted: Any) -> dict[str, Curve] | None:
     """The fitted mixture and its weighted components."""
     if not hasattr(fitted, "component_densities"):
@@ -124,7 +124,7 @@ def true_density(data: Dataset, fitted: Any) -> dict[str, Curve] | None:
     return _curves(x, np.exp(data.truth["log_joint"](x)))
 
 
-@metric("Total variation from the true density", better="lower")
+@metric("Total variation from the true density", better="lower", needs_model=True)
 def density_error(data: Dataset, fitted: Any) -> float | None:
     """Half the integrated absolute difference between the fitted and the true mixture."""
     if "log_joint" not in data.truth or not hasattr(fitted, "component_densities"):

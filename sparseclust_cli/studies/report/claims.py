@@ -253,7 +253,9 @@ def _summarised(
     unit = results.config.benchmark.over if results.config.benchmark else "replicate"
     sides = {side: rows.assign(value=rows[side]) for side in ("_own", "_other")}
     cells = means(rows, axes).assign(**{k: means(v, axes)["mean"] for k, v in sides.items()})
-    totals = overall(rows, unit).assign(**{k: overall(v, unit)["mean"] for k, v in sides.items()})
+    totals = overall(rows, results.factors, unit)
+    for side, own in sides.items():
+        totals[side] = overall(own, results.factors, unit)["mean"]
     if claim.in_every_replicate and len(rows):
         # One replicate on the wrong side settles it, so there is no error to allow for.
         worst = rows.loc[rows.groupby(axes, sort=False, dropna=False)["value"].idxmin()]

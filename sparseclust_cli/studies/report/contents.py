@@ -18,6 +18,7 @@ AnyShown = TypeVar("AnyShown", bound=Shown)
 @dataclass(frozen=True)
 class Tables:
     ranking: ShownTable | None
+    thresholds: list[ShownTable]
     benchmarks: list[ShownTable]
     declared: list[ShownTable]
     paired: ShownTable | None
@@ -33,6 +34,7 @@ class Tables:
         ranking = findings.ranking
         return cls(
             ranking=ranking.table() if ranking and len(ranking.scores) > 1 else None,
+            thresholds=[found.table() for found in findings.thresholds],
             benchmarks=[benchmark.comparison_table(results, found, i) for i, found in comparisons],
             declared=[
                 with_cautions(
@@ -46,18 +48,26 @@ class Tables:
         )
 
     def all(self) -> list[ShownTable]:
-        every = [self.ranking, *self.benchmarks, *self.declared, self.paired, self.times]
+        every = [
+            self.ranking,
+            *self.thresholds,
+            *self.benchmarks,
+            *self.declared,
+            self.paired,
+            self.times,
+        ]
         return [table for table in every if table]
 
 
 @dataclass(frozen=True)
 class Figures:
+    thresholds: list[ShownFigure]
     benchmarks: list[ShownFigure]
     declared: list[ShownFigure]
     published: ShownFigure | None
 
     def all(self) -> list[ShownFigure]:
-        every = [*self.benchmarks, *self.declared, self.published]
+        every = [*self.thresholds, *self.benchmarks, *self.declared, self.published]
         return [figure for figure in every if figure]
 
 
@@ -91,7 +101,7 @@ def with_short_counts(results: Results, where: Where, shown: AnyShown) -> AnySho
         return shown
     counts = ", ".join(f"{results.labels.method(name)} {n or 'none'}" for name, n in fewest.items())
     note = (
-        f"Some of these means have fewer than the planned {results.config.replicates} "
-        f"replicates. The fewest for each method are: {counts}."
+        f"Some of these means have fewer than the planned {results.planned_in_words}. "
+        f"The fewest for each method are: {counts}."
     )
     return replace(shown, notes=[*shown.notes, note])

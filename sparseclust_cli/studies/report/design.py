@@ -143,7 +143,7 @@ def _replicates(results: Results) -> Iterator[str]:
     counts = results.fits.groupby([*results.manifest.factors, "method"]).size()
     replicates = count(done, "replicate")
     if counts.min() < done:
-        replicates = f"up to {replicates}"
+        replicates = f"{counts.min()} to {replicates}"
     subject = "Each setting" if results.manifest.factors else "The study"
     sharing = ""
     if results.has_fixed_data:
@@ -151,6 +151,12 @@ def _replicates(results: Results) -> Iterator[str]:
     elif results.fits["method"].nunique() > 1 and _share_data(results):
         sharing = ", and within a replicate all methods saw the same data"
     yield f"{subject} had {replicates}{sharing}."
+    if targets := results.config.until_se:
+        errors = joined(f"{se:g} for {results.labels.metric(name)}" for name, se in targets.items())
+        yield (
+            f"Replicates were added, up to {results.config.replicates}, until each method's Monte Carlo "
+            f"standard error was at most {errors}."
+        )
     if n_failed := len(results.failures):
         yield f"Of {count(results.n_fits, 'fit')}, {n_failed:,} failed, and the summaries leave them out."
 

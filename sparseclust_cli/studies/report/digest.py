@@ -45,7 +45,7 @@ class _Section:
 
 def digest(findings: Findings, screen: Screen, most_lines: int) -> list[Block]:
     """The title, cautions, ranking, misses and claims, with their lists cut to fit the lines."""
-    makers = (_title, _cautions, _ranking, _published, _claims)
+    makers = (_title, _cautions, _thresholds, _ranking, _published, _claims)
     sections = [section for make in makers if (section := make(findings, screen))]
     shown = [min(section.n_items, most_lines) for section in sections]
 
@@ -149,15 +149,30 @@ def _ranking(findings: Findings, screen: Screen) -> _Section | None:
         stored = f"{count(results.n_fits, 'fit')} stored. " if results.n_fits else ""
         return _Section([Paragraph(f"{stored}No metric with a good direction ranks the methods.")])
     table = findings.ranking.table()
-    rows = table.grid.rows
     # The title heads the column of names, which saves a line.
     grid = replace(table.grid, header=[table.title, *table.grid.header[1:]])
+    return _Section([], len(grid.rows), _rows(grid, "method"), weight=3)
 
+
+def _thresholds(findings: Findings, screen: Screen) -> _Section | None:
+    """The first of them, without its intervals where they would split the table."""
+    if not findings.thresholds:
+        return None
+    table = findings.thresholds[0].table()
+    if len(screen.lines([with_formulas(replace(table.grid, rows=table.grid.rows[:1]))])) > 4:
+        table = findings.thresholds[0].table(with_intervals=False)
+    grid = replace(table.grid, breaks=())
+    return _Section([Paragraph(f"{table.title}:")], len(grid.rows), _rows(grid, "row"), weight=4)
+
+
+def _rows(grid: Grid, noun: str) -> Callable[[int], list[Block]]:
     def first(n: int) -> list[Block]:
-        rest: list[Block] = [Paragraph(f"and {count(len(rows) - n, 'more method')}")]
-        return [replace(grid, rows=rows[:n]), *(rest if n < len(rows) else [])] if n else []
+        blocks: list[Block] = [replace(grid, rows=grid.rows[:n])] if n else []
+        if 0 < n < len(grid.rows):
+            blocks.append(Paragraph(f"and {count(len(grid.rows) - n, f'more {noun}')}"))
+        return blocks
 
-    return _Section([], len(rows), first, weight=3)
+    return first
 
 
 def _published(findings: Findings, screen: Screen) -> _Section | None:

@@ -43,24 +43,25 @@ def assess_claim(results: Results, claim: Claim) -> Tested:
     else:
         write = {"holds": writer.support, "undecided": writer.doubt, "fails": writer.shortfall}
         text = write[status](grounds)
-    fewest = _fewest_replicates(results, claim, parts)
-    planned = results.config.replicates
-    if fewest < planned:
-        text += f" This rests on as few as {fewest} of {planned} replicates."
+    shortest = _shortest_cell(results, claim, parts)
+    if shortest:
+        text += " This rests on as few as {} of {} replicates.".format(*shortest)
     leans_against = status == "fails"
     if status == "undecided" and not isinstance(grounds, CellCount):
         leans_against = _weakest(grounds)[1]["mean"] < -TIE
-    return Tested(claim, status, text, is_short=fewest < planned, leans_against=leans_against)
+    return Tested(claim, status, text, is_short=bool(shortest), leans_against=leans_against)
 
 
-def _fewest_replicates(results: Results, claim: Claim, parts: list[Leads]) -> int:
+def _shortest_cell(results: Results, claim: Claim, parts: list[Leads]) -> tuple[int, int] | None:
+    """Of the cells that lack some replicates, the fewest that one has, and how many it should."""
     own = {**claim.where, "method": claim.method, "metric": [claim.metric]}
     sides = [own]
     for rival in (*claim.beats, *claim.not_worse_than):
         sides.append(own | {factor: [level] for factor, level in rival.items()})
     # A cell in which every fit failed has no pairs, and shows only in the summary.
     cells = [*(part.cells for part in parts), *map(results.short_cells, sides)]
-    return int(min(n for rows in cells for n in rows["n"]))
+    counts = (pair for rows in cells for pair in zip(rows["n"], results.planned(rows)))
+    return min(((int(n), int(planned)) for n, planned in counts if n < planned), default=None)
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from sparseclust_cli.studies.report.evidence import Tested, assess_claim
 from sparseclust_cli.studies.report.exhibits import Obstacle
 from sparseclust_cli.studies.report.ranking import Ranking
 from sparseclust_cli.studies.report.tally import Tally, describe_claims, published_cells
+from sparseclust_cli.studies.report.thresholds import Thresholds
 from sparseclust_cli.studies.report.wording import flat, joined
 from sparseclust_cli.studies.results.summary import Results, rows_where
 from sparseclust_cli.studies.results.verdicts import DEPARTURES
@@ -82,9 +83,18 @@ class Findings:
         figures = enumerate(exhibits.declared_figures(self.results), 1)
         return [(figure, exhibits.obstacle_to(self.results, figure, i)) for i, figure in figures]
 
+    @cached_property
+    def thresholds(self) -> list[Thresholds]:
+        return Thresholds.all_of(self.results)
+
     @property
     def obstacles(self) -> list[Obstacle]:
-        return [obstacle for _, obstacle in (*self.tables, *self.figures) if obstacle]
+        found = [obstacle for _, obstacle in (*self.tables, *self.figures) if obstacle]
+        for index, rows in enumerate(self.results.thresholds_by_entry, 1):
+            if rows.empty:
+                reason = "this run has no numbers for it"
+                found.append(Obstacle(f"The config's threshold {index}", reason, is_error=False))
+        return found
 
     def paragraphs(self) -> list[str]:
         """What was found, in a sentence or two each on the methods, the published values and claims."""
@@ -121,6 +131,7 @@ class Findings:
             *self._on_failures(),
             *self.noise_notes({}),
             *self._on_extent(),
+            *(caveat for found in self.thresholds for caveat in found.caveats()),
             *self._on_fits(),
             *check.doubtful_reasons(self.results, self.claims),
         ]
@@ -183,8 +194,24 @@ class Findings:
         if n_lacking := sum(not obstacle.is_error for obstacle in self.obstacles):
             yield f"{n_lacking} of the tables and figures cannot be shown; the report names them."
 
+    def _on_precision(self) -> Iterator[str]:
+        """The cells that used up their replicates before they reached the standard error asked for."""
+        results = self.results
+        for metric, target in results.config.until_se.items():
+            cells = rows_where(results.cells, {"metric": [metric]})
+            missed = cells[
+                (cells["se"] > target) & (cells["_planned"] == results.config.replicates)
+            ]
+            if len(missed):
+                yield (
+                    f"{results.labels.metric(metric)}: after {count(results.config.replicates, 'replicate')}, "
+                    f"{len(missed):,} of {count(len(cells), 'mean')} still had a standard error above "
+                    f"{target:g}, of up to {missed['se'].max():.2g}."
+                )
+
     def _on_fits(self) -> Iterator[str]:
         results = self.results
+        yield from self._on_precision()
         if results.not_given_k:
             yield f"Not told K, the number of clusters: {listing(results.not_given_k, most=20)}."
         undefined = (
@@ -194,7 +221,7 @@ class Findings:
             yield f"{metric}: left out {count(n, 'value')} that came out NaN or infinite."
         if n_short := len(results.short_cells({})):
             yield (
-                f"Fewer than the planned {count(results.config.replicates, 'replicate')} "
+                f"Fewer than the planned {results.planned_in_words} "
                 f"stand behind {n_short:,} of {count(len(results.cells), 'mean')}."
             )
         warned = self.remarks("warning").drop(columns="reason").drop_duplicates()

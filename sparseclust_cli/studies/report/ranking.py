@@ -8,7 +8,7 @@ from sparseclust_cli.common.errors import count
 from sparseclust_cli.rendering.document import Grid, Text
 from sparseclust_cli.studies.report.exhibits import ShownTable, complete_blocks
 from sparseclust_cli.studies.report.wording import decimals_for, fixed, joined
-from sparseclust_cli.studies.results.contrasts import best_and_tied, means
+from sparseclust_cli.studies.results.contrasts import best_and_tied, means, over_cells
 from sparseclust_cli.studies.results.summary import Results
 
 #: A sentence names this many methods before it counts the rest.
@@ -26,6 +26,8 @@ class Ranking:
     n_scored_cells: int
     #: The replicates that all methods share, in the cell that has the fewest.
     fewest: int
+    #: The same where some of those planned are lacking, with the number that was planned.
+    shortest: tuple[int, int] | None
 
     @classmethod
     def of(cls, results: Results, metric: str) -> "Ranking | None":
@@ -36,7 +38,7 @@ class Ranking:
             return None
         benchmark = results.config.benchmark
         unit = benchmark.over if benchmark else "replicate"
-        by_unit = _by_unit(results, rows, unit)
+        by_unit = over_cells(rows, results.factors, ["method"], unit)
         sign = 1 if results.manifest.metrics[metric].better == "lower" else -1
         losses = by_unit.assign(value=sign * by_unit["value"])
         marks = best_and_tied(losses, [], unit, is_fixed=results.has_fixed_data and not benchmark)
@@ -44,6 +46,7 @@ class Ranking:
         if not benchmark:
             scores["se"] = scores["method"].map(_standard_errors(results, rows))
         sizes = rows.groupby([*results.factors, "method"], dropna=False).size()
+        planned = results.planned(sizes.reset_index(name="_size"))
         return cls(
             results=results,
             metric=metric,
@@ -51,6 +54,9 @@ class Ranking:
             n_cells=len(sizes) // len(scores),
             n_scored_cells=len(scored[[*results.factors, "metric"]].drop_duplicates()),
             fewest=int(sizes.min()),
+            shortest=min(
+                ((n, whole) for n, whole in zip(sizes, planned) if n < whole), default=None
+            ),
         )
 
     @property
@@ -60,15 +66,14 @@ class Ranking:
     @property
     def scope(self) -> str:
         """What the means are over, as in "20 settings"."""
-        planned = self.results.config.replicates
         if self.n_cells < self.n_scored_cells:
             scope = f"the {count(self.n_cells, 'setting')} that all methods ran"
         elif self.n_cells > 1:
             scope = count(self.n_cells, "setting")
         else:
             return count(self.fewest, "seed" if self.results.has_fixed_data else "replicate")
-        if self.fewest < planned:
-            scope += f" (as few as {self.fewest} of {planned} replicates)"
+        if self.shortest:
+            scope += " (as few as {} of {} replicates)".format(*self.shortest)
         return scope
 
     @property
@@ -122,19 +127,6 @@ class Ranking:
     def _number(self, value: float) -> str:
         errors = self.scores["se"][self.scores["se"] > 0]
         return fixed(value, decimals_for(self.scores["mean"].abs().max(), errors.min()))
-
-
-def _by_unit(results: Results, rows: pd.DataFrame, unit: str) -> pd.DataFrame:
-    """Each method's mean in each replicate or data set. Cells can share data, and so are no units."""
-    if unit == "replicate":
-        # Where fits failed, a replicate lacks some cells. It must not look the better for that.
-        cells = rows.groupby([*results.factors, "method"], dropna=False)["value"]
-        centre = cells.mean().groupby("method").mean()
-        deviations = rows["value"] - cells.transform("mean")
-        found = deviations.groupby([rows["method"], rows[unit]], sort=False).mean()
-        found -= found.groupby("method").transform("mean")
-        return found.add(centre, level="method").rename("value").reset_index()
-    return rows.groupby(["method", unit], sort=False)["value"].mean().reset_index()
 
 
 def _standard_errors(results: Results, rows: pd.DataFrame) -> pd.Series:

@@ -60,7 +60,7 @@ def study_page(findings: Findings, tables: Tables, figures: Figures) -> list[Blo
     config = results.config
     caveats = findings.caveats()
     notes = Notes(said=caveats)
-    drawn = [*figures.benchmarks, *figures.declared]
+    drawn = [*figures.thresholds, *figures.benchmarks, *figures.declared]
 
     def sections(*shown: ShownTable | ShownFigure | None) -> Iterator[Block]:
         for exhibit in filter(None, shown):
@@ -76,7 +76,7 @@ def study_page(findings: Findings, tables: Tables, figures: Figures) -> list[Blo
     for leading in drawn[:1]:
         page += [_picture(leading), Paragraph(Span(_caption(leading), "muted"))]
         notes.of(leading)
-    page += sections(tables.ranking)
+    page += sections(*tables.thresholds, tables.ranking)
     page += _design(results)
     page += sections(*tables.benchmarks, *tables.declared, *drawn[1:])
     page += comparison_page.claims_sections(findings)

@@ -64,6 +64,7 @@ def result_table(results: Results, table: TableSpec, index: int) -> ShownTable:
         columns=table.columns,
         entries=sides if has_published else {"": entries.ours},
         metrics=table.metric,
+        only_heading=measures.NAMES[table.measure].capitalize(),
     )
     unused = [] if has_published else ["published", "published_sd", "verdict", "role"]
     unused += [] if table.measure in ("mean", "bias") else ["sd"]
@@ -104,7 +105,6 @@ class _Entries:
         self._tuned = exhibits.tuned_methods(results, table.best_over) if table.best_over else set()
 
     def ours(self, cell: Cell) -> Text:
-        planned = self._results.config.replicates
         if not cell["n"] and cell["failed"]:
             return f"all {cell['failed']} failed"
         if not cell["n"]:
@@ -114,7 +114,7 @@ class _Entries:
         if cell["n"] > 1 and self._spread != "none":
             columns = ["_low", "_high"] if self._spread == "interval" else [self._spread]
             text += f" ({', '.join(fixed(cell[column], decimals) for column in columns)})"
-        remarks = _short_count(cell["n"], planned, "fits")
+        remarks = _short_count(cell["n"], cell["_planned"], "fits")
         if cell["method"] in self._tuned:
             remarks += (
                 f" [{self._results.labels.level(str(self._table.best_over), cell['_level'])}]"
@@ -202,6 +202,7 @@ def paired_table(results: Results, metric: str) -> ShownTable | None:
     if pairs.empty:
         return None
     cells = measures.summarise(pairs, [*results.factors, "method"])
+    cells["_planned"] = results.planned(cells)
     # A standard error over seeds says nothing about which method would do better on other data.
     is_simulated = ~_on_fixed_data(results, cells)
     is_tested = is_simulated & (cells["n"] > 1).to_numpy()
@@ -214,7 +215,7 @@ def paired_table(results: Results, metric: str) -> ShownTable | None:
         text = fixed(cell["mean"], decimals, sign="+")
         if cell["n"] > 1:
             text += f" ({fixed(cell['se'], decimals)})"
-        short = _short_count(cell["n"], results.config.replicates, "pairs")
+        short = _short_count(cell["n"], cell["_planned"], "pairs")
         return [Span(text, "strong"), short] if cell["_clear"] else text + short
 
     few_cells = len(results.factors) < 2 and len(cells) <= 10 * len(others)
@@ -300,6 +301,7 @@ def pivot(
     columns: Sequence[str],
     entries: Mapping[str, Callable[[Cell], Text]],
     metrics: Sequence[str] = (),
+    only_heading: str = "Value",
 ) -> Grid:
     """A grid in which each cell fills one column for each of `entries`, under that heading.
 
@@ -335,7 +337,7 @@ def pivot(
     ]
     corner = [labels.factor(axis) for axis in rows]
     if len(entries) == 1:
-        header = [heading or "Value" for heading in headings]
+        header = [heading or only_heading for heading in headings]
         return Grid([*corner, *header], body, len(rows), breaks=breaks)
     groups = [(heading, len(entries)) for heading in headings] if any(headings) else []
     header = [name for _ in headings for name in entries]

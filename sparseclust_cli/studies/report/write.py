@@ -19,6 +19,7 @@ from sparseclust_cli.studies.report.contents import (
 from sparseclust_cli.studies.report.figures.comparisons import benchmark_figure, published_figure
 from sparseclust_cli.studies.report.figures.folder import FigureFolder
 from sparseclust_cli.studies.report.figures.study import study_figure
+from sparseclust_cli.studies.report.figures.thresholds import threshold_figure
 from sparseclust_cli.studies.report.findings import Findings
 from sparseclust_cli.studies.report.index_page import index_page
 from sparseclust_cli.studies.report.journal import journal_files
@@ -113,7 +114,8 @@ def _draw(findings: Findings, folder: FigureFolder) -> Figures:
             figure = study_figure(results, spec, index, folder)
             figure = with_short_counts(results, {**spec.where, "metric": spec.metric}, figure)
             declared.append(with_cautions(findings, spec, figure))
-    return Figures(benchmarks, declared, published_figure(results, folder))
+    thresholds = [threshold_figure(found, folder) for found in findings.thresholds]
+    return Figures(thresholds, benchmarks, declared, published_figure(results, folder))
 
 
 def _write_page(path: Path, blocks: Sequence[Block]) -> None:

@@ -42,14 +42,9 @@ def means(rows: pd.DataFrame, axes: list[str]) -> pd.DataFrame:
     return cells.assign(se=(cells["sd"] / np.sqrt(cells["n"])).fillna(0.0)).reset_index()
 
 
-def overall(rows: pd.DataFrame, unit: str = "replicate") -> pd.DataFrame:
-    """The same for each method over all its cells.
-
-    Cells can share their data, so each replicate is averaged first and counts once. In a
-    benchmark that `unit` is the data set.
-    """
-    by_unit = rows.groupby(["method", unit], sort=False)["value"].mean().reset_index()
-    return means(by_unit, ["method"])
+def overall(rows: pd.DataFrame, factors: list[str], unit: str) -> pd.DataFrame:
+    """The same for each method over all its cells. `unit` is the replicate, or a benchmark's set."""
+    return means(over_cells(rows, factors, ["method"], unit), ["method"])
 
 
 def p_values(differences: pd.DataFrame) -> np.ndarray:
@@ -102,3 +97,30 @@ def best_and_tied(losses: pd.DataFrame, cell: list[str], unit: str, is_fixed: bo
     scores = scores.merge(behind[[*cell, "method", "_worse"]], how="left")
     scores["_tied"] = ~scores["_best"] & scores["_worse"].ne(True)
     return scores[[*cell[:-1], "method", "_best", "_tied"]]
+
+
+def over_cells(rows: pd.DataFrame, factors: list[str], kept: list[str], unit: str) -> pd.DataFrame:
+    """A `value` for each `unit` and each combination of the axes `kept`, averaged over the cells.
+
+    Cells can share their data, so they are not independent, but replicates are. The mean of these
+    values gives every cell the same weight, even where some have fewer replicates than others.
+    """
+    if unit != "replicate":
+        return (
+            rows.groupby(list(dict.fromkeys([*kept, unit])), sort=False)["value"]
+            .mean()
+            .reset_index()
+        )
+    cells = rows.groupby(list(dict.fromkeys([*kept, *factors])), dropna=False)["value"]
+    size = cells.transform("size")
+    centre = cells.transform("mean")
+    shares = rows[[*kept, unit]].assign(
+        _cells=1 / size, _centre=centre / size, value=(rows["value"] - centre) / size
+    )
+    sums = shares.groupby([*kept, unit], sort=False).sum()
+    whole = sums.groupby(kept, sort=False)
+    totals = whole.transform("sum")
+    values = (totals["_centre"] + whole["value"].transform("size") * sums["value"]) / totals[
+        "_cells"
+    ]
+    return values.rename("value").reset_index()

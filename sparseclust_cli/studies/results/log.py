@@ -4,9 +4,10 @@ It is a folder of parquet parts, each named by its sequence number and a digest 
 carry their unit's key, so rows from other settings can stay without ever being mistaken.
 """
 
+import copy
 import hashlib
 import json
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -30,6 +31,16 @@ class Score(NamedTuple):
     error: str | None = None
 
 
+class Partition(NamedTuple):
+    """What is stored of a fitted model, for other metrics to score. `runner/rescoring.py` packs it."""
+
+    #: A digest of the data to which it was fitted.
+    data: str
+    labels: bytes
+    #: The selected features; None for a method that selects none.
+    support: bytes | None
+
+
 class FitRecord(NamedTuple):
     key: str
     replicate: int
@@ -41,6 +52,14 @@ class FitRecord(NamedTuple):
     loaded: tuple[tuple[str, str], ...] = ()
     #: The share of the samples that the method labelled as noise.
     noise: float = 0.0
+    #: The other code that made it, if the user chose to keep it.
+    kept_from: str | None = None
+    #: The unit's `fit_key` and `scorers`.
+    fit_key: str | None = None
+    scorers: Mapping[str, str] = {}
+    partition: Partition | None = None
+    #: Why it was fitted again, if it was only to be scored. This is not stored.
+    why_refitted: str | None = None
 
     @property
     def first_error(self) -> str | None:
@@ -56,9 +75,13 @@ class FitRecord(NamedTuple):
             "warnings": "\n".join(self.warnings) or None,
             "loaded": json.dumps(self.loaded) if self.loaded else None,
             "noise": self.noise or None,
+            "kept_from": self.kept_from,
+            "fit_key": self.fit_key,
         }
-        for score in self.scores:
-            yield fit | score._asdict() | {"error": self.error or score.error}
+        for index, score in enumerate(self.scores):
+            row = fit | score._asdict()
+            row |= {"error": self.error or score.error, "scorer": self.scorers.get(score.metric)}
+            yield row | self.partition._asdict() if self.partition and not index else row
 
 
 SCHEMA = pa.schema(
@@ -76,6 +99,12 @@ SCHEMA = pa.schema(
         "kept_from": pa.string(),  # the other code that made the row, if the user chose to keep it
         "loaded": pa.string(),  # JSON
         "noise": pa.float64(),
+        "fit_key": pa.string(),
+        "scorer": pa.string(),
+        # These three stand only in the first row of a fit.
+        "data": pa.string(),
+        "labels": pa.binary(),
+        "support": pa.binary(),
     }
 )
 
@@ -120,6 +149,23 @@ class FitLog:
     def keys(self) -> set[str]:
         return {key for part in self._parts.values() for key in part["key"].unique().to_pylist()}
 
+    def keys_of_fits(self, fit_keys: Collection[str]) -> set[str]:
+        """The keys under which these fits are stored, each with its own metrics."""
+        wanted = pa.array(fit_keys, pa.string())
+        parts = (part.filter(pc.is_in(part["fit_key"], wanted)) for part in self._parts.values())
+        return {key for part in parts for key in part["key"].unique().to_pylist()}
+
+    def without(self, keys: Collection[str]) -> "FitLog":
+        """A view to read from, as if those keys had been dropped."""
+        view = copy.copy(self)
+        if keys:
+            unwanted = pa.array(keys, pa.string())
+            view._parts = {
+                path: part.filter(pc.invert(pc.is_in(part["key"], unwanted)))
+                for path, part in self._parts.items()
+            }
+        return view
+
     def table(self) -> pa.Table:
         """All rows, except those of attempts that a later one replaced."""
         table = pa.concat_tables([SCHEMA.empty_table(), *self._parts.values()])
@@ -147,8 +193,7 @@ class FitLog:
 
     def drop(self, keys: Collection[str]) -> None:
         if self.keys() & set(keys):
-            table = self.table()
-            self._replace(table.filter(pc.invert(pc.is_in(table["key"], pa.array(list(keys))))))
+            self._replace(self.without(keys).table())
 
     def _replace(self, table: pa.Table) -> None:
         """Replace the parts by one. The new one is written first, so a kill loses nothing."""

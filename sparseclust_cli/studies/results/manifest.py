@@ -1,6 +1,7 @@
 """`manifest.json`: all that a report needs to know about a run, besides its rows."""
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal
 
@@ -23,9 +24,12 @@ class UnitEntry(BaseModel):
     method: str
     key: str
     depends_on: dict[str, str]
+    fit_key: str | None = None
     absent: str | None = None
     #: Why the method was not told the number of clusters.
     untold: str | None = None
+    #: How many replicates it is to have, if that is not the number in the config.
+    replicates: int | None = None
     #: Whether it was certainly told the true number.
     is_given_true_k: bool = False
     #: The value of each `$data.NAME` that a table or figure takes as the truth.
@@ -93,6 +97,16 @@ class Manifest(BaseModel):
     former_units: list[FormerUnit] = []
     #: What each generator that was used says of itself, by name.
     generators: dict[str, str] = {}
+    #: The digest of each file that is kept in the folder `source`, by its path there.
+    sources: dict[str, str] = {}
+    #: Where data files were looked for, on the machine that ran the study.
+    config_folder: str = "."
+    data_dir: str | None = None
+
+    def set_replicates(self, by_key: Mapping[str, int]) -> None:
+        """Note how many replicates each unit is to have, where `until_se` decides that."""
+        for unit in self.units if self.config.until_se else ():
+            unit.replicates = by_key[unit.key]
 
     @property
     def origin(self) -> str:

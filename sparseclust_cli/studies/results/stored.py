@@ -21,6 +21,9 @@ from sparseclust_cli.studies.results.parquet import Damaged, read_parquet, write
 REPLICATES = "replicates.parquet"
 CURVES = "curves.parquet"
 SUMMARY = "summary.parquet"
+THRESHOLDS = "thresholds.parquet"
+#: The folder that keeps the config and the plug-ins.
+SOURCE = "source"
 REMARKS = "remarks.parquet"
 #: Lists the figures, tables and paragraphs that the latest report wrote beside its page.
 WRITTEN = ".reported"
@@ -63,6 +66,12 @@ class Stored:
     def units(self) -> pd.DataFrame:
         """The factors, method and key of each unit, in the config's order."""
         return unit_frame(self.manifest)
+
+    def planned(self, rows: pd.DataFrame) -> np.ndarray:
+        """For each row, the replicates that its cell is to have."""
+        place = [*self.manifest.factors, "method"]
+        planned = self.units[[*place, "_planned"]].astype(rows[place].dtypes.to_dict())
+        return rows[place].merge(planned, how="left")["_planned"].to_numpy(int)
 
     def once_each(self, rows: pd.DataFrame, by: Sequence[str] = ("method", "key")) -> pd.DataFrame:
         """The rows of each fit in the first cell that has it.
@@ -137,27 +146,29 @@ def read_stored(folder: Path) -> Stored:
 
 
 def unit_frame(manifest: Manifest) -> pd.DataFrame:
-    """The factors, method and key of each unit, in the config's order."""
+    """The factors, method, key and `_planned` replicates of each unit, in the config's order."""
     columns = {
         name: _column([unit.levels[name] for unit in manifest.units], levels)
         for name, levels in manifest.factors.items()
     }
     columns["method"] = [unit.method for unit in manifest.units]
-    return pd.DataFrame(columns | {"key": [unit.key for unit in manifest.units]})
+    columns["key"] = [unit.key for unit in manifest.units]
+    columns["_planned"] = [unit.replicates or manifest.config.replicates for unit in manifest.units]
+    return pd.DataFrame(columns)
 
 
 def assemble(folder: Path, manifest: Manifest, log: FitLog) -> Stored:
     """Pick the log's rows that answer the manifest's units, in an order free of scheduling."""
     table = log.table()
-    table = table.filter(pc.less(table["replicate"], manifest.config.replicates))
-    rows = table.drop_columns(["x", "y"]).to_pandas()
+    rows = table.drop_columns(["x", "y", "labels", "support"]).to_pandas()
     rows["undefined"] = pc.invert(pc.is_finite(table["value"])).fill_null(False).to_numpy()
     rows["row"] = np.arange(len(rows))
     rows["is_curve"] = pc.is_valid(table["x"]).to_numpy()
     units = unit_frame(manifest).rename_axis("_unit").reset_index()
     factors = list(manifest.factors)
     # Factors join last, since one may be called `name` or `row`.
-    rows = units[["_unit", "method", "key"]].merge(rows, on="key")
+    rows = units[["_unit", "method", "key", "_planned"]].merge(rows, on="key")
+    rows = rows[rows["replicate"] < rows["_planned"]].copy()
     rows["order"] = rows["metric"].map({name: i for i, name in enumerate(manifest.metrics)})
     rows = rows.sort_values(["_unit", "replicate", "order", "row"], ignore_index=True)
 

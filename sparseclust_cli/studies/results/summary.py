@@ -1,16 +1,21 @@
 """Means over replicates, with the published value and the verdict beside each."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from sparseclust_cli.studies.config.levels import Where, as_level, spelling
+from sparseclust_cli.common.errors import InputError, count, listing
+from sparseclust_cli.studies.config.factors import FactorNames
+from sparseclust_cli.studies.config.levels import Where, as_level, describe_levels, spelling
+from sparseclust_cli.studies.config.references import check_filter
+from sparseclust_cli.studies.dataset import Dataset
 from sparseclust_cli.studies.results.labels import Labels
-from sparseclust_cli.studies.results.stored import SUMMARY, Stored, write_frame
+from sparseclust_cli.studies.results.stored import SUMMARY, THRESHOLDS, Stored, write_frame
+from sparseclust_cli.studies.results.thresholds import THRESHOLD_COLUMNS, estimate_thresholds
 from sparseclust_cli.studies.results.verdicts import (
     DEPARTURES,
     calibration_of,
@@ -39,6 +44,13 @@ _COMPARISON = {
 }
 
 
+class Replay(NamedTuple):
+    """One replicate's data set, and the method as it was fitted to it."""
+
+    data: Dataset
+    fitted: Any
+
+
 @dataclass(frozen=True)
 class Results(Stored):
     """A study's results, as `run_study` and `load_results` return them.
@@ -62,6 +74,10 @@ class Results(Stored):
         A row for each fit.
     curves : DataFrame
         A row for each point of the curves that metrics returned.
+    thresholds : DataFrame
+        A row for each method and setting, if the config has `thresholds`.
+    replayer : callable
+        What `replay` calls.
     remarks : DataFrame
         A row for each warning, each fit that labelled samples as noise, and each fit that was kept
         from an earlier version.
@@ -76,6 +92,10 @@ class Results(Stored):
     """
 
     cells: pd.DataFrame
+    #: What makes a fit again. It is handed in, since nothing here may run a study's code by itself.
+    replayer: "Callable[[Results, Mapping[str, Any]], Replay] | None" = field(
+        default=None, kw_only=True, repr=False
+    )
 
     @classmethod
     def of(cls, stored: Stored) -> "Results":
@@ -99,6 +119,124 @@ class Results(Stored):
 
     def write_summary(self) -> None:
         write_frame(self.folder / SUMMARY, self.summary)
+        if self.config.thresholds:
+            write_frame(self.folder / THRESHOLDS, self.thresholds)
+
+    @cached_property
+    def thresholds_by_entry(self) -> list[pd.DataFrame]:
+        """For each entry of the config's `thresholds`, its rows of `thresholds`."""
+        found = []
+        for spec in self.config.thresholds:
+            rows = rows_where(self.replicates, {**spec.where, "metric": [spec.metric]})
+            rows = rows.dropna(subset="value")
+            others = [factor for factor in self.factors if factor != spec.over]
+            others = [factor for factor in others if rows.empty or rows[factor].notna().any()]
+            found.append(estimate_thresholds(rows, others, spec, self.config.seed))
+        return found
+
+    @property
+    def thresholds(self) -> pd.DataFrame:
+        """For each method, the level at which it reaches each target of the config's `thresholds`."""
+        found = [rows for rows in self.thresholds_by_entry if len(rows)]
+        if not found:
+            return pd.DataFrame(columns=THRESHOLD_COLUMNS)
+        rows = pd.concat(found, ignore_index=True)
+        factors = [name for name in rows if name not in THRESHOLD_COLUMNS]
+        return rows[[*factors, *THRESHOLD_COLUMNS]]
+
+    def worst(self, method: str, metric: str, n: int = 10, **levels: Any) -> pd.DataFrame:
+        """The replicates on which a method did worst, the worst first.
+
+        Parameters
+        ----------
+        method : str
+            The method's name in the config.
+        metric : str
+            A metric with a good direction.
+        n : int, default=10
+            How many to list.
+        **levels
+            For some factors, the level or the list of levels to look at.
+
+        Returns
+        -------
+        DataFrame
+            Rows of `replicates`, each of which `replay` takes. Fits that failed come first.
+        """
+        where = self._filter({**levels, "method": method, "metric": metric})
+        better = self.manifest.metrics[metric].better
+        if better is None:
+            raise InputError(f"no value of '{metric}' is the worst, since it has no good direction")
+        rows = rows_where(self.replicates, where)
+        rows = rows[rows["value"].notna() | (rows["status"] != "ok")]
+        rows = rows.sort_values(
+            "value", ascending=better == "higher", na_position="first", kind="stable"
+        )
+        return rows.head(n).reset_index(drop=True)
+
+    def replay(self, method: Any, replicate: int | None = None, **levels: Any) -> Replay:
+        """Make one fit again in this process, and return its data and its fitted method.
+
+        This runs the copy of the plug-ins that is stored with the results. If the fit fails, its
+        exception is raised.
+
+        Parameters
+        ----------
+        method : str, or a row
+            The method's name in the config. Or a row of `worst` or of `replicates`, which says all.
+        replicate : int, optional
+            Its number, counted from 0.
+        **levels
+            The level of each factor that has several.
+
+        Returns
+        -------
+        Replay
+            The pair `data`, which is a `Dataset`, and `fitted`.
+        """
+        place = self._place_of({"method": method} if isinstance(method, str) else method)
+        place |= levels
+        own = place.pop("replicate", None)
+        replicate = own if replicate is None else replicate
+        if replicate is None or not 0 <= replicate == int(replicate):
+            raise InputError(f"`replicate` must be a number from 0 up, not {replicate}")
+        units = rows_where(self.units, self._filter(place))
+        if units.empty:
+            raise InputError(f"the config skips {describe_levels(place)}")
+        if units["key"].nunique() > 1:
+            open_factors = [
+                factor for factor in self.manifest.factors if units[factor].nunique() > 1
+            ]
+            raise InputError(f"`replay` makes one fit; give the level of {listing(open_factors)}")
+        if self.replayer is None:
+            raise InputError("only what `run_study` or `load_results` returns can be replayed")
+        return self.replayer(self, units.to_dict("records")[0] | {"replicate": replicate})
+
+    def _place_of(self, row: Any) -> dict[str, Any]:
+        """The method, levels and replicate in a row, however pandas or the user gave that."""
+        if isinstance(row, pd.DataFrame):
+            if len(row) != 1:
+                raise InputError(f"`replay` takes one row, not {len(row)}; add .iloc[0]")
+            row = row.iloc[0]
+        given = row._asdict() if isinstance(row, tuple) and hasattr(row, "_asdict") else dict(row)
+        return self.place(given, [*self.manifest.factors, "method", "replicate"])
+
+    def _filter(self, given: Mapping[str, Any]) -> Where:
+        """A checked filter, from a level or a list of levels for each axis."""
+        names = FactorNames(self.config.grid)
+        where = {}
+        for axis, levels in given.items():
+            levels = levels if isinstance(levels, list | tuple) else [levels]
+            where[names.find(axis)] = [v.item() if isinstance(v, np.generic) else v for v in levels]
+        check_filter(where, self._levels)
+        return where
+
+    @cached_property
+    def _levels(self) -> dict[str, Any]:
+        """The levels of each factor, of "method" and of "metric", in the config's order."""
+        levels: dict[str, Any] = dict(m.by for m in self.manifest.metrics.values() if m.by)
+        levels |= self.manifest.factors
+        return levels | {"method": self.config.methods, "metric": self.manifest.metrics}
 
     @cached_property
     def not_given_k(self) -> dict[str, str]:
@@ -118,8 +256,14 @@ class Results(Stored):
     @property
     def n_planned(self) -> int:
         """The fits that the config asks for, on the data that are present."""
-        keys = {unit.key for unit in self.manifest.units if not unit.absent}
-        return self.config.replicates * len(keys)
+        present = self.units[[not unit.absent for unit in self.manifest.units]]
+        return int(present.drop_duplicates("key")["_planned"].sum())
+
+    @property
+    def planned_in_words(self) -> str:
+        """As in "50 replicates", or without a number if that differs from cell to cell."""
+        planned = self.units["_planned"].unique()
+        return count(planned[0], "replicate") if len(planned) == 1 else "replicates"
 
     @property
     def is_whole(self) -> bool:
@@ -141,7 +285,7 @@ class Results(Stored):
         """The cells that were run, but have fewer values than the planned replicates."""
         cells = rows_where(self.cells, where)
         was_run = cells["verdict"].fillna("").ne("not run")
-        return cells[(cells["n"] < self.config.replicates) & was_run]
+        return cells[(cells["n"] < cells["_planned"]) & was_run]
 
     @cached_property
     def labels(self) -> Labels:
@@ -152,9 +296,7 @@ class Results(Stored):
         self, axes: Sequence[str], keys: Iterable[tuple[Any, ...]], metrics: Sequence[str] = ()
     ) -> list[tuple[Any, ...]]:
         """Sort tuples of levels as the config lists them, or for metrics as `metrics` does."""
-        listed: dict[str, Any] = dict(m.by for m in self.manifest.metrics.values() if m.by)
-        listed |= self.manifest.factors
-        listed |= {"method": self.config.methods, "metric": metrics or self.manifest.metrics}
+        listed = self._levels | {"metric": metrics} if metrics else self._levels
         ranks = [{spelling(v): i for i, v in enumerate(listed.get(axis, ()))} for axis in axes]
         return sorted(keys, key=lambda key: [r.get(spelling(v), -1) for r, v in zip(ranks, key)])
 
@@ -194,12 +336,16 @@ def _moments(stored: Stored) -> pd.DataFrame:
     cells.insert(2, "se", cells["sd"] / np.sqrt(cells["n"]))
     cells = cells.reset_index()
     absent = _absent(stored)
-    return pd.concat([cells, absent], ignore_index=True) if len(absent) else cells
+    if len(absent):
+        cells = pd.concat([cells, absent], ignore_index=True)
+    return cells.assign(_planned=stored.planned(cells))
 
 
 def _absent(stored: Stored) -> pd.DataFrame:
     """Empty cells for the units that had no data, so that they show as not run."""
-    units = stored.units[[bool(unit.absent) for unit in stored.manifest.units]]
+    units = stored.units.drop(columns="_planned")[
+        [bool(unit.absent) for unit in stored.manifest.units]
+    ]
     wanted = {record["levels"]["metric"] for record in stored.manifest.published}
     wanted |= {metric for table in stored.config.tables for metric in table.metric}
     metrics = [m for m in stored.manifest.metrics if m in wanted] or list(stored.manifest.metrics)

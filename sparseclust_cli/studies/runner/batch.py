@@ -22,7 +22,7 @@ from sparseclust_cli.studies.config.levels import describe_levels
 from sparseclust_cli.studies.config.units import Unit
 from sparseclust_cli.studies.dataset import Dataset
 from sparseclust_cli.studies.results.log import FitRecord, Score, storable
-from sparseclust_cli.studies.runner import fitting, lifetime
+from sparseclust_cli.studies.runner import fitting, lifetime, rescoring
 from sparseclust_cli.studies.runner.loaded_files import executed
 
 #: A worker hands back what it has after this long, so that a kill loses little.
@@ -31,14 +31,26 @@ BATCH_SECONDS = 0.5
 GRACE_SECONDS = 1.0
 #: Of one fit. A warning that quotes an iteration's number could otherwise fill the log.
 _MAX_WARNINGS = 20
-#: The latest data set, by source, contents and replicate, with the warnings of its generator
-#: and the work that its fits can share.
-_Drawn = dict[tuple[str, str, int], tuple[Dataset, list[str], Memory]]
+
+
+class _Draw(NamedTuple):
+    """A data set, with the warnings of its generator and the work that its fits can share."""
+
+    data: Dataset
+    digest: str
+    warnings: list[str]
+    memory: Memory
+
+
+#: The latest one, by source, contents and replicate.
+_Drawn = dict[tuple[str, str, int], _Draw]
 
 
 class Fit(NamedTuple):
     unit: Unit
     replicate: int
+    #: The stored fit with the scores that are known, if only some others are wanted.
+    earlier: FitRecord | None = None
 
     def describe(self) -> str:
         return describe_levels(
@@ -47,7 +59,19 @@ class Fit(NamedTuple):
 
     def failure(self, error: str, seconds: float) -> FitRecord:
         scores = [Score(name) for name in self.unit.metrics]
-        return FitRecord(self.unit.key, self.replicate, seconds, storable(error), scores)
+        return self.record(seconds, scores)._replace(error=storable(error))
+
+    def record(self, seconds: float, scores: list[Score]) -> FitRecord:
+        unit = self.unit
+        return FitRecord(
+            key=unit.key,
+            replicate=self.replicate,
+            seconds=seconds,
+            error=None,
+            scores=scores,
+            fit_key=unit.fit_key,
+            scorers=unit.scorers,
+        )
 
 
 @dataclass(frozen=True)
@@ -99,8 +123,8 @@ def _thread_pools(n_modules: int) -> ThreadpoolController:
 
 
 def _attempt(fit: Fit, drawn: _Drawn, timeout: float | None) -> FitRecord:
-    unit, replicate = fit
-    which = unit.depends_on["data settings"], unit.depends_on["data file"], replicate
+    unit = fit.unit
+    which = unit.depends_on["data settings"], unit.depends_on["data file"], fit.replicate
     started = time.perf_counter()
     warned: list[str] = []
     try:
@@ -108,28 +132,52 @@ def _attempt(fit: Fit, drawn: _Drawn, timeout: float | None) -> FitRecord:
             if which not in drawn:
                 drawn.clear()
                 with _noting_warnings(warned):
-                    drawn[which] = fitting.draw(unit.source, unit.seed, replicate), warned, Memory()
-            data, on_drawing, memory = drawn[which]
-            warned = list(on_drawing)
-            with _noting_warnings(warned), sharing(memory):
-                fitted = fitting.fit(unit, replicate, data)
-                scores = fitting.score(unit, data, fitted, isolate=True)
-        record = FitRecord(
-            key=unit.key,
-            replicate=replicate,
-            seconds=fitted.fit_seconds_,
-            error=None,
-            scores=scores,
-            noise=fitted.noise_share_,
-        )
+                    data = fitting.draw(unit.source, unit.seed, fit.replicate)
+                drawn[which] = _Draw(data, rescoring.data_digest(data), warned, Memory())
+            warned = list(drawn[which].warnings)
+            with _noting_warnings(warned), sharing(drawn[which].memory):
+                record = (
+                    _scored_again(fit, drawn[which]) if fit.earlier else _fitted(fit, drawn[which])
+                )
     except OutOfTime as error:
         record = fit.failure(str(error), time.perf_counter() - started)
         lifetime.end_children()
     except BaseException as error:  # A plug-in may even call sys.exit.
         record = fit.failure(describe(error), time.perf_counter() - started)
+    loaded = executed().files() if unit.has_plugin else ()
     return record._replace(
-        warnings=tuple(warned), loaded=executed().files() if unit.has_plugin else ()
+        warnings=tuple(dict.fromkeys([*record.warnings, *warned])),
+        loaded=tuple(dict.fromkeys([*record.loaded, *loaded])),
     )
+
+
+def _fitted(fit: Fit, draw: _Draw) -> FitRecord:
+    fitted = fitting.fit(fit.unit, fit.replicate, draw.data)
+    # First, since a metric may change the labels.
+    partition = rescoring.partition_of(fitted, draw.digest)
+    scores = fitting.score(fit.unit, fit.replicate, draw.data, fitted, isolate=True)
+    record = fit.record(fitted.fit_seconds_, scores)
+    return record._replace(noise=fitted.noise_share_, partition=partition)
+
+
+def _scored_again(fit: Fit, draw: _Draw) -> FitRecord:
+    """Add the scores that a stored fit lacks. If what is stored will not do, it is made again."""
+    record = fit.earlier
+    assert record
+    assert record.partition
+    if record.partition.data != draw.digest:
+        return _fitted(fit, draw)._replace(why_refitted="the generator gave other data than before")
+    model = rescoring.StoredModel(record, record.partition)
+    scores = list(record.scores)
+    for name in rescoring.unscored(fit.unit, record):
+        try:
+            scores += fitting.score(
+                fit.unit, fit.replicate, draw.data, model, isolate=True, only=[name]
+            )
+        except rescoring.NeedsModel:
+            cause = f"the metric {name} needs the fitted model; it can say so with needs_model=True"
+            return _fitted(fit, draw)._replace(why_refitted=cause)
+    return record._replace(scores=scores)
 
 
 @contextmanager

@@ -11,6 +11,7 @@ import psutil
 from sparseclust_cli import __version__
 from sparseclust_cli.studies.config.fingerprint import computing_digest
 from sparseclust_cli.studies.config.resolve import numerical_libraries
+from sparseclust_cli.studies.config.units import digest
 
 
 def code_identity() -> dict[str, str]:
@@ -41,3 +42,11 @@ def _processor() -> str:
     lines = info.read_text().splitlines() if info.exists() else []
     names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
     return next(names, platform.processor())
+
+
+def file_digest(path: Path) -> str | None:
+    """None if the file cannot be read."""
+    try:
+        return digest(path.read_bytes())
+    except OSError:
+        return None

@@ -3,7 +3,7 @@
 This file's code is part of every result's identity, so keep here only what shapes values.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from numbers import Real
 from typing import Any
 
@@ -50,10 +50,24 @@ def fit(unit: Unit, replicate: int, data: Dataset) -> Any:
     return fitted
 
 
-def score(unit: Unit, data: Dataset, fitted: Any, isolate: bool = False) -> list[Score]:
+def score(
+    unit: Unit,
+    replicate: int,
+    data: Dataset,
+    fitted: Any,
+    *,
+    isolate: bool = False,
+    only: Collection[str] | None = None,
+) -> list[Score]:
     """With `isolate`, a metric that raises gets an error of its own and the others stand."""
     scores = []
+    seed = unit.source.seed(unit.seed, "score", replicate)
     for name, call in unit.metrics.items():
+        if only is not None and name not in only:
+            continue
+        if not call.is_built_in:
+            # Its value must not depend on whether the fit, or another metric, drew before it.
+            seed_globals(seed)
         try:
             scores += list(_scores(name, call, data, fitted))
         except Exception as error:

@@ -1,9 +1,10 @@
 """Take charge of a study's results folder, and say what in it cannot be reused."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
+from sparseclust_cli.common.disk import replacing
 from sparseclust_cli.common.errors import count, listing
 from sparseclust_cli.studies.config.units import Unit
 from sparseclust_cli.studies.results.log import FitLog
@@ -13,13 +14,16 @@ from sparseclust_cli.studies.results.stored import (
     CURVES,
     REMARKS,
     REPLICATES,
+    SOURCE,
     SUMMARY,
+    THRESHOLDS,
     assemble,
     reported_files,
 )
 from sparseclust_cli.studies.results.summary import Results
+from sparseclust_cli.studies.runner.environment import file_digest
 
-DERIVED = (REPLICATES, CURVES, REMARKS, SUMMARY)
+DERIVED = (REPLICATES, CURVES, REMARKS, SUMMARY, THRESHOLDS)
 _REPORTS = ("report.md", "report.html", "report.tex")
 
 
@@ -73,6 +77,19 @@ def begin(folder: Path, manifest: Manifest, log: FitLog) -> None:
         (folder / name).unlink(missing_ok=True)
 
 
+def keep_sources(folder: Path, files: Mapping[str, bytes], earlier: Manifest | None) -> None:
+    """Keep a copy of the config and the plug-ins, in place of the earlier run's."""
+    source = folder / SOURCE
+    for name, content in files.items():
+        with replacing(source / name) as file:
+            file.write(content)
+    for name in earlier.sources.keys() - files.keys() if earlier else ():
+        # Only what we wrote there, and nothing that the user has changed since.
+        is_inside = (source / name).resolve().is_relative_to(source.resolve())
+        if earlier and is_inside and file_digest(source / name) == earlier.sources[name]:
+            (source / name).unlink()
+
+
 def differences(before: dict[str, str], now: dict[str, str]) -> list[str]:
     """The parts of two units' `depends_on` that differ."""
     return [part for part in now | before if before.get(part) != now.get(part)]
@@ -86,6 +103,8 @@ def reasons_to_recompute(earlier: Manifest, units: list[Unit]) -> list[str]:
         old = before.get((frozenset(unit.levels.items()), unit.name))
         if old and old.key != unit.key:
             parts = differences(old.depends_on, unit.depends_on)
+            if old.fit_key == unit.fit_key:
+                parts = ["metrics, which need more than is stored of a fit,"]
             changed.setdefault(" and ".join(parts), Counter())[unit.name] += 1
     return [
         f"recomputing {listing(methods)} in {count(max(methods.values()), 'cell')}: the {what} changed"

@@ -15,7 +15,7 @@ from sparseclust_cli.common.errors import InputError, count, listing, shorten
 from sparseclust_cli.common.spelling import option
 from sparseclust_cli.studies.results.log import FitLog, loaded_files
 from sparseclust_cli.studies.results.manifest import Manifest, Shard
-from sparseclust_cli.studies.results.stored import study_folders
+from sparseclust_cli.studies.results.stored import SOURCE, study_folders
 from sparseclust_cli.studies.results.summary import Results
 from sparseclust_cli.studies.runner import folder as folders
 from sparseclust_cli.studies.runner.upgrades import former_units
@@ -128,10 +128,16 @@ def _join(shares: list[_Share], folder: Path, notify: Callable[[str], None]) -> 
     )
     with locked(folder, notify):
         log = FitLog(folder)
-        manifest.former_units = former_units(
-            folders.earlier_manifest(folder, notify), manifest, log
-        )
+        earlier = folders.earlier_manifest(folder, notify)
+        manifest.former_units = former_units(earlier, manifest, log)
         folders.begin(folder, manifest, log)
+        source = shares[0].folder / SOURCE
+        kept = (path for path in source.rglob("*") if path.is_file())
+        files = {path.relative_to(source).as_posix(): path for path in kept}
+        contents = {
+            name: files[name].read_bytes() for name in files.keys() & manifest.sources.keys()
+        }
+        folders.keep_sources(folder, contents, earlier)
         log.extend(pa.concat_tables(share.rows for share in shares))
         return folders.finish(folder, manifest, log)
 

@@ -78,7 +78,7 @@ class OldFits:
             "They stay on disk either way."
         ]
 
-    def rows(self) -> pa.Table:
+    def rows(self, units: Iterable[Unit]) -> pa.Table:
         """Copies of their rows under the present keys, marked with their origin."""
         table = self._log.table()
         taken = {(old, replicate): (key, origin) for old, replicate, key, origin in self._taken}
@@ -87,6 +87,9 @@ class OldFits:
         now = [taken[fit] for fit in fits if fit in taken]
         rows["key"] = [key for key, _ in now]
         rows["kept_from"] = [first or origin for first, (_, origin) in zip(rows["kept_from"], now)]
+        by_key = {unit.key: unit for unit in units}
+        rows["fit_key"] = [by_key[key].fit_key for key in rows["key"]]
+        rows["scorer"] = [by_key[k].scorers.get(m) for k, m in zip(rows["key"], rows["metric"])]
         return pa.table(rows, schema=SCHEMA)
 
 

@@ -22,6 +22,7 @@ from sparseclust_cli.studies.report.figures import panels
 from sparseclust_cli.studies.report.figures.folder import CHARACTER, LINE, PAGE_WIDTH, FigureFolder
 from sparseclust_cli.studies.report.figures.panels import Panel, is_numeric
 from sparseclust_cli.studies.results import measures
+from sparseclust_cli.studies.results.contrasts import over_cells
 from sparseclust_cli.studies.results.summary import Results, rows_where
 
 #: More would not fit a page.
@@ -88,8 +89,8 @@ class _Layout:
         rows = rows.assign(value=exhibits.losses_of(results, self.spec, rows))
         rows["value"] = rows.groupby(block, dropna=False)["value"].rank()
         unit = results.config.benchmark.over if results.config.benchmark else "replicate"
-        kept = list(dict.fromkeys([*self.spec.panels, "metric", "method", unit]))
-        return rows.groupby(kept, sort=False)["value"].mean().reset_index()
+        kept = list(dict.fromkeys([*self.spec.panels, "metric", "method"]))
+        return over_cells(rows, results.factors, kept, unit)
 
     def _varying(self) -> list[str]:
         """The axes that have several levels here, and that the config has not put into panels."""
