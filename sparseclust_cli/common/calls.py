@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from sparseclust_cli.common.functions import FunctionEstimator
 from sparseclust_cli.common.parameters import parameters_of
 from sparseclust_cli.common.shared import clock
 
@@ -30,6 +31,8 @@ class Call:
     redundant: frozenset[str] = frozenset()
     #: The registered name of a built-in. Keys hold it and not the path, so that modules can move.
     name: str | None = None
+    #: Whether the target is a function that clusters data. The call then gives an estimator of it.
+    takes_data: bool = False
 
     @property
     def target(self) -> Any:
@@ -48,6 +51,8 @@ class Call:
     def __call__(self, *positional: Any, **defaults: Any) -> Any:
         """Each call gets its own lists and mappings, since it may change them."""
         built = {k: v() if isinstance(v, Call) else deepcopy(v) for k, v in self.arguments.items()}
+        if self.takes_data:
+            return FunctionEstimator(self.target, defaults | built)
         return self.target(*positional, **(defaults | built))
 
     def paths(self) -> list[str]:
@@ -89,7 +94,7 @@ def _exact(value: Any) -> Any:
 
 
 def cluster_count_argument(target: Any) -> str | None:
-    """The argument of a class that certainly takes the number of clusters, or None."""
+    """The argument of a method that certainly takes the number of clusters, or None."""
     known = parameters_of(target)
     # In PCA and its kin, `n_components` counts dimensions.
     bases = getattr(target, "__mro__", ())
@@ -100,7 +105,10 @@ def cluster_count_argument(target: Any) -> str | None:
 
 def build(call: Call, n_clusters: Any, seed: int) -> Any:
     """The estimator. Arguments that the call spells out win over `n_clusters` and `seed`."""
-    offered = {"random_state": seed} if "random_state" in parameters_of(call.target) else {}
+    known = parameters_of(call.target)
+    offered: dict[str, Any] = {"random_state": seed} if "random_state" in known else {}
+    if call.takes_data and "rng" in known:
+        offered["rng"] = np.random.default_rng(seed)
     argument = call.clusters_argument or cluster_count_argument(call.target)
     if argument and n_clusters is not None:
         offered[argument] = n_clusters

@@ -11,6 +11,7 @@ from typing import Any, Literal
 
 from sparseclust_cli.common.calls import Call, canonical, cluster_count_argument
 from sparseclust_cli.common.errors import InputError, describe, shorten, unknown
+from sparseclust_cli.common.functions import takes_data
 from sparseclust_cli.common.parameters import ParameterError, check_arguments, parameters_of
 from sparseclust_cli.common.plugins import Plugins
 
@@ -46,7 +47,10 @@ class Components:
             clusters_argument = clusters_argument or cluster_count_argument(target)
             supplied = {clusters_argument: 2} if clusters_argument else {}
             supplied |= {"random_state": 0} if "random_state" in known else {}
-        check_arguments(target, supplied | built, FILLED[kind])
+        is_function = kind == "method" and takes_data(target, supplied | built)
+        if is_function and "rng" in known:
+            supplied["rng"] = 0
+        check_arguments(target, supplied | built, 1 if is_function else FILLED[kind])
         if kind == "method":
             _check_foreign_estimator(target, supplied | built)
         call = Call(
@@ -54,6 +58,7 @@ class Components:
             arguments,
             clusters_argument=None if clusters_argument == "n_clusters" else clusters_argument,
             name=name if name in self._built_in[kind] else None,
+            takes_data=is_function,
         )
         if call.is_built_in:
             return without_defaults(call, supplied)
