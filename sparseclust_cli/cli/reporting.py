@@ -92,7 +92,8 @@ def _full_tables(findings: Findings, spread: str | None) -> list[Block]:
         blocks += [_GAP, block]
     for heading, claims in findings.claims_by_source.items():
         items = [
-            f"{t.status.capitalize()}: {flat(t.claim.text)} {t.evidence}".strip() for t in claims
+            f"{tested.status.capitalize()}: {flat(tested.claim.text).removesuffix('.')}. {tested.evidence}".strip()
+            for tested in claims
         ]
         blocks += [_GAP, Heading(heading), Bullets(items)]
     return blocks

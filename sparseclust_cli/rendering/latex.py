@@ -63,6 +63,7 @@ _TABLE_STYLE = (
 #: and that of our own pages.
 _PAPER_WIDTH = 78
 _PAGE_WIDTH = 112
+_CHARACTERS_AN_INCH = 16.3
 #: A tabular cannot break across pages. This many lines leave room for a caption on an article's.
 _LINES_A_PAGE = 44
 _FORMS = {"strong": r"\textbf{%s}", "alert": r"\textbf{%s}", "code": r"\texttt{%s}"}
@@ -74,11 +75,17 @@ def render(blocks: Sequence[doc.Block], folder: Path) -> str:
     return f"{_PREAMBLE}{body}\n\\end{{document}}\n"
 
 
-def table_fragment(grid: doc.Grid, caption: doc.Text, label: str) -> str:
-    """A floating table. One that is too large for a page goes on in further floats of its number."""
+def table_fragment(
+    grid: doc.Grid, caption: doc.Text, label: str, inches: float | None = None
+) -> str:
+    """A floating table. One that is too large for a page goes on in further floats of its number.
+
+    `inches` is the width of the text, if that is not an article's.
+    """
+    width = int(_CHARACTERS_AN_INCH * inches) if inches else _PAPER_WIDTH
     floats: list[list[str]] = []
     room = 0
-    for tabular, height in _tabulars(grid, _PAPER_WIDTH):
+    for tabular, height in _tabulars(grid, width):
         if height > room:
             floats.append([])
             room = _LINES_A_PAGE

@@ -68,6 +68,10 @@ FIGURE_FORMATS = ("png", "svg", "pdf")
 _UNDATED: dict[str, dict[str, Any]] = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 
 
+class TooSmall(ValueError):
+    """A figure's labels leave no room for its panels. The message is its size."""
+
+
 class Look(NamedTuple):
     colour: str
     marker: str
@@ -100,9 +104,14 @@ def drawing(
     settings = _SETTINGS | _FOR_PRINT if for_print else _SETTINGS
     with mpl.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        if for_print:
+            warnings.filterwarnings("error", "constrained_layout not applied")
         figure = Figure(figsize=(width, height), dpi=130, layout="constrained")
         yield figure
-        settle(figure)
+        try:
+            settle(figure)
+        except UserWarning:
+            raise TooSmall(f"{width:.1f} by {height:.1f} inches") from None
         for suffix in _UNDATED.keys() & {path.suffix, *also}:
             with replacing(path.with_suffix(suffix)) as file:
                 figure.savefig(file, format=suffix[1:], dpi=300, metadata=_UNDATED[suffix])

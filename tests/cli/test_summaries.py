@@ -185,3 +185,37 @@ def test_what_only_the_results_show_to_be_undrawable_is_an_error(tmp_path, exhib
     assert reason in " ".join(run(tmp_path, config).split())
     assert reason in sparseclust("report", cwd=tmp_path, expect=2).split("error:")[1]
     assert reason in (tmp_path / "results/s/report.md").read_text()
+
+
+def test_a_factor_that_tunes_one_method_is_no_setting_of_the_others(tmp_path):
+    config = """
+        replicates: 3
+        data: {generator: 'parts:halves'}
+        grid: {methods.coin.salt: [1, 2]}
+        methods: {coin: 'parts:Coin', noisy: {method: 'parts:Fixed', labels: [0, 0, 0, -1, -1, -1]}}
+        metrics: rand
+        tables: [{id: second, metric: rand, where: {salt: 2}}, {id: best, metric: rand, best_over: salt}]
+        claims: [{text: Noisy is poor., metric: rand, method: noisy, at_most: 0.5}]
+        """
+    assert "mean over 3 replicates and all levels of salt" in run(tmp_path, config)
+    sparseclust("report", "--format", "latex", cwd=tmp_path)
+    folder = tmp_path / "results/s"
+    for table in ("second", "0-ranking", "0-paired-differences"):
+        assert "labelled 50" in (folder / f"tables/{table}.tex").read_text()
+    assert pd.read_csv(folder / "tables/best.csv")["salt"].isna().tolist() == [False, True]
+    assert "We varied salt of coin (1 and 2)." in (folder / "design.tex").read_text()
+    assert "noisy scores 1 (Rand index) in all 3 replicates" in (folder / "report.tex").read_text()
+
+
+def test_a_figure_with_no_room_for_its_panels_is_an_error(tmp_path):
+    config = """
+        data: {generator: 'parts:halves'}
+        grid: {methods.m.salt: [1, 2, 3, 4, 5, 6]}
+        methods: {m: {method: 'parts:Coin', label: A name that is wider than the whole figure is}}
+        metrics: rand
+        figures: [{metric: rand, kind: dots, size: [1, 1]}]
+        """
+    run(tmp_path, config)
+    said = sparseclust("report", cwd=tmp_path, expect=2)
+    assert "leave no room in 1.0 by 1.0 inches" in said
+    assert "Warning" not in said

@@ -34,6 +34,7 @@ def check_exhibits(config: Config, document: Document, units: list[Unit], axes: 
                 *_of_layout(exhibit),
                 *_of_metrics(exhibit, metrics),
                 *_of_truth(exhibit, own, axes),
+                *_of_tuning(exhibit, own),
             ]
             if isinstance(exhibit, FigureSpec):
                 problems += [*_of_figures_keys(exhibit), *_of_figures_factors(exhibit, axes)]
@@ -128,6 +129,20 @@ def _of_metrics(exhibit: TableSpec | FigureSpec, metrics: dict[str, Any]) -> Pro
                     f"no score on '{name}' is the best, since it has no good direction; "
                     "give it one with @metric(better=...)",
                 )
+
+
+def _of_tuning(exhibit: Exhibit, units: list[Unit]) -> Problems:
+    """The best level of a factor that changes the data would only be the easiest data."""
+    data: dict[str, set[str]] = {}
+    for unit in units if exhibit.best_over else ():
+        others = [level for name, level in unit.levels.items() if name != exhibit.best_over]
+        own = unit.depends_on["data settings"] + unit.depends_on["data file"]
+        data.setdefault(repr([unit.name, others]), set()).add(own)
+    if any(len(kinds) > 1 for kinds in data.values()):
+        yield (
+            "best_over",
+            f"best_over takes a factor that tunes a method, and {exhibit.best_over} changes the data",
+        )
 
 
 def _of_truth(exhibit: Exhibit, units: list[Unit], axes: Axes) -> Problems:

@@ -94,7 +94,13 @@ def _change(document: Document, dotted: str, value: Any) -> None:
     """Set one place in the config, and remember which option did so."""
     is_named = dotted in ("seed", "replicates")
     origin = option(dotted) if is_named else f"{option('settings')} {dotted}"
+    typed = value
     dotted, value = _as_meant(document.data, dotted, value)
+    is_setting = dotted.startswith(("data.", "methods.")) and not dotted.endswith(".label")
+    if isinstance(typed, Unquoted) and is_setting and all(typed.split(",")):
+        document.cautions.append(
+            f"{dotted}={typed} is taken as one text; for several levels write grid.{dotted}={typed}"
+        )
     parts = dotted.split(".")
     if parts[0] == "grid" and parts[1:2] in (["data"], ["methods"]):
         parts = ["grid", ".".join(parts[1:])]  # The grid's keys have dots of their own.
@@ -145,11 +151,10 @@ def _levels_of(span: Range) -> list[float]:
         raise ValueError("a logarithmic range needs positive ends")
     exact = (np.geomspace if span.log else np.linspace)(*ends, span.steps)
     # Seeds derive from the levels, so they must be the numbers that one would have typed.
-    inner = [
-        float(f"{level:.4g}") if span.log else round(float(f"{level:.10g}"), 12)
-        for level in exact[1:-1]
-    ]
-    levels = [span.start, *(level + 0.0 for level in inner), span.to]
+    digits = 4 if span.log else 10
+    is_zero = np.abs(exact) < 1e-12 * np.abs(exact).max()
+    inner = [float(f"{level:.{digits}g}") for level in np.where(is_zero, 0.0, exact)[1:-1]]
+    levels = [span.start, *inner, span.to]
     # From 10 up, rounding moves a level by at most a twentieth.
     are_counts = all(end.is_integer() and end >= 10 for end in ends)
     if are_counts if span.round is None else span.round:

@@ -400,6 +400,8 @@ class Config(Section):
     benchmark: Benchmark | None = None
     #: The printed name of a factor, level, method, metric or data setting; or of `factor=level`.
     labels: Labelling = {}
+    #: In inches: the width of a journal's text or column, which tables and figures are made to fit.
+    text_width: Inches | None = None
     tables: list[TableSpec] = []
     figures: list[FigureSpec] = []
     thresholds: list[Threshold] = []

@@ -33,6 +33,8 @@ class Document:
     written: dict[Place, str] = field(default_factory=dict)
     #: Places set from the command line, and the option that set them.
     options: dict[Place, str] = field(default_factory=dict)
+    #: What may not have been meant as it was taken.
+    cautions: list[str] = field(default_factory=list)
 
     def error(self, place: Place, message: str) -> InputError:
         """An error at the nearest enclosing place that has a known origin."""

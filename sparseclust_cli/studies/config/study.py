@@ -53,7 +53,7 @@ class Study:
     published: list[dict[str, Any]]
     plugins: Plugins
     full_replicates: int
-    #: What the table reader assumed about any data files.
+    #: What was assumed about the options and about any data files.
     notes: list[str]
     #: The version of each installed package that plug-ins use.
     packages: dict[str, str] = field(default_factory=dict)
@@ -137,7 +137,7 @@ def load_study(
         published=published,
         plugins=resolver.components.plugins,
         full_replicates=full_replicates,
-        notes=list(dict.fromkeys(resolver.sources.notes)),
+        notes=list(dict.fromkeys([*document.cautions, *resolver.sources.notes])),
         packages=resolver.code.versions(),
         files=_own_files(path, config, resolver),
     )

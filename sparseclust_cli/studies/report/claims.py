@@ -220,7 +220,7 @@ def _over_bounds(results: Results, claim: Claim, where: Where) -> Iterator[Leads
     ]
     for relation, words, bound, sign in bounds:
         if bound is not None:
-            rows = values_where(results, claim.metric, where)
+            rows = results.once_each(values_where(results, claim.metric, where))
             rows = rows.assign(
                 _own=rows["value"], _other=bound, value=sign * (rows["value"] - bound)
             )

@@ -7,7 +7,7 @@ from typing import TypeVar
 from sparseclust_cli.studies.config.levels import Where
 from sparseclust_cli.studies.config.schema import Exhibit, TableSpec
 from sparseclust_cli.studies.report import benchmark, tables
-from sparseclust_cli.studies.report.exhibits import Shown, ShownFigure, ShownTable
+from sparseclust_cli.studies.report.exhibits import Shown, ShownFigure, ShownTable, held_note
 from sparseclust_cli.studies.report.findings import Findings
 from sparseclust_cli.studies.report.wording import joined
 from sparseclust_cli.studies.results.summary import Results, rows_where
@@ -31,9 +31,12 @@ class Tables:
         comparisons = enumerate(benchmark.comparisons(results), 1)
         # A benchmark compares the methods over its data sets instead.
         metric = None if results.config.benchmark else findings.main_metric
+        paired = tables.paired_table(results, metric) if metric else None
         ranking = findings.ranking
         return cls(
-            ranking=ranking.table() if ranking and len(ranking.scores) > 1 else None,
+            ranking=_with_noise_notes(findings, ranking.table())
+            if ranking and len(ranking.scores) > 1
+            else None,
             thresholds=[found.table() for found in findings.thresholds],
             benchmarks=[benchmark.comparison_table(results, found, i) for i, found in comparisons],
             declared=[
@@ -43,7 +46,7 @@ class Tables:
                 for index, (table, obstacle) in enumerate(findings.tables, 1)
                 if not obstacle
             ],
-            paired=tables.paired_table(results, metric) if metric else None,
+            paired=paired and _with_noise_notes(findings, paired),
             times=tables.timing_table(results),
         )
 
@@ -78,13 +81,20 @@ def _with(table: TableSpec, spread: str | None) -> TableSpec:
 
 def with_cautions(findings: Findings, exhibit: Exhibit, shown: AnyShown) -> AnyShown:
     """A caption travels without the page's cautions, so it must carry those that concern it."""
-    notes = [*findings.noise_notes(exhibit.where), *_unscored(findings.results, exhibit)]
-    return replace(shown, notes=[*shown.notes, *notes])
+    results = findings.results
+    first, *others = shown.notes
+    notes = [f"{first} {held_note(results, exhibit)}".strip(), *others]
+    notes += [*findings.noise_notes(exhibit.where), *_unscored(results, exhibit)]
+    return replace(shown, notes=notes)
+
+
+def _with_noise_notes(findings: Findings, table: ShownTable) -> ShownTable:
+    return replace(table, notes=[*table.notes, *findings.noise_notes({})])
 
 
 def _unscored(results: Results, exhibit: Exhibit) -> Iterator[str]:
     """The methods that ran, but are absent because a metric does not apply to them."""
-    ran = set(rows_where(results.fits, exhibit.where)["method"])
+    ran = set(results.fits_where(exhibit.where)["method"])
     cells = rows_where(results.cells, exhibit.where)
     for metric in exhibit.metric:
         scored = set(cells["method"][cells["metric"] == metric])

@@ -14,6 +14,8 @@ from sparseclust_cli.studies.results.summary import Results
 
 #: A factor with more levels than this is described by its first and last.
 _MOST_LEVELS = 10
+#: A named level with more settings than this is left to its label.
+_MOST_SETTINGS = 3
 #: The keys of a method's block that say how it is reported, and not how it is run.
 _NOT_SETTINGS = ("method", "label", "ours", "watch", "clusters_argument")
 #: These shape no value, so a paper need not cite their versions.
@@ -36,11 +38,8 @@ def _data(results: Results) -> Iterator[str]:
     generators = results.manifest.generators
     if not generators and "generator" in data:
         generators = {data["generator"]: ""}
-    settings = [
-        f"{results.labels.factor(key)} = {_value(value)}"
-        for key, value in data.items()
-        if key not in ("generator", "standardize")
-    ]
+    common = {key: value for key, value in data.items() if key not in ("generator", "standardize")}
+    settings = _settings(results, common)
     if len(generators) == 1:
         [(name, summary)] = generators.items()
         yield f"Data were simulated by the generator {name}{_described(results, summary)}."
@@ -76,18 +75,19 @@ def _factors(results: Results) -> Iterator[str]:
     cells = results.replicates[list(results.manifest.factors)].drop_duplicates()
     varied = []
     for factor in cells:
-        levels = [
-            level for (level,) in results.in_order([factor], zip(cells[factor].unique().tolist()))
-        ]
-        names = [labels.level(factor, level) for level in levels]
+        present = zip(cells[factor].unique().tolist())
+        levels = [level for (level,) in results.in_order([factor], present)]
+        names = [_level(results, factor, level) for level in levels]
+        name = labels.factor(factor)
+        tuned = results.tuned_by.get(factor, set())
+        if 0 < len(tuned) < len(results.config.methods):
+            name += f" of {joined(labels.method(m) for m in results.config.methods if m in tuned)}"
         if len(levels) == 1:
-            yield f"Throughout, {labels.factor(factor)} was {names[0]}."
+            yield f"Throughout, {name} was {names[0]}."
         elif len(levels) > _MOST_LEVELS:
-            varied.append(
-                f"{labels.factor(factor)} ({len(names)} levels, {names[0]} to {names[-1]})"
-            )
+            varied.append(f"{name} ({len(names)} levels, {names[0]} to {names[-1]})")
         else:
-            varied.append(f"{labels.factor(factor)} ({joined(names)})")
+            varied.append(f"{name} ({joined(names)})")
     if len(varied) == 1:
         yield f"We varied {varied[0]}."
     elif varied:
@@ -105,22 +105,49 @@ def _methods(results: Results) -> Iterator[str]:
         yield f"{'Each' if len(names) > 1 else 'It'} was given the true number of clusters."
 
 
+def _level(results: Results, factor: str, level: Any) -> str:
+    """Its label, and for a named group of a few plain settings also what those are."""
+    label = results.labels.level(factor, level)
+    named = results.config.grid.get(factor.removeprefix("grid."))
+    settings = named.get(str(level), {}) if isinstance(named, dict) else {}
+    is_plain = all(isinstance(value, str | int | float) for value in settings.values())
+    if not (is_plain and 0 < len(settings) <= _MOST_SETTINGS):
+        return label
+    given = {path.rpartition(".")[2]: value for path, value in settings.items()}
+    return f"{label} with {joined(_settings(results, given))}"
+
+
 def _method(results: Results, name: str) -> str:
-    """Its label, or for want of one its name and settings."""
+    """Its label, with the settings that hold in every cell."""
     spec = results.config.methods[name]
     label = results.labels.method(name)
-    if not label.startswith(name):
-        return label
     varied = _varied_paths(results)
-    settings = [
-        f"{results.labels.factor(key)} = {_value(value)}"
+    constant = {
+        key: value
         for key, value in spec.items()
         if key not in _NOT_SETTINGS
         and varied.isdisjoint([f"methods.{name}.{key}", f"methods.*.{key}"])
-    ]
-    if spec.get("method", name) != name:
+    }
+    settings = _settings(results, constant)
+    if label.startswith(name) and spec.get("method", name) != name:
         settings.insert(0, spec["method"])
-    return f"{label} ({', '.join(settings)})" if settings and "label" not in spec else label
+    if not settings:
+        return label
+    opening = f"{label[:-1]}; " if label.endswith(")") else f"{label} ("
+    return f"{opening}{', '.join(settings)})"
+
+
+def _settings(results: Results, given: dict[str, Any]) -> list[str]:
+    def spelled(value: Any) -> str:
+        if not isinstance(value, str):
+            return json.dumps(value)
+        return (
+            results.labels.factor(value.removeprefix("$data."))
+            if value.startswith("$data.")
+            else value
+        )
+
+    return [f"{results.labels.factor(key)} = {spelled(value)}" for key, value in given.items()]
 
 
 def _measures(results: Results) -> Iterator[str]:
@@ -163,11 +190,9 @@ def _replicates(results: Results) -> Iterator[str]:
 
 def _share_data(results: Results) -> bool:
     """Whether all the methods of a cell get the same data, which `cases` can prevent."""
-    data = [unit.depends_on.get("data settings") for unit in results.manifest.units]
     cells = results.units[list(results.manifest.factors)]
-    return len(cells.assign(value=data).drop_duplicates()) == len(
-        cells.assign(value=0).drop_duplicates()
-    )
+    n_cells = len(cells.assign(value="").drop_duplicates())
+    return len(cells.assign(value=results.data_of_units).drop_duplicates()) == n_cells
 
 
 def _software(results: Results) -> Iterator[str]:
@@ -182,7 +207,3 @@ def _software(results: Results) -> Iterator[str]:
     yield f"The study was run from the seed {results.config.seed} by {program}{used}."
     if (results.remarks["status"] == "kept").any():
         yield "Some fits were kept from a run with other code."
-
-
-def _value(value: Any) -> str:
-    return value if isinstance(value, str) else json.dumps(value)

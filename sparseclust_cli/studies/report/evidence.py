@@ -156,6 +156,10 @@ class _Evidence:
         else:
             shared = [factor for factor in results.factors if cells[factor].nunique() == 1]
             levels = results.place(cells.iloc[0], shared)
+        # A factor that tunes only other methods says nothing of this one.
+        unrelated = [name for name, tuned in results.tuned_by.items() if row["method"] not in tuned]
+        if part.is_bound:
+            levels = {name: level for name, level in levels.items() if name not in unrelated}
         scope = f" at {results.labels.place(levels)}" if levels else ""
         if len(cells) > 1 and not _is_cell(part, row):
             scope += f" on average over {len(cells)} cells"
@@ -189,7 +193,8 @@ class _Evidence:
                 return bound
             digits = _telling_digits(low, high)
             interval = f"{significant(low, digits)} to {significant(high, digits)}"
-            return f"all of the 95% interval ({interval}) to be {bound}"
+            exact = "exact " if _is_binomial(part, row) else ""
+            return f"all of the {exact}95% interval ({interval}) to be {bound}"
         if part.relation != "not worse" or self.claim.in_every_replicate:
             return ""
         allowed = f"a shortfall of more than {margin:g}" if margin else "any shortfall"

@@ -113,10 +113,7 @@ def naming(results: Results, exhibit: Exhibit, index: int) -> dict[str, Any]:
 def _default_caption(results: Results, exhibit: Exhibit) -> str:
     """Its metrics, and the levels to which `where` holds it, since nothing else may show them."""
     caption = joined(measure_label(results, exhibit, metric) for metric in exhibit.metric)
-    held = {}
-    for axis, levels in exhibit.where.items():
-        if len(levels) == 1 and axis != "metric":
-            held[axis] = as_level(levels[0])
+    held = _held_levels(exhibit)
     return f"{caption} ({results.labels.place(held)})" if held else caption
 
 
@@ -139,12 +136,16 @@ def draws_curves(results: Results, figure: FigureSpec) -> bool:
     return figure.kind in OF_CURVES or (figure.kind == "heatmap" and bool(gives_curves))
 
 
+def may_blame_config(results: Results) -> bool:
+    """Earlier releases left out what they could not draw, and their results must still get a report."""
+    return results.manifest.format_version > 3
+
+
 def obstacle_to(results: Results, exhibit: TableSpec | FigureSpec, index: int) -> Obstacle | None:
     """What keeps an exhibit from being made. Only the results show what a plug-in's metric gives."""
     kind = "table" if isinstance(exhibit, TableSpec) else "figure"
     name = f"The config's {kind} {index} ({naming(results, exhibit, index)['title']})"
-    # Earlier releases left such an exhibit out, and what they stored must still get its report.
-    is_error = results.manifest.format_version > 3
+    is_error = may_blame_config(results)
     where = {**exhibit.where, "metric": exhibit.metric}
     numbers = rows_where(results.replicates, where).dropna(subset="value")
     curves = rows_where(results.curves, where)
@@ -222,7 +223,13 @@ def estimates_of(results: Results, exhibit: Exhibit) -> pd.DataFrame:
     """
     axes = axes_of(results)
     cells = rows_where(results.cells, {**exhibit.where, "metric": exhibit.metric})
-    found = measures.summarise(replicates_of(results, exhibit), axes, exhibit.measure)
+    rows = replicates_of(results, exhibit)
+    found = measures.summarise(rows, axes, exhibit.measure)
+    if exhibit.measure == "mean":
+        # The mean of an event is a rate, and Student's interval could reach beyond 0 or 1.
+        is_rate = found["metric"].isin([name for name in exhibit.metric if results.is_rate(name)])
+        ends = ["_low", "_high"]
+        found.loc[is_rate, ends] = measures.summarise(rows, axes, "rate").loc[is_rate, ends]
     found = found.astype(cells[axes].dtypes.to_dict())
     cells = cells.drop(columns=["mean", "sd", "se", "n"]).merge(found, on=axes, how="left")
     cells["n"] = cells["n"].fillna(0).astype(int)
@@ -253,22 +260,32 @@ def complete_blocks(
     return rows[(size == n_methods) & (n_methods > 1)]
 
 
-def tuned_methods(results: Results, factor: str) -> set[str]:
-    """The methods whose fits differ between the levels of the factor."""
-    if factor not in results.manifest.factors:
-        return set(results.config.methods)
-    others = [name for name in results.manifest.factors if name != factor]
-    n_keys = results.units.groupby([*others, "method"])["key"].transform("nunique")
-    return set(results.units["method"][n_keys > 1])
-
-
 def hindsight_note(results: Results, exhibit: Exhibit) -> str:
-    factor = results.labels.factor(str(exhibit.best_over))
-    by = f", by {results.labels.metric(exhibit.metric[0])}" if len(exhibit.metric) > 1 else ""
-    return (
-        f"Each method is shown at its best level of {factor}{by}. That level was chosen in "
-        "hindsight, from these same replicates, so the result flatters the method."
+    labels = results.labels
+    tuned = results.tuned_by.get(str(exhibit.best_over), set())
+    names = [labels.method(name) for name in results.config.methods if name in tuned]
+    who = (
+        f"{joined(names)} is shown at its"
+        if len(names) == 1
+        else "Each tuned method is shown at its"
     )
+    by = f", by {labels.metric(exhibit.metric[0])}" if len(exhibit.metric) > 1 else ""
+    where = ", which stands in square brackets" if isinstance(exhibit, TableSpec) else ""
+    return (
+        f"{who} best level of {labels.factor(str(exhibit.best_over))}{by}{where}. That level was "
+        "chosen in hindsight, from these same replicates, so the result flatters the method."
+    )
+
+
+def held_note(results: Results, exhibit: Exhibit) -> str:
+    """The levels to which `where` holds it, which a caption of the user's own may not mention."""
+    held = _held_levels(exhibit)
+    return f"Shown for {results.labels.place(held)}." if exhibit.caption and held else ""
+
+
+def _held_levels(exhibit: Exhibit) -> dict[str, Any]:
+    single = {axis: levels for axis, levels in exhibit.where.items() if len(levels) == 1}
+    return {axis: as_level(level) for axis, (level,) in single.items() if axis != "metric"}
 
 
 def truth_note(results: Results, exhibit: Exhibit) -> str:

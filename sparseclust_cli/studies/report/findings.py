@@ -1,7 +1,7 @@
 """What a study's results come to. The terminal, the page and the index all say it from here."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import pandas as pd
@@ -23,6 +23,8 @@ from sparseclust_cli.studies.results.verdicts import DEPARTURES
 @dataclass(frozen=True)
 class Findings:
     results: Results
+    #: The figures that only the attempt to draw them showed to be impossible.
+    undrawn: list[Obstacle] = field(default_factory=list)
 
     @cached_property
     def claims(self) -> list[Tested]:
@@ -94,7 +96,7 @@ class Findings:
             if rows.empty:
                 reason = "this run has no numbers for it"
                 found.append(Obstacle(f"The config's threshold {index}", reason, is_error=False))
-        return found
+        return found + self.undrawn
 
     def paragraphs(self) -> list[str]:
         """What was found, in a sentence or two each on the methods, the published values and claims."""
@@ -139,8 +141,8 @@ class Findings:
     def noise_notes(self, where: Where) -> Iterator[str]:
         """How the samples that a method left out of every cluster were scored."""
         results = self.results
-        fits = rows_where(results.fits, where)["method"].value_counts()
-        for method, rows in rows_where(self.remarks("noise"), where).groupby("method", sort=False):
+        fits = results.fits_where(where)["method"].value_counts()
+        for method, rows in self.remarks("noise", where).groupby("method", sort=False):
             share = rows["value"].sum() / max(fits.get(method, 0), len(rows))
             amount = "under 1%" if share < 0.01 else f"{share:.0%}"
             is_split = any(
@@ -156,8 +158,8 @@ class Findings:
                 f"{scoring}"
             )
 
-    def remarks(self, status: str) -> pd.DataFrame:
-        remarks = self.results.remarks
+    def remarks(self, status: str, where: Where | None = None) -> pd.DataFrame:
+        remarks = rows_where(self.results.remarks, where or {})
         return self.results.once_each(remarks[remarks["status"] == status])
 
     def objections(self) -> list[str]:

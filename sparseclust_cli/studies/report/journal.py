@@ -26,7 +26,7 @@ def journal_files(
         label = _label("tab", results.manifest.study, table)
         yield (
             folder / "tables" / f"{table.stem}.tex",
-            latex.table_fragment(grid, _caption(table), label),
+            latex.table_fragment(grid, _caption(table), label, results.config.text_width),
         )
         yield folder / "tables" / f"{table.stem}.csv", csv_text(table.numbers)
     for figure in figures.all():

@@ -66,6 +66,9 @@ def result_table(results: Results, table: TableSpec, index: int) -> ShownTable:
         metrics=table.metric,
         only_heading=measures.NAMES[table.measure].capitalize(),
     )
+    if table.best_over:
+        is_tuned = cells["method"].isin(results.tuned_by.get(table.best_over, ()))
+        cells[table.best_over] = cells[table.best_over].astype(object).where(is_tuned)
     unused = [] if has_published else ["published", "published_sd", "verdict", "role"]
     unused += [] if table.measure in ("mean", "bias") else ["sd"]
     return ShownTable(
@@ -102,7 +105,7 @@ class _Entries:
         self._decimals = {metric: self._decimals_of(own) for metric, own in cells.groupby("metric")}
         n_columns = len(cells[table.columns].drop_duplicates()) if table.columns else 1
         self._has_room = n_columns <= _MOST_WITH_PUBLISHED_SPREAD
-        self._tuned = exhibits.tuned_methods(results, table.best_over) if table.best_over else set()
+        self._tuned = results.tuned_by.get(str(table.best_over), set())
 
     def ours(self, cell: Cell) -> Text:
         if not cell["n"] and cell["failed"]:
@@ -144,7 +147,6 @@ class _Entries:
         yield f"{self._what_an_entry_is()} {exhibits.truth_note(results, table)}".strip()
         if table.best_over:
             yield exhibits.hindsight_note(results, table)
-            yield "The level is in square brackets."
         if table.mark_best:
             yield self._what_bold_means()
         compared = self._cells[self._cells["published"].notna()]

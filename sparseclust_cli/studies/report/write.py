@@ -1,6 +1,7 @@
 """Write the reports of a results folder."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ from sparseclust_cli.common.disk import write_text
 from sparseclust_cli.common.errors import InputError, unknown
 from sparseclust_cli.rendering import html, latex, markdown
 from sparseclust_cli.rendering.document import Block, with_formulas
-from sparseclust_cli.rendering.style import FIGURE_FORMATS, Look, assign_looks
+from sparseclust_cli.rendering.style import FIGURE_FORMATS, Look, TooSmall, assign_looks
 from sparseclust_cli.studies.report import benchmark
 from sparseclust_cli.studies.report.contents import (
     Figures,
@@ -16,6 +17,7 @@ from sparseclust_cli.studies.report.contents import (
     with_cautions,
     with_short_counts,
 )
+from sparseclust_cli.studies.report.exhibits import Obstacle, may_blame_config
 from sparseclust_cli.studies.report.figures.comparisons import benchmark_figure, published_figure
 from sparseclust_cli.studies.report.figures.folder import FigureFolder
 from sparseclust_cli.studies.report.figures.study import study_figure
@@ -106,16 +108,31 @@ def _draw(findings: Findings, folder: FigureFolder) -> Figures:
     results = findings.results
     benchmarks = []
     for index, found in enumerate(benchmark.comparisons(results), 1):
-        if figure := benchmark_figure(results, found, index, folder):
-            benchmarks.append(with_short_counts(results, {"metric": [found.metric]}, figure))
+        with _noting_if_too_small(findings, f"The benchmark's figure {index}"):
+            if figure := benchmark_figure(results, found, index, folder):
+                benchmarks.append(with_short_counts(results, {"metric": [found.metric]}, figure))
     declared = []
     for index, (spec, obstacle) in enumerate(findings.figures, 1):
-        if not obstacle:
+        if obstacle:
+            continue
+        with _noting_if_too_small(findings, f"The config's figure {index}"):
             figure = study_figure(results, spec, index, folder)
             figure = with_short_counts(results, {**spec.where, "metric": spec.metric}, figure)
             declared.append(with_cautions(findings, spec, figure))
-    thresholds = [threshold_figure(found, folder) for found in findings.thresholds]
+    thresholds = []
+    for found in findings.thresholds:
+        with _noting_if_too_small(findings, f"The figure of the config's threshold {found.index}"):
+            thresholds.append(threshold_figure(found, folder))
     return Figures(thresholds, benchmarks, declared, published_figure(results, folder))
+
+
+@contextmanager
+def _noting_if_too_small(findings: Findings, name: str) -> Iterator[None]:
+    try:
+        yield
+    except TooSmall as size:
+        reason = f"its labels leave no room in {size}; give it a larger size, or fewer panels"
+        findings.undrawn.append(Obstacle(name, reason, may_blame_config(findings.results)))
 
 
 def _write_page(path: Path, blocks: Sequence[Block]) -> None:

@@ -74,17 +74,37 @@ class Stored:
         return rows[place].merge(planned, how="left")["_planned"].to_numpy(int)
 
     def once_each(self, rows: pd.DataFrame, by: Sequence[str] = ("method", "key")) -> pd.DataFrame:
-        """The rows of each fit in the first cell that has it.
+        """The rows of each fit in the first of their cells that has it.
 
         Cells that differ only in another method's settings share their fits. With `by=["key"]`,
         so do two methods that are the same but for their names.
         """
-        place = [*self.manifest.factors, "method"]
-        first = self.units.drop_duplicates(list(by))
-        if len(first) == len(self.units) or rows.empty:
+        if rows.empty or not self.units.duplicated(list(by)).any():
             return rows
-        return rows[
-            pd.MultiIndex.from_frame(rows[place]).isin(pd.MultiIndex.from_frame(first[place]))
+        place = [*self.manifest.factors, "method"]
+        of_rows = pd.MultiIndex.from_frame(rows[place])
+        present = self.units[pd.MultiIndex.from_frame(self.units[place]).isin(of_rows)]
+        first = present.drop_duplicates(list(by))
+        return rows[of_rows.isin(pd.MultiIndex.from_frame(first[place]))]
+
+    @cached_property
+    def tuned_by(self) -> dict[str, set[str]]:
+        """For each factor that leaves the data as they are, the methods whose fits it changes."""
+        units = self.units.assign(_data=self.data_of_units)
+        tuned = {}
+        for factor in self.manifest.factors:
+            others = [name for name in self.manifest.factors if name != factor]
+            kinds = units.groupby([*others, "method"])[["_data", "key"]].transform("nunique")
+            if kinds["_data"].max() == 1 and kinds["key"].max() > 1:
+                tuned[factor] = set(units["method"][kinds["key"] > 1])
+        return tuned
+
+    @property
+    def data_of_units(self) -> list[str]:
+        """For each unit, a text that it shares with those that get the same data."""
+        parts = ("data settings", "data file")
+        return [
+            "".join(unit.depends_on.get(part, "") for part in parts) for unit in self.manifest.units
         ]
 
     def write_tables(self) -> None:

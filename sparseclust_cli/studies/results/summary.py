@@ -248,6 +248,11 @@ class Results(Stored):
         """The fits that were made, each counted once."""
         return len(self.once_each(self.fits, by=["key"]))
 
+    def fits_where(self, where: Where) -> pd.DataFrame:
+        """The factors, replicate and method of each fit in that part of the study."""
+        place = [*self.manifest.factors, "replicate", "method"]
+        return self.once_each(rows_where(self.replicates[place], where).drop_duplicates())
+
     @cached_property
     def failures(self) -> pd.DataFrame:
         """The fits that failed, each counted once."""

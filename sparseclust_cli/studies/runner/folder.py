@@ -103,10 +103,11 @@ def reasons_to_recompute(earlier: Manifest, units: list[Unit]) -> list[str]:
         old = before.get((frozenset(unit.levels.items()), unit.name))
         if old and old.key != unit.key:
             parts = differences(old.depends_on, unit.depends_on)
+            cause = f"the {' and '.join(parts)} changed"
             if old.fit_key == unit.fit_key:
-                parts = ["metrics, which need more than is stored of a fit,"]
-            changed.setdefault(" and ".join(parts), Counter())[unit.name] += 1
+                cause += ", and a metric needs more than is stored of a fit"
+            changed.setdefault(cause, Counter())[unit.name] += 1
     return [
-        f"recomputing {listing(methods)} in {count(max(methods.values()), 'cell')}: the {what} changed"
-        for what, methods in changed.items()
+        f"recomputing {listing(methods)} in {count(max(methods.values()), 'cell')}: {cause}"
+        for cause, methods in changed.items()
     ]

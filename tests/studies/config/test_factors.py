@@ -80,3 +80,55 @@ def test_quotes_keep_a_comma_and_the_stored_command_means_the_same(tmp_path):
     manifest = load_results(tmp_path / "results").manifest
     assert manifest.factors == {"data.n": [20, 30]}
     assert manifest.command.endswith("""--set 'data.note="1,2"' --set data.n=20,30""")
+
+
+def test_words_with_commas_stay_one_text_as_they_always_did_but_not_in_silence(tmp_path):
+    write(tmp_path / "parts.py", BLOBS)
+    write(
+        tmp_path / "s.yaml",
+        "data: {generator: 'parts:blobs'}\nmethods: {kmeans: {}}\nmetrics: rand",
+    )
+    said = sparseclust("validate", "s.yaml", "--set", "data.note=a,b", cwd=tmp_path)
+    assert "1 cell" in said
+    assert "write grid.data.note=a,b" in said
+    assert "2 cells" in sparseclust(
+        "validate", "s.yaml", "--set", "grid.data.note=a,b", cwd=tmp_path
+    )
+
+
+def levels_of(tmp_path, span):
+    config = f"data: {{generator: 'parts:blobs'}}\ngrid: {{data.note: {span}}}\n"
+    write(tmp_path / "parts.py", BLOBS)
+    path = write(tmp_path / "s.yaml", config + "methods: {kmeans: {}}\nmetrics: rand")
+    return load_study(path).factors["note"]
+
+
+@pytest.mark.parametrize(
+    ("span", "levels"),
+    [
+        ("{from: 0.4, to: 1.2, steps: 5}", [0.4, 0.6, 0.8, 1.0, 1.2]),
+        ("{from: 0.3, to: -0.1, steps: 5}", [0.3, 0.2, 0.1, 0.0, -0.1]),
+        ("{from: 2, to: 8, steps: 4}", [2, 4, 6, 8]),
+        ("{from: 1, to: 2, steps: 3}", [1.0, 1.5, 2.0]),
+        ("{from: 100, to: 1000, steps: 4, log: true}", [100, 215, 464, 1000]),
+        ("{from: 1, to: 3, steps: 3, log: true}", [1.0, 1.732, 3.0]),
+        ("{from: 1, to: 3, steps: 3, log: true, round: true}", [1, 2, 3]),
+        ("{from: 1e-15, to: 3e-15, steps: 3}", [1e-15, 2e-15, 3e-15]),
+    ],
+)
+def test_a_range_gives_the_numbers_that_one_would_type(tmp_path, span, levels):
+    assert repr(levels_of(tmp_path, span)) == repr(levels)
+
+
+@pytest.mark.parametrize(
+    ("span", "message"),
+    [
+        ("{from: 1, to: 2}", "'steps' is required"),
+        ("{from: 1, to: 2, step: 3}", "did you mean 'steps'"),
+        ("{from: 0, to: 2, steps: 3, log: true}", "positive ends"),
+        ("{from: 10, to: 12, steps: 9}", "fewer than 9 different levels"),
+    ],
+)
+def test_a_wrong_range_is_refused(tmp_path, span, message):
+    with pytest.raises(InputError, match=f"line 2: .*{message}"):
+        levels_of(tmp_path, span)

@@ -68,7 +68,9 @@ def test_the_truth_may_be_a_factor_and_a_rate_counts_hits():
 def test_best_over_picks_each_methods_own_level_by_its_mean_and_says_so(keys, levels):
     means = {"a": [0.2, 0.55, 0.9], "b": [0.8, 0.4, 0.3]}
     scores = {(m, x): around(v, 0.1) for m in means for x, v in enumerate(means[m], 1)}
-    table = table_of(scores, best_over="x", **keys)
+    [table] = Tables.of(
+        scored(scores, shared_data=True, tables=[{"metric": "rand", "best_over": "x", **keys}])
+    ).declared
     assert table.numbers["x"].tolist() == levels
     assert [row[1][-3:] for row in texts(table)] == [f"[{level}]" for level in levels]
     assert "hindsight" in table.title
@@ -115,7 +117,7 @@ def test_the_finding_names_a_lead_that_could_be_chance(rng):
     scores = {(m, 1): mean + rng.normal(0, 0.1, 20) for m, mean in zip("abc", (0.8, 0.8, 0.2))}
     finding, doubt = scored(scores).ranking.sentences()
     assert "and c worst" in finding
-    assert doubt in ("The lead over a could be chance.", "The lead over b could be chance.")
+    assert doubt.partition(" (")[0][-20:] in ("tell the best from a", "tell the best from b")
 
 
 def test_labels_name_factors_levels_methods_and_metrics():
@@ -123,3 +125,21 @@ def test_labels_name_factors_levels_methods_and_metrics():
     [table] = Tables.of(scored({("a", x): around(0.5) for x in (1, 2)}, labels=labels)).declared
     assert (table.title, table.grid.header) == ("RI", ["Method", "Size = 1", "Large"])
     assert texts(table)[0][0] == "Mine"
+
+
+@pytest.mark.parametrize(("factor", "is_tied"), [(0.99, True), (1.01, False)])
+def test_the_rankings_test_has_the_degrees_of_freedom_of_all_its_cells(factor, is_tied):
+    lead = factor * stats.t.isf(0.025, 6 * 3) * 0.1 / (6 * 4) ** 0.5
+    scores = {("a", x): around(0.5 + lead, 0.1, 4) for x in range(6)}
+    scores |= {("b", x): around(0.5, 0, 4) for x in range(6)}
+    assert scored(scores).ranking.scores["_tied"].tolist() == [False, is_tied]
+
+
+def test_the_mean_of_an_event_has_an_interval_that_a_rate_can_have():
+    table = table_of({("a", 1): [0, 0, 0, 0], ("a", 2): [0, 0, 1, 1]}, spread="interval")
+    assert [row[-1] for row in texts(table)] == ["0.000 (0.000, 0.490)", "0.500 (0.150, 0.850)"]
+
+
+def test_a_caption_of_the_users_own_still_says_what_is_held_fixed():
+    table = table_of({("a", x): around(0.5) for x in (1, 2)}, where={"x": 2}, caption="Scores")
+    assert table.notes[0].endswith("Shown for x = 2.")

@@ -96,7 +96,7 @@ def benchmark_figure(
     means = found.mean_differences.sort_values("mean", kind="stable")
     jitter = np.linspace(-0.28, 0.28, len(found.scores))
     stem = f"0-benchmark-{index}"
-    size = (PAGE_WIDTH, 0.32 * len(means) + 0.8)
+    size = (results.config.text_width or PAGE_WIDTH, 0.32 * len(means) + 0.8)
     with folder.drawing(stem, size) as canvas:
         axes = canvas.subplots()
         axes.axvline(0, color="0.55", linewidth=0.8, zorder=0)

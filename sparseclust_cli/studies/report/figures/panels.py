@@ -215,7 +215,7 @@ def _loop_steps(panel: Panel, cells: pd.DataFrame) -> None:
         steps = strip * (depth + 0.05 + 0.4 * np.repeat(height, 2))
         axes.plot(ends, steps, color="0.35", linewidth=0.8, transform=along)
         names = [labels.level(factor, level) for level in levels]
-        if len(in_unicode(", ".join(names))) > panel.width / CHARACTER - 20:
+        if len(names) > 3 and len(in_unicode(", ".join(names))) > panel.width / CHARACTER - 12:
             names = [names[0], "...", names[-1]]
         text = typeset(f"{labels.factor(factor)}: {', '.join(names)}", 500)
         axes.text(0.005, strip * (depth + 0.5), text, transform=axes.transAxes, va="bottom")

@@ -29,6 +29,9 @@ from sparseclust_cli.studies.results.summary import Results, rows_where
 _MOST_PANELS = 24
 #: In inches: what a panel's title, ticks and labels take of its width or height.
 _FRAME = 0.5
+#: In inches: what fits a page with its caption, and the least in which a panel can be read.
+_TALLEST = 7.5
+_SHORTEST_PANEL = 1.05
 #: In inches: a legend's line, marker and gaps.
 _HANDLE = 0.62
 #: The kinds that name the methods down the side, and so need no legend.
@@ -74,11 +77,11 @@ class _Layout:
         present = set(own[self.panel_axes].itertuples(index=False, name=None)) or {()}
         self.all_keys = results.in_order(self.panel_axes, present, spec.metric)
         self.keys = self.all_keys[:_MOST_PANELS]
-        self.width = spec.size[0] if spec.size else PAGE_WIDTH
+        self.width = spec.size[0] if spec.size else results.config.text_width or PAGE_WIDTH
         self.n_columns = self._n_columns()
         self.n_rows = math.ceil(len(self.keys) / self.n_columns)
         if not spec.size and self.n_columns == 1 and self.kind not in ("nested_loop", *_IN_ROWS):
-            self.width = 5.0
+            self.width = min(self.width, 5.0)
 
     def _ranked(self) -> pd.DataFrame:
         """Each method's rank on each data set, averaged within a panel over one replicate's cells."""
@@ -139,11 +142,18 @@ class _Layout:
             n_points = len(names) * (1 if self.spec.x == self.spec.colour else len(self.looks))
             least = max(least, _FRAME + 0.07 * n_points, _FRAME + 0.25 * len(names))
         is_crowded = self.kind in ("line", "curve") and len(self.looks) > 4
-        if is_crowded or "metric" in self.panel_axes or self.kind == "heatmap":
+        if is_crowded or "metric" in self.panel_axes:
             least = max(least, 2.0)
+        if self.kind == "heatmap":  # Each cell should have room for its number.
+            n_across = len(next(iter(self.levels.values())))
+            least = max(least if "metric" in self.panel_axes else 0, 0.6 + 0.33 * n_across)
         room = self.width - self._names_width
         most = max(int(room / (1.1 if self.kind in _IN_ROWS else least)), 1)
         n_panels = len(self.keys)
+        # Narrower panels are better than a figure that is taller than it may be.
+        height = self.spec.size[1] if self.spec.size and len(self.spec.size) == 2 else _TALLEST
+        most_rows = max(int((height - _FRAME) / _SHORTEST_PANEL), 1)
+        most = max(most, math.ceil(n_panels / most_rows))
         across = len({key[-1] for key in self.keys}) if len(self.panel_axes) > 1 else 0
         if 1 < across <= most and n_panels % across == 0:
             return across
@@ -193,7 +203,9 @@ class _Layout:
         if self.spec.size and len(self.spec.size) == 2:
             return self.width, self.spec.size[1]
         legend = LINE * math.ceil(len(self._legend_names) / self._legend_columns)
-        return self.width, round(self.n_rows * self._panel_height() + legend + 0.3, 2)
+        height = self.n_rows * self._panel_height() + legend + 0.3
+        has_many_names = self.kind in (*_IN_ROWS, "heatmap of curves")
+        return self.width, round(height if has_many_names else min(height, _TALLEST), 2)
 
     def _panel_height(self) -> float:
         """In inches, with its frame."""

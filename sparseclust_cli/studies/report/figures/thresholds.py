@@ -34,7 +34,8 @@ def threshold_figure(found: Thresholds, folder: FigureFolder) -> ShownFigure:
     n_columns = min(len(keys), 3)
     n_rows = math.ceil(len(keys) / n_columns)
     given = found.spec.size or []
-    width = given[0] if given else PAGE_WIDTH if n_columns > 1 else 5.0
+    widest = results.config.text_width or PAGE_WIDTH
+    width = given[0] if given else min(widest, 5.0 * n_columns)
     longest = max((len(in_unicode(name)) for name in names), default=0)
     across = max(int(width / (0.62 + 0.9 * CHARACTER * longest)), 1)
     height = n_rows * (3.0 if n_columns == 1 else 2.2) + LINE * math.ceil(len(names) / across) + 0.2
