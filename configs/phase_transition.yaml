@@ -71,4 +71,4 @@ notes:
     because its usual start, the features of large variance, means nothing on standardised columns.
   - A threshold is interpolated between separations that are 12% apart. Its interval allows for chance, but not for the error of that interpolation.
 
-quick: {only: {n_features: 300, separation: [0.5609, 0.7919, 1.118]}}
+quick: {only: {n_features: 300, separation: [0.5609, 1.118], method: [sparse_kmeans, spike_slab, kmeans]}}

@@ -147,4 +147,4 @@ notes:
     The sparse means are standardised, as in Pu's table. That puts SPCA at a disadvantage there, because it
     starts from the features of large variance.
 
-quick: {only: {design: [nonparanormal, pairwise_means], method: [auto, spike_slab, spm_clust, parse, kmeans]}}
+quick: {only: {design: nonparanormal, method: [spike_slab, spm_clust, kmeans]}}
