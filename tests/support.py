@@ -11,6 +11,7 @@ import warnings
 from contextlib import ExitStack, chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from sparseclust_cli.cli.app import main
@@ -71,6 +72,12 @@ def compile_latex(path):
     )
     assert done.returncode == 0, done.stdout[-1500:]
     return done.stdout
+
+
+def assert_same_cells(one, other):
+    """Whatever the columns' types, and however each spells a missing value."""
+    one, other = (frame.astype(object).where(frame.notna(), None) for frame in (one, other))
+    pd.testing.assert_frame_equal(one, other)
 
 
 def write(path, text):

@@ -199,7 +199,7 @@ def _aligned(frame: pd.DataFrame, ours: list[str], theirs: pd.Index, kind: str) 
         raise InputError(f"the AnnData's {kind} names cannot be matched with the analysed ones")
     aligned = frame.set_axis(ours).reindex(theirs)
     flags = frame.select_dtypes(bool).columns
-    texts = frame.select_dtypes(object).columns
+    texts = [name for name in frame if pd.api.types.is_string_dtype(frame[name].dtype)]
     return aligned.assign(
         **{name: aligned[name].eq(True) for name in flags},
         **{name: aligned[name].fillna("") for name in texts},

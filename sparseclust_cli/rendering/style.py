@@ -29,6 +29,8 @@ LEVEL_COLOURS = (
     *("#007744", "#FFCC55", "#66CCFF", "#551144", "#EE7788", "#002288"),
     *("#998800", "#7788FF", "#880000", "#AAEE99", "#BB6699", "#7755AA"),
 )
+#: In characters. Text that is wrapped any narrower is a column of single words.
+_NARROWEST = 4
 _PRIVATE_USE = 0xE000
 MARKERS = "osD^vPX<>p*h"
 DIVERGING = "RdBu_r"
@@ -143,7 +145,9 @@ def typeset(text: object, width: int = 34) -> str:
             stand_in = chr(_PRIVATE_USE + index) * max(len(piece.unicode()), 1)
             stand_ins[stand_in] = piece
             flat += stand_in
-    lines = textwrap.fill(flat, width, max_lines=4, placeholder="...", break_long_words=False)
+    lines = textwrap.fill(
+        flat, max(width, _NARROWEST), max_lines=4, placeholder="...", break_long_words=False
+    )
     lines = lines.replace("$", r"\$")
     for stand_in, formula in stand_ins.items():
         # A backslash before the opening dollar sign would make that text.

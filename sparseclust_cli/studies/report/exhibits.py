@@ -234,8 +234,11 @@ def estimates_of(results: Results, exhibit: Exhibit) -> pd.DataFrame:
     cells = cells.drop(columns=["mean", "sd", "se", "n"]).merge(found, on=axes, how="left")
     cells["n"] = cells["n"].fillna(0).astype(int)
     if exhibit.best_over:
-        cells = cells.sort_values("n", ascending=False, kind="stable")
-        cells = cells.drop_duplicates([a for a in axes if a != exhibit.best_over]).sort_index()
+        entry = [axis for axis in axes if axis != exhibit.best_over]
+        cells = cells.assign(_entry=cells.groupby(entry, sort=False, dropna=False).ngroup())
+        cells = cells.sort_values(["_entry", "n"], ascending=[True, False]).drop_duplicates(
+            "_entry"
+        )
     if not (exhibit.is_plain_mean and exhibit.show_published):
         cells["published"] = np.nan
     return cells

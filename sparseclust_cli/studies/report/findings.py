@@ -181,16 +181,12 @@ class Findings:
         manifest = results.manifest
         if manifest.shard:
             yield f"This is shard {manifest.shard} of the study; `sparseclust merge` joins the parts."
-        extent = []
         if results.n_fits < results.n_planned:
             done = f"{results.n_fits:,}" if results.n_fits else "none"
-            extent.append(f"is partial, with {done} of {results.n_planned:,} fits done")
+            yield f"This run is partial: {done} of {results.n_planned:,} fits are done."
         if results.config.replicates < manifest.full_replicates:
-            extent.append(
-                f"has {results.config.replicates} of the study's {manifest.full_replicates} replicates"
-            )
-        if extent:
-            yield f"This run {', and '.join(extent)}."
+            full = manifest.full_replicates
+            yield f"This run has {results.config.replicates} of the study's {full} replicates."
         if absent := {unit.absent for unit in manifest.units if unit.absent}:
             yield f"Not run for lack of data: {count(len(absent), 'data set')}."
         if n_lacking := sum(not obstacle.is_error for obstacle in self.obstacles):

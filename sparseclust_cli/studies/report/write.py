@@ -120,9 +120,9 @@ def _draw(findings: Findings, folder: FigureFolder) -> Figures:
             figure = with_short_counts(results, {**spec.where, "metric": spec.metric}, figure)
             declared.append(with_cautions(findings, spec, figure))
     thresholds = []
-    for found in findings.thresholds:
-        with _noting_if_too_small(findings, f"The figure of the config's threshold {found.index}"):
-            thresholds.append(threshold_figure(found, folder))
+    for entry in findings.thresholds:
+        with _noting_if_too_small(findings, f"The figure of the config's threshold {entry.index}"):
+            thresholds.append(threshold_figure(entry, folder))
     return Figures(thresholds, benchmarks, declared, published_figure(results, folder))
 
 

@@ -21,8 +21,11 @@ from sparseclust_cli.studies.results.log import FitLog
 _GROWTH = 1.5
 #: A standard deviation from fewer replicates is too rough to stop on.
 _FEWEST = 20
-#: A failure that comes once in 30 replicates shows in this many 97 times in 100.
-_ENOUGH_FOR_RARE_FAILURES = 100
+#: Student's interval needs replicates in step with the squared skewness (Cochran's rule, whose 25 is
+#: for 94% coverage). For a rare failure this asks that it has been seen about this many times.
+_PER_SQUARED_SKEWNESS = 10
+#: An error this far below the target stays below it, however rough its estimate is.
+_NEGLIGIBLE = 0.1
 
 
 def looks(config: Config) -> list[int]:
@@ -30,8 +33,9 @@ def looks(config: Config) -> list[int]:
     most = config.replicates
     first = config.min_replicates
     if first is None:
-        # On a score from 0 to 1, a failure that 1 / se replicates miss moves the mean by about se.
-        needed = min(math.ceil(1 / min(config.until_se.values())), _ENOUGH_FOR_RARE_FAILURES)
+        # A failure that costs a Rand index a half moves its mean by se if it has the rate 2 se.
+        # In 2 / se replicates it then shows 98 times in 100.
+        needed = math.ceil(2 / min(config.until_se.values()))
         first = max(min(needed, most // 2), _FEWEST)
     counts = [min(first, most)]
     while counts[-1] < most:
@@ -43,12 +47,17 @@ def is_precise(values: np.ndarray, target: float) -> bool:
     """Whether the standard error of their mean is small enough, and not merely by luck.
 
     A skewed score has a small standard deviation in just those samples whose mean is too good. So
-    the error is taken as it would be after one more value, a whole range away from the rest.
+    the error is taken as it would be after one more value, a whole range away from the rest; and
+    there must be enough values for their mean to be nearly normal.
     """
     n = len(values)
     if n < 2:
         return True  # The metric does not apply, or the method always fails. More would not help.
-    return math.hypot(values.std(ddof=1) / math.sqrt(n), np.ptp(values) / n) <= target
+    error = math.hypot(values.std(ddof=1) / math.sqrt(n), np.ptp(values) / n)
+    if error <= _NEGLIGIBLE * target:
+        return True
+    skewness = np.mean((values - values.mean()) ** 3) / values.std() ** 3
+    return bool(error <= target and n >= _PER_SQUARED_SKEWNESS * skewness**2)
 
 
 def replicates_needed(

@@ -71,7 +71,8 @@ def test_one_new_sample_keeps_every_feature(tmp_path):
 @pytest.mark.parametrize("saved_as", ["xlsx", "csv"])
 def test_text_formats_survive_a_spreadsheet(tmp_path, format, saved_as):
     delimiter = {"PLINK": " ", "NanoString": ",", "long table": ","}.get(format, "\t")
-    cells = pd.DataFrame(csv.reader(TEXTS[format].splitlines(), delimiter=delimiter))
+    rows = csv.reader(TEXTS[format].splitlines(), delimiter=delimiter)
+    cells = pd.DataFrame(dict(enumerate(row)) for row in rows)
     path = tmp_path / f"again.{saved_as}"
     if saved_as == "xlsx":
         cells.to_excel(path, header=False, index=False)

@@ -38,7 +38,9 @@ def saved(tmp_path):
 def test_sheets_are_joined_by_name(saved, form):
     table = table_from(DATA, samples=saved(FORMS[form]), truth="kind", batch="kind")
     assert table.truth.tolist() == table.batch.tolist() == KINDS
-    pd.testing.assert_frame_equal(table.annotations[["kind", "age"]], SHEET)
+    pd.testing.assert_frame_equal(
+        table.annotations[["kind", "age"]], SHEET.astype({"kind": object})
+    )
     assert not table.warnings
 
 

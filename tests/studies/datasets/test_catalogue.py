@@ -33,6 +33,8 @@ def r_file(**objects):
 
 
 def frame(values, columns, index=None):
+    # rdata cannot write the type that pandas 3 gives to an index of text.
+    index = None if index is None else pd.Index(index, dtype=object)
     return pd.DataFrame(values, columns=columns, index=index)
 
 

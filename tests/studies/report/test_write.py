@@ -14,7 +14,7 @@ from sparseclust_cli.studies.report.evidence import assess_claim
 from sparseclust_cli.studies.report.findings import Findings
 from sparseclust_cli.studies.results.stored import Stored
 from sparseclust_cli.studies.results.summary import Results
-from tests.support import FIXTURES, ROOT, compile_latex, sparseclust, write
+from tests.support import FIXTURES, ROOT, assert_same_cells, compile_latex, sparseclust, write
 
 NASTY = "<b>a|b</b> $x_1$ *é* 50% \\ & #1 [z](y) 中"
 STUDY = f"""
@@ -190,7 +190,7 @@ def test_format_1_still_opens(tmp_path, state):
     manifest.write_text(manifest.read_text().replace('"finished"', f'"{state}"'))
     results = load_results(folder)
     assert (len(results.fits), len(results.curves)) == (12, 40)
-    pd.testing.assert_frame_equal(results.summary[list(kept)], kept, check_dtype=False)
+    assert_same_cells(results.summary[list(kept)], kept)
     assert "ValueError" in write_report(folder).read_text()
     manifest.write_text(manifest.read_text().replace('"format_version": 1', '"format_version": 99'))
     with pytest.raises(InputError, match="upgrade"):

@@ -18,7 +18,7 @@ from sparseclust_cli.studies.results.log import FitLog
 from sparseclust_cli.studies.runner.batch import run_batch
 from sparseclust_cli.studies.runner.worker import Outcome
 from tests.studies.runner.harness import study, values
-from tests.support import FIXTURES, ROOT, write
+from tests.support import FIXTURES, ROOT, assert_same_cells, write
 
 
 @pytest.fixture(autouse=True)
@@ -92,7 +92,7 @@ def test_format_1_is_resumed_without_loss_and_kept_on_request(tmp_path, made, ca
     results = run_study(old / "stored.yaml", old, keep_old=True)
     assert [bool(record.error) for record in made] == [True] * 4
     ok = "status == 'ok'"
-    assert_frame_equal(results.replicates.query(ok), before.query(ok), check_dtype=False)
+    assert_same_cells(results.replicates.query(ok), before.query(ok))
     assert len(results.curves) == 40
     assert all(row in FitLog(old / "stored").table().to_pylist() for row in rows)
     assert (
@@ -106,7 +106,7 @@ def test_format_3_is_kept_though_its_keys_held_module_paths(tmp_path, made):
     before = load_results(old).replicates
     kept = run_study(old / "stored.yaml", old, keep_old=True)
     assert not made
-    assert_frame_equal(kept.replicates, before, check_dtype=False)
+    assert_same_cells(kept.replicates, before)
 
     again = run_study(old / "stored.yaml", "again")
     assert again.replicates["value"].tolist() == before["value"].tolist()

@@ -340,7 +340,7 @@ def _name_ticks(panel: Panel, factor: str, places: np.ndarray) -> None:
     if longest_word <= room and max(len(in_unicode(name)) for name in names) <= 2.5 * room:
         panel.axes.set_xticks(places, [typeset(name, room) for name in names])
     elif is_numeric(panel.levels[factor]):
-        every = -(-(longest_word + 1) * len(names) // int(panel.width / CHARACTER))
+        every = -(-(longest_word + 1) * len(names) // max(int(panel.width / CHARACTER), 1))
         panel.axes.set_xticks(places[::every], [typeset(name) for name in names[::every]])
     else:
         slanted = [typeset(name, 40) for name in names]
