@@ -4,10 +4,11 @@ Any estimator, ours or a plug-in, is built from such a call and fitted in the sa
 """
 
 import random
+from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import dataclass, field
 from importlib import import_module
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -17,6 +18,25 @@ from sparseclust_cli.common.shared import clock
 
 #: Names that can only mean the number of clusters. `k` often counts neighbours.
 _CERTAIN = ("n_clusters", "num_clusters", "nclusters", "n_cluster", "number_of_clusters")
+
+
+class ForeignFunction(Protocol):
+    """A function in another language. Its bridge is not imported here, to keep it out of other keys."""
+
+    @property
+    def target(self) -> Callable[..., Any]:
+        """A Python function that calls it."""
+
+    @property
+    def bridge(self) -> str:
+        """The import path of our code that does so."""
+
+    @property
+    def texts(self) -> list[str]:
+        """The code in that language."""
+
+    def prepare(self) -> None:
+        """Do what no fit should be charged for."""
 
 
 @dataclass(frozen=True)
@@ -33,9 +53,13 @@ class Call:
     name: str | None = None
     #: Whether the target is a function that clusters data. The call then gives an estimator of it.
     takes_data: bool = False
+    #: The function itself, where `path` names a file in another language.
+    foreign: ForeignFunction | None = None
 
     @property
     def target(self) -> Any:
+        if self.foreign:
+            return self.foreign.target
         module, _, name = self.path.partition(":")
         return getattr(import_module(module), name)
 
@@ -48,6 +72,11 @@ class Call:
         """Whether it goes by a registered name. Anything else is the user's, or a library's."""
         return self.name is not None
 
+    @property
+    def takes_generator(self) -> bool:
+        """Whether it is a Python function of the data with a parameter `rng`."""
+        return self.takes_data and not self.foreign and "rng" in parameters_of(self.target)
+
     def __call__(self, *positional: Any, **defaults: Any) -> Any:
         """Each call gets its own lists and mappings, since it may change them."""
         built = {k: v() if isinstance(v, Call) else deepcopy(v) for k, v in self.arguments.items()}
@@ -56,8 +85,22 @@ class Call:
         return self.target(*positional, **(defaults | built))
 
     def paths(self) -> list[str]:
+        """The import paths of the Python code that it runs."""
+        return [call.foreign.bridge if call.foreign else call.path for call in self._with_inner()]
+
+    def foreign_texts(self) -> list[str]:
+        """The code in other languages that it runs."""
+        return [text for call in self._with_inner() if call.foreign for text in call.foreign.texts]
+
+    def prepare(self) -> None:
+        """Start any other program that it needs, unless that is running."""
+        for call in self._with_inner():
+            if call.foreign:
+                call.foreign.prepare()
+
+    def _with_inner(self) -> list["Call"]:
         inner = (value for value in self.arguments.values() if isinstance(value, Call))
-        return [self.path, *(path for call in inner for path in call.paths())]
+        return [self, *(call for value in inner for call in value._with_inner())]
 
     def keyed_arguments(self) -> dict[str, Any]:
         """The arguments with all that the target could tell apart, for `canonical` to keep.
@@ -105,9 +148,10 @@ def cluster_count_argument(target: Any) -> str | None:
 
 def build(call: Call, n_clusters: Any, seed: int) -> Any:
     """The estimator. Arguments that the call spells out win over `n_clusters` and `seed`."""
+    call.prepare()
     known = parameters_of(call.target)
     offered: dict[str, Any] = {"random_state": seed} if "random_state" in known else {}
-    if call.takes_data and "rng" in known:
+    if call.takes_generator:
         offered["rng"] = np.random.default_rng(seed)
     argument = call.clusters_argument or cluster_count_argument(call.target)
     if argument and n_clusters is not None:

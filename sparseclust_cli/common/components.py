@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, Literal
 
@@ -13,12 +14,17 @@ from sparseclust_cli.common.calls import Call, canonical, cluster_count_argument
 from sparseclust_cli.common.errors import InputError, describe, shorten, unknown
 from sparseclust_cli.common.functions import takes_data
 from sparseclust_cli.common.parameters import ParameterError, check_arguments, parameters_of
-from sparseclust_cli.common.plugins import Plugins
+from sparseclust_cli.common.plugins import Plugins, module_file
+from sparseclust_cli.common.r.function import RFile, RFunction, find_function
+from sparseclust_cli.common.r.wire import encode
 
 Kind = Literal["method", "generator", "metric"]
 #: Leading parameters that the runner fills: a generator's `rng`, a metric's data and fit.
 FILLED = {"method": 0, "generator": 1, "metric": 2}
 _PATH = re.compile(r"(?:\./)?([\w-]+(?:[./][\w-]+)*?)(?:\.py)?:(\w+)")
+
+#: No part starts with a dot, so the file is inside the config's folder and can be kept with it.
+_R_PATH = re.compile(r"(?:\./)?((?:\w[\w.-]*/)*\w[\w.-]*\.[Rr]):([\w.]+)")
 
 
 class Components:
@@ -31,40 +37,51 @@ class Components:
         self.plugins = Plugins(folder=self.folder)
         #: Any files other than Python's that the plug-ins consist of.
         self.other_files: list[Path] = []
+        #: The versions of R and of its packages, if a method uses them.
+        self.libraries: dict[str, str] = {}
+        self._r_files: dict[str, RFile] = {}
+        self._r_functions: dict[str, RFunction] = {}
         self._paths: dict[tuple[Kind, str], str] = {}
 
     def call(
         self, kind: Kind, name: Any, arguments: dict[str, Any], clusters_argument: str | None = None
     ) -> Call:
         """A checked call. A plug-in gets all its arguments; our own lose those at their defaults."""
-        path = self.path(kind, name)
-        target = Call(path).target
-        arguments = {key: self._nested(key, value) for key, value in arguments.items()}
+        call = self.bare_call(kind, name)
+        target = call.target
         known = parameters_of(target, FILLED[kind])
-        built = {key: v() if isinstance(v, Call) else v for key, v in arguments.items()}
         supplied = {}
         if kind == "method":
             clusters_argument = clusters_argument or cluster_count_argument(target)
             supplied = {clusters_argument: 2} if clusters_argument else {}
             supplied |= {"random_state": 0} if "random_state" in known else {}
-        is_function = kind == "method" and takes_data(target, supplied | built)
-        if is_function and "rng" in known:
-            supplied["rng"] = 0
-        check_arguments(target, supplied | built, 1 if is_function else FILLED[kind])
-        if kind == "method":
+            call = replace(call, takes_data=takes_data(target, supplied | arguments))
+            supplied |= {"rng": 0} if call.takes_generator else {}
+        # To a function, a mapping such as `control: {method: BFGS}` is no estimator.
+        if not call.takes_data:
+            arguments = {key: self._nested(key, value) for key, value in arguments.items()}
+        built = {key: v() if isinstance(v, Call) else v for key, v in arguments.items()}
+        check_arguments(target, supplied | built, 1 if call.takes_data else FILLED[kind])
+        if call.foreign:
+            _check_values_for_r(arguments)
+        elif kind == "method":
             _check_foreign_estimator(target, supplied | built)
-        call = Call(
-            path,
-            arguments,
+        call = replace(
+            call,
+            arguments=arguments,
             clusters_argument=None if clusters_argument == "n_clusters" else clusters_argument,
             name=name if name in self._built_in[kind] else None,
-            takes_data=is_function,
         )
         if call.is_built_in:
             return without_defaults(call, supplied)
         named = (arguments.keys() & known.keys()) - supplied.keys()
         exact = (key for key in named if _identical(arguments[key], known[key].default))
         return replace(call, redundant=frozenset(exact))
+
+    def bare_call(self, kind: Kind, name: Any) -> Call:
+        """What a name stands for, without arguments."""
+        path = self.path(kind, name)
+        return Call(path, foreign=self._r_functions.get(path))
 
     def path(self, kind: Kind, name: Any) -> str:
         if not isinstance(name, str):
@@ -79,6 +96,8 @@ class Components:
     def _import(self, kind: Kind, name: str) -> str:
         if ":" not in name:
             raise InputError(unknown(kind, name, self._built_in[kind]))
+        if (in_r := _R_PATH.fullmatch(name)) and not self._is_python_module(in_r[1]):
+            return self._load_r(kind, in_r[1], in_r[2])
         if not (match := _PATH.fullmatch(name)):
             raise InputError(
                 f"'{shorten(name)}' should read module:Name, or file.py:Name beside the config"
@@ -100,6 +119,32 @@ class Components:
         except (TypeError, ValueError):
             raise InputError(f"{name} cannot serve as a {kind}") from None
         return f"{module_name}:{attribute}"
+
+    def _is_python_module(self, name: str) -> bool:
+        """Whether a name such as `tools.r` means the module `r` of a package, and no R file."""
+        if (self.folder / name).is_file():
+            return False
+        module = name.replace("/", ".")
+        if module_file(module, self.folder):
+            return True
+        try:
+            return find_spec(module) is not None
+        except (ImportError, ValueError):
+            return False
+
+    def _load_r(self, kind: Kind, file_name: str, function: str) -> str:
+        if kind != "method":
+            raise InputError(f"only a method can be written in R, and not a {kind}")
+        if file_name not in self._r_files:
+            file = self.folder / file_name
+            if not file.is_file():
+                raise InputError(f"there is no {file_name} in {self.folder}")
+            self._r_files[file_name] = RFile.read(file, self.plugins.reading)
+            self.other_files.append(file)
+        path = f"{file_name}:{function}"
+        self._r_functions[path], versions = find_function(self._r_files[file_name], function)
+        self.libraries |= versions
+        return path
 
     def _import_failure(self, module: str, error: BaseException) -> str:
         if isinstance(error, ModuleNotFoundError) and f"{module}.".startswith(f"{error.name}."):
@@ -141,6 +186,14 @@ def _same(value: Any, default: Any) -> bool:
 def _identical(value: Any, default: Any) -> bool:
     plain = type(value) is type(default) and isinstance(default, str | int | float | None)
     return plain and repr(value) == repr(default)
+
+
+def _check_values_for_r(arguments: dict[str, Any]) -> None:
+    for name, value in arguments.items():
+        try:
+            encode(value)
+        except TypeError as error:
+            raise ParameterError(name, f"in {name}: {error}") from None
 
 
 def _can_fit(target: Any) -> bool:

@@ -97,6 +97,7 @@ class Resolver:
         preprocess = settings.get("preprocess")
         transforms = preprocess not in (None, "standardize", "center", "true_features")
         fit_code = sorted(self._code_digest(path, transforms) for path in paths)
+        fit_code += map(digest, estimator.foreign_texts())
         scorers = {name: self._scorer(call) for name, call in metrics.items()}
         depends_on = {
             "seed": str(self._seed),
@@ -168,7 +169,7 @@ class Resolver:
 
     def _is_parameter(self, method: Any, key: str, value: Any) -> bool:
         """Where a class has a parameter with the name of one of our keys, the parameter comes first."""
-        target = Call(self.components.path("method", method)).target
+        target = self.components.bare_call("method", method).target
         if key in parameters_of(target):
             return True
         # Any other value of `noise` is meant for a class that takes **kwargs.

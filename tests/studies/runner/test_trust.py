@@ -18,7 +18,7 @@ from sparseclust_cli.studies.results.log import FitLog
 from sparseclust_cli.studies.runner.batch import run_batch
 from sparseclust_cli.studies.runner.worker import Outcome
 from tests.studies.runner.harness import study, values
-from tests.support import FIXTURES, ROOT, assert_same_cells, write
+from tests.support import FIXTURES, assert_same_cells, write
 
 
 @pytest.fixture(autouse=True)
@@ -149,8 +149,8 @@ def test_a_metric_that_raises_spares_the_others(tmp_path):
 
 
 @pytest.mark.parametrize("language", ["R", "Python"])
-def test_the_example_wraps_a_script(tmp_path, language):
-    folder, settings = shutil.copytree(ROOT / "examples/r_method", tmp_path / "example"), {}
+def test_a_class_may_wrap_a_watched_script(tmp_path, language):
+    folder, settings = shutil.copytree(FIXTURES / "r_wrapper", tmp_path / "example"), {}
     if language == "Python":
         script = "import sys\nfor row in sys.stdin: print(int(float(row.split(',')[0]) > 0))"
         write(folder / "child.py", script)
