@@ -2,6 +2,7 @@
 
 import io
 import re
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -140,7 +141,9 @@ def _values(raw: bytes) -> Values:
     require_room((n_rows, n_columns), n_stored, item_bytes=28)
     if b"\0" in raw:  # scipy's reader would crash on this, and on a last line without its break.
         raise InputError("it is damaged: it has bytes that are not text")
-    return mmread(io.BytesIO(raw if raw.endswith(b"\n") else raw + b"\n"))
+    # scipy warns that its sparse result will become an array and not a matrix. Either will do.
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        return mmread(io.BytesIO(raw if raw.endswith(b"\n") else raw + b"\n"))
 
 
 def _least_bytes_per_value(layout: str, symmetry: str) -> float:

@@ -138,7 +138,7 @@ def load_study(
         plugins=resolver.components.plugins,
         full_replicates=full_replicates,
         notes=list(dict.fromkeys([*document.cautions, *resolver.sources.notes])),
-        packages=resolver.code.versions(),
+        packages=resolver.code.versions() | resolver.components.libraries,
         files=_own_files(path, config, resolver),
     )
 

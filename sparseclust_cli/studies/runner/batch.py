@@ -101,6 +101,10 @@ def run_batch(batch: Batch) -> list[FitRecord]:
     deadline = time.perf_counter() + BATCH_SECONDS
     with one_thread(batch.fits), warnings.catch_warnings(action="ignore"):
         for fit in batch.fits:
+            if not fit.earlier:
+                # Starting R is no part of a fit's time limit. If it fails, the fit will say so.
+                with suppress(Exception):
+                    fit.unit.estimator.prepare()
             records.append(_attempt(fit, drawn, batch.timeout))
             if time.perf_counter() > deadline:
                 break

@@ -198,7 +198,7 @@ def _circumstances(study: StoredStudy, fits: list[Fit]) -> Iterator[str]:
         **manifest.libraries,
     }
     now = {"sparseclust": "{version} (code {digest:.10})".format(**code), **environment.libraries()}
-    now |= study.resolver.code.versions()
+    now |= study.resolver.code.versions() | study.resolver.components.libraries
     for part in ("system", "processor"):
         then[f"the {part}"] = manifest.machine.get(part, "")
         now[f"the {part}"] = environment.machine()[part]

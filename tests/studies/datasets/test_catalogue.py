@@ -10,10 +10,10 @@ import pytest
 import rdata
 from scipy.io import savemat
 
-from sparseclust_cli.cli.inspecting import generate_file
 from sparseclust_cli.common.errors import InputError
 from sparseclust_cli.studies.datasets.catalogue import DATASETS, load_named
 from sparseclust_cli.studies.datasets.layouts import READERS
+from tests.support import sparseclust
 
 X = np.array([[1.0, 2], [3, 5], [8, 13]])
 GENES = ["g1", "g2"]
@@ -29,7 +29,13 @@ def text(*contents):
 
 
 def r_file(**objects):
-    return lambda paths: rdata.write_rda(paths[0], objects)
+    def plain(table):
+        """rdata cannot write the type that pandas 3 gives to a column of text."""
+        if not isinstance(table, pd.DataFrame):
+            return table
+        return table.astype({name: object for name in table if table[name].dtype == "str"})
+
+    return lambda paths: rdata.write_rda(paths[0], {k: plain(v) for k, v in objects.items()})
 
 
 def frame(values, columns, index=None):
@@ -175,7 +181,9 @@ def test_a_sample_without_a_class_is_refused(publish, tmp_path):
 
 def test_generate_writes_a_public_set_with_its_own_names(publish, tmp_path):
     publish("witten2010_cervical", CASES["witten2010_cervical"][0])
-    generate_file("witten2010_cervical", tmp_path / "out.csv", {}, {}, 0, tmp_path)
+    sparseclust(
+        "generate", "witten2010_cervical", "--out", "out.csv", "--data-dir", ".", cwd=tmp_path
+    )
     expected = {
         "sample": ["N1", "T1", "T2"],
         "label": list("NTT"),
