@@ -16,8 +16,7 @@ from sparseclust_cli.common.errors import InputError, unknown
 from sparseclust_cli.common.parameters import Count, CountOrZero, check_arguments
 from sparseclust_cli.common.spelling import option
 from sparseclust_cli.io.table import IN_MEMORY
-
-FIGURE_FORMATS = ("png", "svg", "pdf")
+from sparseclust_cli.rendering.document import FIGURE_FORMATS
 
 
 @dataclass(frozen=True)

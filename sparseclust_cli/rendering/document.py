@@ -8,6 +8,8 @@ from typing import Any, Literal, NamedTuple, TypeVar
 
 from sparseclust_cli.rendering import formulas
 
+FIGURE_FORMATS = ("png", "svg", "pdf")
+
 
 @dataclass(frozen=True)
 class Span:

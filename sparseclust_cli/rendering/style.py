@@ -65,7 +65,6 @@ _FOR_PRINT: dict[Any, Any] = {
     "lines.linewidth": 1.1,
     "lines.markeredgewidth": 0.7,
 }
-FIGURE_FORMATS = ("png", "svg", "pdf")
 #: Without a date, the same figure is the same file.
 _UNDATED: dict[str, dict[str, Any]] = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 

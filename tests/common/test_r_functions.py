@@ -169,6 +169,17 @@ def test_trouble_fails_only_its_own_fit(tmp_path):
 
 
 @needs_r
+def test_the_start_of_r_is_outside_the_time_limit_and_its_version_is_recorded(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setenv("R_PROFILE_USER", str(write(tmp_path / "profile.R", "Sys.sleep(2)\n")))
+    study(tmp_path, f"f <- function(X) {HALVES}", 'm: {method: "mine.R:f"}')
+    sparseclust("run", "s.yaml", "--jobs", 1, "--timeout", 1.5, cwd=tmp_path)
+    version = load_results(tmp_path / "results/s").manifest.libraries["R"]
+    assert version in subprocess.check_output(["R", "--version"], text=True)
+
+
+@needs_r
 def test_an_interrupted_fit_does_not_answer_the_next(tmp_path):
     code = """
         f <- function(X, random_state, parent) {

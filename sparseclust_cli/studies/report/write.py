@@ -8,8 +8,8 @@ from typing import NamedTuple
 from sparseclust_cli.common.disk import write_text
 from sparseclust_cli.common.errors import InputError, unknown
 from sparseclust_cli.rendering import html, latex, markdown
-from sparseclust_cli.rendering.document import Block, with_formulas
-from sparseclust_cli.rendering.style import FIGURE_FORMATS, Look, TooSmall, assign_looks
+from sparseclust_cli.rendering.document import FIGURE_FORMATS, Block, with_formulas
+from sparseclust_cli.rendering.style import Look, TooSmall, assign_looks
 from sparseclust_cli.studies.report import benchmark
 from sparseclust_cli.studies.report.contents import (
     Figures,

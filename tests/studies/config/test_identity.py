@@ -7,7 +7,8 @@ import pytest
 from sparseclust_cli import InputError
 from sparseclust_cli.common.calls import build
 from sparseclust_cli.common.plugins import Plugins
-from sparseclust_cli.studies.config.fingerprint import Code
+from sparseclust_cli.studies.config import resolve
+from sparseclust_cli.studies.config.fingerprint import Code, digest_of_folders
 from sparseclust_cli.studies.config.study import load_study
 from tests.support import write
 
@@ -93,6 +94,53 @@ def test_a_plugins_arguments_count_with_their_types_and_order(tmp_path, load, on
     write(tmp_path / "mine.py", FILES["mine.py"].replace("k=1", "k=1, n_clusters=2, **more"))
     first, second = (load(f"method: 'mine:Mine', {given}").units[0] for given in (one, other))
     assert (first.key == second.key) == same
+
+
+@pytest.mark.parametrize("setting", ["preprocess: standardize", "noise: singletons"])
+def test_what_is_done_around_a_method_changes_its_key(load, setting):
+    assert load("method: kmeans").units[0].key != load(f"method: kmeans, {setting}").units[0].key
+
+
+def test_the_seed_and_the_numerical_libraries_change_the_key(tmp_path, monkeypatch):
+    def key(seed):
+        config = "data: {generator: sparse_gaussian}\nmethods: {kmeans: {}}\nmetrics: rand"
+        return load_study(write(tmp_path / "s.yaml", f"{config}\nseed: {seed}")).units[0].key
+
+    first = key(1)
+    assert key(1) == first != key(2)
+    monkeypatch.setattr(resolve, "numerical_libraries", lambda: {"numpy": "0.1"})
+    assert key(1) != first
+
+
+@pytest.mark.parametrize(
+    "edited", ["a,b,class\n1,2,x\n3,5,y\n5,6,y\n", "a,b,class\n1,2,x\n3,4,x\n5,6,y\n"]
+)
+def test_a_data_files_values_and_classes_change_the_key(tmp_path, edited):
+    def key(table):
+        write(tmp_path / "t.csv", table)
+        config = "data: {file: t.csv, truth: class}\nmethods: {kmeans: {}}\nmetrics: rand"
+        return load_study(write(tmp_path / "s.yaml", config)).units[0].key
+
+    assert key("a,b,class\n1,2,x\n3,4,y\n5,6,y\n") != key(edited)
+
+
+def test_the_transforms_count_only_for_a_method_that_asks_for_one(load):
+    plain, ranked = (load(f"method: kmeans, preprocess: {how}") for how in ("center", "ranks"))
+    assert plain.units[0].depends_on["code"] != ranked.units[0].depends_on["code"]
+
+
+def reached(source):
+    return Code(Plugins({"p": ("p.py", source.encode())})).reached_from("p:f")
+
+
+def test_a_plugin_that_uses_the_registry_depends_on_the_whole_package():
+    whole = digest_of_folders("")
+    assert whole in str(reached("import sparseclust_cli.methods.registry"))
+    assert whole not in str(reached("from sparseclust_cli import SAS"))
+
+
+def test_a_plugin_that_imports_by_a_former_name_depends_on_the_present_module():
+    assert "sparseclust_cli.common.disk" in reached("import sparseclust_cli.common.locking")
 
 
 def test_a_plugin_gets_what_the_config_gave_each_time(load):

@@ -26,6 +26,7 @@ def scored(
     fixed=False,
     shared_data=False,
     is_rate=False,
+    better="higher",
     **config,
 ):
     """`scores` and `printed` map (method, level of x) to our replicates and to the paper's mean.
@@ -48,7 +49,7 @@ def scored(
         full_replicates=full or n,
         config={"methods": methods, "metrics": "rand", "replicates": n, **config},
         factors={"x": list(dict.fromkeys(x for _, x in scores))},
-        metrics={"rand": {"label": "Rand index", "better": "higher", "is_rate": is_rate}},
+        metrics={"rand": {"label": "Rand index", "better": better, "is_rate": is_rate}},
         code={"version": "0", "digest": ""},
         libraries={},
         machine={"processor": "", "system": "", "cores": 1},

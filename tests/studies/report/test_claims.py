@@ -7,9 +7,12 @@ from sparseclust_cli.studies.report.comparison_page import claims_sections
 from tests.studies.report.scored import around, scored
 
 
-def judged(scores, full=None, fixed=False, is_rate=False, **claim):
+def judged(scores, printed=None, full=None, fixed=False, is_rate=False, better="higher", **claim):
     claims = [{"text": "A claim.", "metric": "rand", "method": "a", **claim}]
-    return scored(scores, full=full, fixed=fixed, is_rate=is_rate, claims=claims).claims[0]
+    findings = scored(
+        scores, printed, full=full, fixed=fixed, is_rate=is_rate, better=better, claims=claims
+    )
+    return findings.claims[0]
 
 
 def leading(*leads, sd=0.02, n=20):
@@ -45,10 +48,55 @@ def test_ties_support_not_worse_only_when_they_are_many(n, status):
         ((0.3, -0.05, -0.05), "fails"),
         ((0.3, 0.001, 0.001), "undecided"),
         ((0.3, -0.05), "fails"),
+        ((0.3, 0.001), "undecided"),
     ],
 )
 def test_most_cells_is_a_count_and_not_a_mean(leads, status):
     assert judged(leading(*leads), beats="b", in_most_cells=True).status == status
+
+
+@pytest.mark.parametrize(("factor", "status"), [(0.99, "undecided"), (1.01, "fails")])
+def test_a_count_of_cells_shares_its_chance_of_error_among_them(factor, status):
+    critical = stats.t.isf(0.005 / 2, 19) * 0.02 / 20**0.5
+    assert judged(leading(0.3, -factor * critical), beats="b", in_most_cells=True).status == status
+
+
+@pytest.mark.parametrize(("better", "status"), [("higher", "holds"), ("lower", "fails")])
+def test_a_lead_follows_the_direction_of_its_metric(better, status):
+    assert judged(leading(0.1), better=better, beats="b").status == status
+
+
+def test_a_margin_does_not_make_a_lead_out_of_a_tie():
+    assert judged(leading(0), beats="b", margin=0.1).status == "undecided"
+
+
+def test_small_shortfalls_in_every_cell_add_up_to_a_refutation():
+    rng = np.random.default_rng(0)
+    # Each cell is two standard errors short, which alone refutes nothing.
+    scores = {("a", x): rng.permutation(around(0.5 - 0.2 / 20**0.5, 0.1)) for x in range(10)}
+    assert judged({("a", 0): scores["a", 0]}, at_least=0.5).status == "undecided"
+    assert judged(scores, at_least=0.5).status == "fails"
+
+
+@pytest.mark.parametrize(("middle", "status"), [(0.5, "holds"), (0.1, "fails")])
+def test_a_trend_fails_on_one_step_the_wrong_way(middle, status):
+    scores = {("a", x): around(mean, 0.01 * (x + 1)) for x, mean in enumerate([0.3, middle, 0.7])}
+    assert judged(scores, rises_with="x").status == status
+
+
+@pytest.mark.parametrize("better", ["higher", "lower"])
+def test_the_published_rival_is_the_best_one(better):
+    scores = {(method, 0): around(0.5, 0.02) for method in "abc"}
+    printed = {("b", 0): 0.3, ("c", 0): 0.7}
+    tested = judged(scores, printed, better=better, not_worse_than_published=True)
+    assert tested.status == "fails"
+
+
+@pytest.mark.parametrize(("factor", "status"), [(0.99, "undecided"), (1.01, "holds")])
+def test_a_published_rival_brings_its_own_standard_error(factor, status):
+    critical = stats.t.isf(0.025, 19) * np.hypot(0.02 / 20**0.5, 0.002)
+    scores = {("a", 0): around(0.5 + factor * critical, 0.02)}
+    assert judged(scores, {("a", 0): 0.5}, not_worse_than_published=True).status == status
 
 
 def test_a_lead_everywhere_must_be_clear_in_each_cell():

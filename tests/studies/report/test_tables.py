@@ -135,6 +135,17 @@ def test_the_rankings_test_has_the_degrees_of_freedom_of_all_its_cells(factor, i
     assert scored(scores).ranking.scores["_tied"].tolist() == [False, is_tied]
 
 
+@pytest.mark.parametrize(("factor", "is_tied"), [(0.99, True), (1.01, False)])
+def test_the_rankings_test_allows_for_every_pair_of_methods(factor, is_tied):
+    lead = factor * stats.t.isf(0.025 / 3, 9) * 0.1 / 10**0.5
+    scores = {
+        ("a", 0): around(0.5 + lead, 0.1, 10),
+        ("b", 0): around(0.5, 0, 10),
+        ("c", 0): around(0, 0, 10),
+    }
+    assert scored(scores).ranking.scores["_tied"].tolist() == [False, is_tied, False]
+
+
 def test_the_mean_of_an_event_has_an_interval_that_a_rate_can_have():
     table = table_of({("a", 1): [0, 0, 0, 0], ("a", 2): [0, 0, 1, 1]}, spread="interval")
     assert [row[-1] for row in texts(table)] == ["0.000 (0.000, 0.490)", "0.500 (0.150, 0.850)"]

@@ -55,6 +55,24 @@ def test_only_evenly_multiplied_levels_are_logarithmic():
     assert not any(map(is_geometric, ([100, 101, 102], [1, 10], [0, 1, 10], [100, 200, 500, 1000])))
 
 
+def test_a_level_counts_by_its_replicates(rng):
+    values = np.repeat([[0.1], [0.6], [0.2], [0.9]], 6, axis=1)
+    values[1, 2:] = np.nan
+    estimate, _, _ = threshold_of(Response(np.arange(1.0, 5), values), 0.5, True, rng)
+    pooled = np.average([0.6, 0.2], weights=[2, 6])
+    assert estimate == pytest.approx(3 + (0.5 - pooled) / (0.9 - pooled))
+
+
+def test_with_few_replicates_the_interval_is_about_as_wide_as_students(rng):
+    """Replicates that differ by a shift move the crossing of a line of slope 1 by their mean."""
+    levels = np.array([-5.0, 5.0])
+    shifts = around(0, 1, 6)
+    _, lower, upper = threshold_of(Response(levels, levels[:, None] + shifts), 0, True, rng)
+    low, high = stats.ttest_1samp(shifts, 0).confidence_interval()
+    # Plain percentiles give 0.7 of its width.
+    assert upper - lower > 0.85 * (high - low)
+
+
 def test_the_interval_covers_the_true_threshold(rng):
     levels = np.linspace(0, 1, 6)
 

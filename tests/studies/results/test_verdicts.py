@@ -2,8 +2,10 @@ import math
 
 import numpy as np
 import pytest
+from scipy import stats
 
-from sparseclust_cli.studies.results.verdicts import chance_limit, judge
+from sparseclust_cli.studies.config.schema import Expected
+from sparseclust_cli.studies.results.verdicts import chance_limit, drift, judge, surprise
 
 PAPER = {"mean": 0.90, "decimals": 2, "sd": 0.1, "se": 0.01, "tolerance": None, "judge": True}
 
@@ -21,6 +23,22 @@ PAPER = {"mean": 0.90, "decimals": 2, "sd": 0.1, "se": 0.01, "tolerance": None, 
 )
 def test_z_by_hand(mean, better, z, verdict):
     assert judge(mean, 0.1, 100, PAPER, better, True)[:2] == (pytest.approx(z), verdict)
+
+
+@pytest.mark.parametrize(("n", "sd_used"), [(9, 0.1), (10, 0.001)])
+def test_a_few_replicates_that_agree_take_the_papers_spread(n, sd_used):
+    z = judge(0.955, 0.001, n, PAPER, "higher", True).z
+    assert z == pytest.approx(0.05 / math.hypot(sd_used / n**0.5, 0.01))
+
+
+def test_surprise_is_students_t_on_the_normal_scale():
+    assert surprise(0.3, 0.1, 4, False) == pytest.approx(stats.norm.isf(stats.t.sf(3, 3)))
+
+
+def test_drift_from_an_expected_value_is_a_two_sample_test():
+    expected = Expected(mean=0.5, sd=0.1, n=6)
+    p = stats.ttest_ind_from_stats(0.7 - 1e-4, 0.1, 4, 0.5, 0.1, 6).pvalue
+    assert drift(0.7, 0.1, 4, expected, False) == pytest.approx(stats.norm.isf(p / 2))
 
 
 def test_a_cell_without_spread_goes_by_the_tolerance():
