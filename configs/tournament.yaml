@@ -1,10 +1,10 @@
 title: Every paper's methods on every paper's kind of data
 description: >
   This study is ours. Each paper tests its methods on its own kind of data, and here they all meet on
-  nine kinds. Every method is told the number of clusters \(K\), and keeps the same settings throughout.
+  ten kinds. Every method is told the number of clusters \(K\), and keeps the same settings throughout.
   None is told which features matter, and only iterative 2-means is told how many do. Each kind of data is one
-  setting from the study that repeats its paper, at or near the middle of that study's range, and was
-  fixed before any method was scored here.
+  setting from the study that repeats its paper. Nine are at or near the middle of that study's range, and
+  were fixed before any score was seen. The notes say what was added afterwards.
 
   Spike-and-slab and the default method auto are ours. They were developed partly on these same designs,
   so their scores are no held-out test.
@@ -16,6 +16,7 @@ grid:
     sparse_means: {data: {generator: sparse_gaussian, n_features: 500, n_informative: 50, separation: 0.8, standardize: true}}
     sparse_spike: {data: {generator: sparse_spike, n_samples: 500, n_features: 500, n_informative: 40, norm: 4}}
     one_column: {data: {generator: univariate_mixture, n_samples: 500, weights: [0.2, 0.8], locations: [0, 1], families: laplace}}
+    one_column_apart: {data: {generator: univariate_mixture, n_samples: 300, weights: [0.15, 0.85], locations: [-1, 2]}}
     nonparanormal: {data: {generator: nonparanormal, n_features: 10, transform: inverse_cdf, covariance: ar1, separation: 4}}
     pairwise_means: {data: {generator: pairwise_means, model: 1, variance: 4}}
     rare_weak: {data: {generator: rare_weak, n_samples: 145, n_features: 4000, v: 0.7, r: 0.35}}
@@ -36,12 +37,14 @@ methods:
   column_penalty: {label: Column penalty, standardize: false}
   sparse_kmeans: {label: Sparse k-means}
   gaussian_mixture: {label: Gaussian mixture}
+  mixture_from_kmeans: {method: gaussian_mixture, label: Gaussian mixture from k-means, start: kmeans}
   kmeans: {label: k-means}
 cases:
   # The method cannot apply.
   - where: {method: sem, design: [sparse_means, sparse_spike, nonparanormal, pairwise_means, rare_weak, partners, chain, scattered]}
     skip: true
-  - {where: {method: iterative_2means, design: [sparse_means, one_column, nonparanormal, pairwise_means, chain, scattered]}, skip: true}
+  - where: {method: iterative_2means, design: [sparse_means, one_column, one_column_apart, nonparanormal, pairwise_means, chain, scattered]}
+    skip: true
   - {where: {method: column_penalty, design: [sparse_means, sparse_spike, pairwise_means, rare_weak]}, skip: true}
   # It cannot finish in time.
   - {where: {method: graphical_lasso, design: rare_weak}, skip: true}
@@ -54,7 +57,8 @@ labels:
   design: Kind of data
   sparse_means: Sparse means
   sparse_spike: Sparse spike
-  one_column: One column
+  one_column: One column, overlapping
+  one_column_apart: One column, apart
   nonparanormal: Nonparanormal
   pairwise_means: Pairwise means
   rare_weak: Rare and weak
@@ -107,7 +111,7 @@ claims:
     not_worse_than: [sas, sparse_kmeans, parse, spca]
     margin: 0.05
     where: {design: [sparse_means, sparse_spike, pairwise_means, rare_weak]}
-  - text: On none of the tournament's nine kinds of data is auto more than 0.05 behind k-means in adjusted Rand index.
+  - text: On none of the tournament's kinds of data is auto more than 0.05 behind k-means in adjusted Rand index.
     metric: adjusted_rand
     method: auto
     not_worse_than: kmeans
@@ -117,7 +121,8 @@ notes:
   - >
     From Pu (2017). Sparse means is Table 4.1a at separation 0.8, with 60 samples, 500 features and 3
     clusters. Sparse spike is Figure 3.1 with 40 informative features, 500 samples, 500 features and 2
-    clusters. One column is model 3 of Table 5.1, two heavily overlapping Laplace components with 500 samples.
+    clusters. One column, overlapping, is model 3 of Table 5.1, with 500 samples from two Laplace
+    components. One column, apart, is Figure 5.2, with 300 samples from two normal components.
   - >
     From Wang (2016). Nonparanormal is the inverse CDF design of Table 2.1 with AR(1) correlations, 240
     samples, 10 features and 4 clusters. Pairwise means is model 1 of Table 3.1 at low SNR, with 80 samples,
@@ -130,6 +135,13 @@ notes:
     From Sebbar (2015). Chain precision is our design for his model, with 300 samples, 30 features and 3
     clusters. Scattered clusters is the design of his Figure 1.16, with 1,000 samples, 5 features and 10 clusters.
   - >
+    Two things were added after the first scores were seen, and nothing was removed. No method does much
+    better than chance on the overlapping column, so we added Pu's other design for one column. The Gaussian
+    mixture does badly from its default start, which is mclust's, so we added the same method started from k-means.
+  - >
+    Bold is generous here. The table has so many comparisons that a method whose scores vary widely can be
+    tied with one whose mean is far higher, so read the means and their standard errors too.
+  - >
     Three methods are left out where they cannot apply. SEM takes one column only. Iterative 2-means is
     for two clusters only, and needs features to choose among. The column penalty needs more samples than
     features. One is left out for time: the graphical lasso on 4,000 features.
@@ -141,8 +153,9 @@ notes:
     sparse spike, 5 with correlated partners, and the expected number, 12, for rare and weak features.
   - >
     SEM, PARSE, the graphical lasso and the column penalty have the settings of the studies that repeat their
-    papers, except that PARSE takes its list of penalties from the data, since Wang's suits only her units.
-    For the column penalty K is an upper limit, so it may return fewer clusters. The other methods have their defaults.
+    papers (for SEM, Table 5.1), except that PARSE takes its list of penalties from the data, since Wang's suits only her units.
+    For the column penalty K is an upper limit, so it may return fewer clusters. The other methods have their
+    defaults, except where a label says otherwise.
   - >
     The sparse means are standardised, as in Pu's table. That puts SPCA at a disadvantage there, because it
     starts from the features of large variance.
