@@ -32,13 +32,13 @@ labels:
   n_clusters: '\(K\)'
   cluster_size: cluster size
   n_informative: '\(s\)'
-  separation: 'Separation \(\mu\)'
+  separation: '\(\mu\)'
 thresholds:
   - {id: threshold, metric: rand, over: separation, target: 0.9, caption: The separation needed for a mean Rand index of 0.9}
 tables:
   - {id: rand, metric: rand, rows: [n_features, separation], columns: method, spread: se, digits: 2}
 figures:
-  - {id: curves, caption: The Rand index against the separation, metric: rand, x: separation, panels: n_features, log_x: true}
+  - {id: curves, caption: The Rand index against the separation, metric: rand, x: separation, panels: n_features, log_x: true, x_label: 'Separation \(\mu\)'}
 
 claims:
   - text: >
@@ -70,5 +70,6 @@ notes:
     SAS tunes its number of features by a grid search. SPCA starts from the features that IF-PCA keeps,
     because its usual start, the features of large variance, means nothing on standardised columns.
   - A threshold is interpolated between separations that are 12% apart. Its interval allows for chance, but not for the error of that interpolation.
+  - The study takes about 360 CPU seconds with one job. The times per fit are elapsed times, which a busy machine lengthens.
 
 quick: {only: {n_features: 300, separation: [0.5609, 1.118], method: [sparse_kmeans, spike_slab, kmeans]}}

@@ -67,7 +67,7 @@ labels:
   scattered: Scattered clusters
 tables:
   - id: scores
-    caption: Adjusted Rand index of each method on each kind of data. Ours were developed partly on these designs.
+    caption: Adjusted Rand index of each method on each kind of data
     metric: adjusted_rand
     rows: method
     columns: design
@@ -76,7 +76,7 @@ tables:
     digits: 2
 figures:
   - id: heatmap
-    caption: The same scores as a heatmap. Ours were developed partly on these designs.
+    caption: The adjusted Rand index, where 1 is perfect and 0 is chance. A blank was not run. Our two methods were developed partly on these designs.
     kind: heatmap
     metric: adjusted_rand
     x: design
@@ -116,6 +116,9 @@ claims:
     method: auto
     not_worse_than: kmeans
     margin: 0.05
+    reason: >
+      It is about 0.3 behind on the nonparanormal data and on the chain precisions. Each shortfall is over
+      three standard errors, which is just short of what refutes a claim that makes ten comparisons.
 
 notes:
   - >
@@ -159,5 +162,6 @@ notes:
   - >
     The sparse means are standardised, as in Pu's table. That puts SPCA at a disadvantage there, because it
     starts from the features of large variance.
+  - The study takes about 370 CPU seconds with one job. The times per fit are elapsed times, which a busy machine lengthens.
 
 quick: {only: {design: nonparanormal, method: [spike_slab, spm_clust, kmeans]}}
