@@ -37,7 +37,7 @@ methods:
   column_penalty: {label: Column penalty, standardize: false}
   sparse_kmeans: {label: Sparse k-means}
   gaussian_mixture: {label: Gaussian mixture}
-  mixture_from_kmeans: {method: gaussian_mixture, label: Gaussian mixture from k-means, start: kmeans}
+  mixture_from_kmeans: {method: gaussian_mixture, label: Mixture from k-means, start: kmeans}
   kmeans: {label: k-means}
 cases:
   # The method cannot apply.
