@@ -16,7 +16,7 @@ from sparseclust_cli.rendering.document import Block, Bullets, Command, Heading,
 from sparseclust_cli.studies.report import digest
 from sparseclust_cli.studies.report.findings import Findings
 from sparseclust_cli.studies.results.log import FitLog
-from sparseclust_cli.studies.results.stored import read_stored, study_folders
+from sparseclust_cli.studies.results.stored import SUMMARY, read_stored, study_folders
 from sparseclust_cli.studies.results.summary import Results
 from sparseclust_cli.studies.runner import fitting
 from sparseclust_cli.studies.runner.backends import Backend, open_backend
@@ -134,11 +134,18 @@ def verify_all(
             if found.differences:
                 outcome = f"{len(found.differences):,} of {count(found.n_values, 'value')} differ"
                 status = 1
-            repeated = f"repeated {found.n_fits:,} of {count(len(results.fits), 'fit')}"
+            n_sound = int((results.fits["status"] == "ok").sum())
+            noun = "fit" if n_sound == len(results.fits) else "successful fit"
+            repeated = f"repeated {found.n_fits:,} of {count(n_sound, noun)}"
             blocks: list[Block] = [Heading(f"{results.manifest.study}: {repeated}, and {outcome}.")]
             shown = found.differences[:_MOST_DIFFERENCES]
             if len(shown) < len(found.differences):
                 shown.append(f"and {len(found.differences) - len(shown):,} more")
+            if not found.summary_agrees:
+                shown.append(
+                    f"But {path / SUMMARY} does not have the means of the stored replicates."
+                )
+                status = 1
             blocks.append(Bullets(shown, urgent=True))
             if found.circumstances:
                 blocks += [Paragraph("Since the fits were made:"), Bullets(found.circumstances)]

@@ -180,6 +180,17 @@ def test_the_start_of_r_is_outside_the_time_limit_and_its_version_is_recorded(
 
 
 @needs_r
+def test_a_file_that_r_cannot_open_is_named_and_verify_says_how_to_keep_it(tmp_path):
+    write(tmp_path / "lib/helper.R", f"f <- function(X) {HALVES}")
+    study(tmp_path, 'source("lib/helper.R")', 'm: {method: "mine.R:f"}')
+    sparseclust("run", "s.yaml", "--jobs", 1, cwd=tmp_path)
+    said = " ".join(sparseclust("verify", "results/s", cwd=tmp_path, expect=2).split())
+    assert "cannot open file 'lib/helper.R'" in said
+    assert "under `watch`" in said
+    assert "RWarning" not in said
+
+
+@needs_r
 def test_an_interrupted_fit_does_not_answer_the_next(tmp_path):
     code = """
         f <- function(X, random_state, parent) {

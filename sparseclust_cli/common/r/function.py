@@ -40,9 +40,18 @@ class RFile:
 
     def load(self, process: RProcess) -> list[str]:
         """Have R run the text. Returns the names of the functions that it defines."""
-        loaded = process.ask(
-            "load", text=self.text, file=self.path.name, folder=str(self.path.parent)
-        )
+        with warnings.catch_warnings(record=True, action="always") as warned:
+            try:
+                loaded = process.ask(
+                    "load", text=self.text, file=self.path.name, folder=str(self.path.parent)
+                )
+            except RError as error:
+                # R names a file that it cannot open only in a warning.
+                raise RError(
+                    "; ".join([str(error), *(str(w.message) for w in warned[-1:])])
+                ) from None
+        for warning in warned:
+            warnings.warn(warning.message, stacklevel=2)
         return loaded["functions"]
 
 

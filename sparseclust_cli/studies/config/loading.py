@@ -1,5 +1,6 @@
 """Find a config, read it, apply the command line's changes and check its shape."""
 
+import math
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -151,9 +152,11 @@ def _levels_of(span: Range) -> list[float]:
         raise ValueError("a logarithmic range needs positive ends")
     exact = (np.geomspace if span.log else np.linspace)(*ends, span.steps)
     # Seeds derive from the levels, so they must be the numbers that one would have typed.
-    digits = 4 if span.log else 10
-    is_zero = np.abs(exact) < 1e-12 * np.abs(exact).max()
-    inner = [float(f"{level:.{digits}g}") for level in np.where(is_zero, 0.0, exact)[1:-1]]
+    if span.log:
+        inner = [float(f"{level:.4g}") for level in exact[1:-1]]
+    else:  # To the fourth digit of the step. Adding zero turns -0.0 into 0.0.
+        decimals = 3 - math.floor(math.log10(abs(exact[1] - exact[0]) or 1))
+        inner = [round(float(level), decimals) + 0.0 for level in exact[1:-1]]
     levels = [span.start, *inner, span.to]
     # From 10 up, rounding moves a level by at most a twentieth.
     are_counts = all(end.is_integer() and end >= 10 for end in ends)
@@ -161,7 +164,7 @@ def _levels_of(span: Range) -> list[float]:
         levels = [float(round(level)) for level in exact]
     if len(set(levels)) < len(levels):
         raise ValueError(f"this range has fewer than {span.steps} different levels")
-    return [int(level) for level in levels] if all(map(float.is_integer, levels)) else levels
+    return [int(level) if level.is_integer() else level for level in levels]
 
 
 def _validate(document: Document) -> Config:

@@ -162,7 +162,11 @@ def _thresholds(findings: Findings, screen: Screen) -> _Section | None:
     if len(screen.lines([with_formulas(replace(table.grid, rows=table.grid.rows[:1]))])) > 4:
         table = findings.thresholds[0].table(with_intervals=False)
     grid = replace(table.grid, breaks=())
-    return _Section([Paragraph(f"{table.title}:")], len(grid.rows), _rows(grid, "row"), weight=4)
+    n_tables = len(findings.thresholds)
+    which = f", the first of {n_tables} tables of thresholds" if n_tables > 1 else ""
+    return _Section(
+        [Paragraph(f"{table.title}{which}:")], len(grid.rows), _rows(grid, "row"), weight=4
+    )
 
 
 def _rows(grid: Grid, noun: str) -> Callable[[int], list[Block]]:

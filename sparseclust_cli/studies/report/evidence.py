@@ -95,6 +95,11 @@ class _Evidence:
         if row["se"] <= TIE and not _is_binomial(part, row):
             is_tie = abs(row["mean"]) <= TIE and part.relation in ("beats", "trend")
             text += "" if is_tie else f" {count(int(row['n']), 'replicate')} cannot settle that."
+        elif row["mean"] + _reach(row) + self.claim.margin < 0 and not _is_binomial(part, row):
+            text += (
+                " That speaks against the claim, but to refute it takes a chance of 1 in 200, "
+                "shared among all its comparisons."
+            )
         return text
 
     def shortfall(self, cases: Cases) -> str:

@@ -169,11 +169,23 @@ class Findings:
     def _on_failures(self) -> Iterator[str]:
         results = self.results
         if len(results.failures):
-            methods = joined(map(results.labels.method, results.failures["method"].unique()), 5)
-            yield f"{len(results.failures):,} of {count(results.n_fits, 'fit')} failed: {methods}."
+            share = f"{len(results.failures):,} of {count(results.n_fits, 'fit')}"
+            yield f"{share} failed: {joined(self._what_failed(), 5)}."
+            if self.ranking and self.ranking.shortest and len(self.ranking.scores) > 1:
+                yield (
+                    "The ranking leaves out, for every method, the data sets on which any has no "
+                    "score. So it can differ from a method's own means."
+                )
         if n_drifted := len(list(check.drifted(results))):
             departures = count(n_drifted, "known departure")
             yield f"{departures} no longer gave the value that the config expects."
+
+    def _what_failed(self) -> list[str]:
+        """The methods that failed, and the metrics that failed on fits which were sound."""
+        failures = self.results.failures
+        metrics = failures["error"].str.extract(r"^in (the metric .+?): ")[0]
+        methods = failures["method"].map(self.results.labels.method)
+        return list(metrics.fillna(methods).unique())
 
     def _on_extent(self) -> Iterator[str]:
         """How much of the study this run is."""
@@ -193,10 +205,12 @@ class Findings:
             yield f"{n_lacking} of the tables and figures cannot be shown; the report names them."
 
     def _on_precision(self) -> Iterator[str]:
-        """The cells that used up their replicates before they reached the standard error asked for."""
+        """Where the standard error that was asked for was not reached, or could not be."""
         results = self.results
         for metric, target in results.config.until_se.items():
             cells = rows_where(results.cells, {"metric": [metric]})
+            if results.n_fits and not cells["n"].any():
+                yield f"until_se names {metric}, which has no values, so it added no replicates."
             missed = cells[
                 (cells["se"] > target) & (cells["_planned"] == results.config.replicates)
             ]
@@ -204,7 +218,7 @@ class Findings:
                 yield (
                     f"{results.labels.metric(metric)}: after {count(results.config.replicates, 'replicate')}, "
                     f"{len(missed):,} of {count(len(cells), 'mean')} still had a standard error above "
-                    f"{target:g}, of up to {missed['se'].max():.2g}."
+                    f"{target:g}. The largest is {missed['se'].max():.3g}."
                 )
 
     def _on_fits(self) -> Iterator[str]:

@@ -52,12 +52,23 @@ class Thresholds:
         return float(levels.min()), float(levels.max())
 
     @property
-    def naming(self) -> dict[str, Any]:
+    def quantity(self) -> str:
         labels = self.results.labels
         spec = self.spec
-        title = f"{labels.factor(spec.over)} at which {labels.metric(spec.metric)} reaches {spec.target:g}"
-        stem = spec.id or f"0-threshold-{self.index}-{slug(spec.metric)}"
-        return {"stem": stem, "title": flat(spec.caption) or title}
+        return f"{labels.factor(spec.over)} at which {labels.metric(spec.metric)} reaches {spec.target:g}"
+
+    @property
+    def naming(self) -> dict[str, Any]:
+        spec = self.spec
+        title = flat(spec.caption) or self.quantity
+        held = {
+            factor: levels[0]
+            for factor, levels in spec.where.items()
+            if len(levels) == 1 and factor in self.results.factors
+        }
+        if held:
+            title = f"{title.rstrip('.')} ({self.results.labels.place(held)})"
+        return {"stem": spec.id or f"0-threshold-{self.index}-{slug(spec.metric)}", "title": title}
 
     def method_note(self) -> str:
         return (

@@ -163,6 +163,8 @@ class Results(Stored):
         DataFrame
             Rows of `replicates`, each of which `replay` takes. Fits that failed come first.
         """
+        if n < 1:
+            raise InputError(f"`n` must be at least 1, not {n}")
         where = self._filter({**levels, "method": method, "metric": metric})
         better = self.manifest.metrics[metric].better
         if better is None:

@@ -1,8 +1,10 @@
 """Take charge of a study's results folder, and say what in it cannot be reused."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
+
+import numpy as np
 
 from sparseclust_cli.common.disk import replacing
 from sparseclust_cli.common.errors import count, listing
@@ -95,18 +97,26 @@ def differences(before: dict[str, str], now: dict[str, str]) -> list[str]:
     return [part for part in now | before if before.get(part) != now.get(part)]
 
 
-def reasons_to_recompute(earlier: Manifest, units: list[Unit]) -> list[str]:
-    """What differs between the stored units and those of the same name now."""
+def reasons_to_recompute(
+    earlier: Manifest, log: FitLog, wanted: Iterable[tuple[Unit, np.ndarray]]
+) -> list[str]:
+    """What differs between the stored units and those of the same name now.
+
+    `wanted` has each unit that is to be fitted, with the mask of the replicates that it lacks.
+    """
     before = {(frozenset(u.levels.items()), u.method): u for u in earlier.units if not u.absent}
     changed: dict[str, Counter[str]] = {}
-    for unit in units:
+    for unit, lacking in wanted:
         old = before.get((frozenset(unit.levels.items()), unit.name))
-        if old and old.key != unit.key:
-            parts = differences(old.depends_on, unit.depends_on)
-            cause = f"the {' and '.join(parts)} changed"
-            if old.fit_key == unit.fit_key:
-                cause += ", and a metric needs more than is stored of a fit"
-            changed.setdefault(cause, Counter())[unit.name] += 1
+        if not old or old.key == unit.key:
+            continue
+        if old.fit_key != unit.fit_key:
+            cause = f"the {' and '.join(differences(old.depends_on, unit.depends_on))} changed"
+        elif (lacking & log.finished([old.key], len(lacking))[old.key]).any():
+            cause = "the metrics changed, and one needs more than is stored of a fit"
+        else:  # Only further replicates are wanted.
+            continue
+        changed.setdefault(cause, Counter())[unit.name] += 1
     return [
         f"recomputing {listing(methods)} in {count(max(methods.values()), 'cell')}: {cause}"
         for cause, methods in changed.items()

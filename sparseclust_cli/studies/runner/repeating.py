@@ -17,7 +17,7 @@ from sparseclust_cli.studies.config.resolve import Resolver
 from sparseclust_cli.studies.config.strict_yaml import Document
 from sparseclust_cli.studies.config.units import Unit
 from sparseclust_cli.studies.results.log import FitRecord
-from sparseclust_cli.studies.results.stored import SOURCE
+from sparseclust_cli.studies.results.stored import SOURCE, SUMMARY
 from sparseclust_cli.studies.results.summary import Replay, Results, rows_where
 from sparseclust_cli.studies.runner import environment, fitting
 from sparseclust_cli.studies.runner.backends import Backend, completed
@@ -66,6 +66,11 @@ class StoredStudy:
         try:
             unit = self.resolver.unit(self._drafts[identity])
         except InputError as error:
+            if self.results.manifest.sources and "No such file" in str(error):
+                raise InputError(
+                    f"{error}. A file that a plug-in reads is kept with the results only if the "
+                    "config lists it under `watch`"
+                ) from None
             if self.results.manifest.sources:
                 raise
             raise InputError(
@@ -100,6 +105,8 @@ class Verification:
     n_values: int
     #: A sentence for each value that differs, and for each fit that could not be repeated.
     differences: list[str]
+    #: Whether the stored summary has the means of the stored replicates.
+    summary_agrees: bool
     #: A sentence for each thing that is not as it was when the fits were made.
     circumstances: list[str]
 
@@ -125,6 +132,7 @@ def verify(
         n_fits=len(fits),
         n_values=len(in_order),
         differences=[f"{fit}: {text}" for fit, text, is_same in in_order if not is_same],
+        summary_agrees=_summary_agrees(results),
         circumstances=list(_circumstances(study, fits)),
     )
 
@@ -169,6 +177,18 @@ def _compare(results: Results, fit: Fit, record: FitRecord) -> Iterator[tuple[st
         now = score.value if score.value is not None and np.isfinite(score.value) else np.nan
         if not (np.isnan(stored) and np.isnan(now)):
             yield f"{name} was {stored:.7g}, and is now {now:.7g}", _are_close([stored], [now])
+
+
+def _summary_agrees(results: Results) -> bool:
+    path = results.folder / SUMMARY
+    if not path.exists():  # An interrupted run has none.
+        return True
+    try:
+        stored = pd.read_parquet(path, columns=["mean"])["mean"].dropna()
+    except (OSError, ValueError):
+        return False
+    # Sorted, since the order of the rows differs between releases.
+    return _are_close(np.sort(stored), np.sort(results.summary["mean"].dropna()))
 
 
 def _are_close(stored: Any, now: Any) -> bool:

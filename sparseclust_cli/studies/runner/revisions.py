@@ -1,6 +1,6 @@
 """After an edit to a plug-in method, say how it compares with its previous version."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 import pandas as pd
@@ -18,14 +18,19 @@ _SAME = ["replicate", "data", "metric", "name"]
 class Revisions:
     """The scores that the previous version of each edited method gave."""
 
-    def __init__(self, study: Study, earlier: Manifest | None, log: FitLog) -> None:
-        """Call it before the run, which may discard those scores."""
+    def __init__(
+        self, study: Study, earlier: Manifest | None, log: FitLog, discarded: Collection[str]
+    ) -> None:
+        """Call it before the run, which drops the scores of the keys `discarded`."""
         self._study = study
         before = {(str(u.levels), u.method): u for u in earlier.units} if earlier else {}
         pairs = []
         for unit in study.units:
             old = before.get((str(unit.levels), unit.name))
-            if old and not unit.estimator.is_ours:
+            if not old or unit.estimator.is_ours:
+                continue
+            # A fit that is made again only for a new metric is no new version.
+            if old.fit_key != unit.fit_key or old.key in discarded:
                 pairs.append((unit.name, old.key, unit.key, unit.depends_on["data settings"]))
         pairs = pd.DataFrame(pairs, columns=["method", "old_key", "key", "settings"])
         scores = _scores(log, set(pairs["old_key"])).rename(columns={"key": "old_key"})

@@ -63,7 +63,7 @@ def execute(run: Run, backend: Callable[[], Backend], watcher: Watcher) -> tuple
             folders.discard(run.folder)
         log = FitLog(run.folder)
         found = survey(run, log, watcher.notice)
-        revisions = Revisions(run.study, found.earlier, log)
+        revisions = Revisions(run.study, found.earlier, log, found.discarded)
         folders.begin(run.folder, found.manifest, log)
         folders.keep_sources(run.folder, run.study.files, found.earlier)
         # Now, so that an interrupted run leaves no mix of old and new.
@@ -106,11 +106,11 @@ def survey(run: Run, log: FitLog, notify: Callable[[str], None]) -> Survey:
 
 def _explain(run: Run, plan: Plan, log: FitLog, earlier: Manifest | None) -> list[str]:
     """Why fits are redone or left out."""
-    wanted = [unit for unit, missing in zip(plan.units, plan.unfitted) if missing.any()]
+    wanted = [(unit, row) for unit, row in zip(plan.units, plan.unfitted) if row.any()]
     notices = run.study.cautions()
     notices += [f"{path} is damaged; its fits will be redone" for path in log.damaged]
     if earlier:
-        notices += folders.reasons_to_recompute(earlier, wanted)
+        notices += folders.reasons_to_recompute(earlier, log, wanted)
     outdated = run.outdated(log)
     for unit in run.study.units:
         for key in (
@@ -135,6 +135,8 @@ class _Work:
         self._attempted: dict[str, np.ndarray] = {}
         #: By cause, the stored fits that had to be made again, though they were only to be scored.
         self._refitted: Counter[str] = Counter()
+        #: The fits that `until_se` called for, beyond the first plan.
+        self._n_added = 0
 
     def complete(self, plan: Plan, backend: Callable[[], Backend]) -> None:
         while True:
@@ -148,12 +150,16 @@ class _Work:
             if not (plan.n_tasks or plan.to_copy):
                 return
             self._manifest.write(self._run.folder)
+            self._n_added += plan.to_run
             self._watcher.extended(plan.n_tasks)
 
     def notices(self) -> list[str]:
-        return [
+        notices = [
             f"made {count(n, 'fit')} again, since {cause}" for cause, n in self._refitted.items()
         ]
+        if self._n_added:
+            notices.append(f"until_se added {count(self._n_added, 'fit')}")
+        return notices
 
     def _compute(self, plan: Plan, backend: Backend) -> None:
         def pack(fits: list[Fit]) -> Batch:

@@ -106,12 +106,13 @@ def levels_of(tmp_path, span):
 @pytest.mark.parametrize(
     ("span", "levels"),
     [
-        ("{from: 0.4, to: 1.2, steps: 5}", [0.4, 0.6, 0.8, 1.0, 1.2]),
-        ("{from: 0.3, to: -0.1, steps: 5}", [0.3, 0.2, 0.1, 0.0, -0.1]),
+        ("{from: 0.4, to: 1.2, steps: 5}", [0.4, 0.6, 0.8, 1, 1.2]),
+        ("{from: 0.3, to: -0.1, steps: 5}", [0.3, 0.2, 0.1, 0, -0.1]),
         ("{from: 2, to: 8, steps: 4}", [2, 4, 6, 8]),
-        ("{from: 1, to: 2, steps: 3}", [1.0, 1.5, 2.0]),
+        ("{from: 1, to: 2, steps: 3}", [1, 1.5, 2]),
+        ("{from: 0.4, to: 3, steps: 4}", [0.4, 1.2667, 2.1333, 3]),
         ("{from: 100, to: 1000, steps: 4, log: true}", [100, 215, 464, 1000]),
-        ("{from: 1, to: 3, steps: 3, log: true}", [1.0, 1.732, 3.0]),
+        ("{from: 1, to: 3, steps: 3, log: true}", [1, 1.732, 3]),
         ("{from: 1, to: 3, steps: 3, log: true, round: true}", [1, 2, 3]),
         ("{from: 1e-15, to: 3e-15, steps: 3}", [1e-15, 2e-15, 3e-15]),
     ],

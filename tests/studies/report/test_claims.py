@@ -155,7 +155,9 @@ def test_a_bound_holds_just_when_students_interval_clears_it(bound, end, inward)
 def test_a_claim_fails_at_one_in_two_hundred_shared_among_its_cells(n_cells, factor, status):
     critical = stats.t.isf(0.005 / n_cells, 19) * 0.1 / 20**0.5
     scores = {("a", x): around(0.9 if x else 0.5 - factor * critical, 0.1) for x in range(n_cells)}
-    assert judged(scores, at_least=0.5).status == status
+    tested = judged(scores, at_least=0.5)
+    assert tested.status == status
+    assert ("speaks against the claim" in tested.evidence) == (status == "undecided")
 
 
 @pytest.mark.parametrize(("n", "status"), [(20, "undecided"), (71, "undecided"), (72, "holds")])

@@ -1,5 +1,7 @@
 """Thresholds, on responses whose crossing is known."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -48,6 +50,12 @@ def test_a_method_that_clearly_goes_the_other_way_is_fitted_so():
     rising = [0.1, 0.4, 0.8, 0.9]
     rows = thresholds({"a": rising, "b": rising, "c": rising[::-1]}).results.thresholds
     assert rows["estimate"].tolist() == pytest.approx([2.25, 2.25, 2.75])
+
+
+def test_a_title_says_what_is_held_fixed():
+    found = thresholds({"a": [0.1, 0.4, 0.8, 0.9]}).thresholds[0]
+    held = replace(found, spec=found.spec.model_copy(update={"where": {"x": [2]}}))
+    assert held.naming["title"] == "x at which Rand index reaches 0.5 (x = 2)"
 
 
 def test_only_evenly_multiplied_levels_are_logarithmic():

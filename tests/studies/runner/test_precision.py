@@ -51,8 +51,11 @@ def rows(results):
     return results.replicates.drop(columns="seconds")
 
 
-def test_a_cell_stops_at_the_first_look_at_which_all_its_methods_are_precise(config, tmp_path):
+def test_a_cell_stops_at_the_first_look_at_which_all_its_methods_are_precise(
+    config, tmp_path, caplog
+):
     results = run_study(config, tmp_path, jobs=1)
+    assert f"until_se added {results.n_fits - 3 * 2 * 5} fits" in caplog.text
     counts = results.summary.pivot(index="spread", columns="method", values="n")
     assert counts["wide"].equals(counts["narrow"])
     easy, middle, hard = counts["wide"]
@@ -88,6 +91,18 @@ def test_the_rows_do_not_depend_on_jobs_interruptions_parts_or_earlier_runs(
 def test_a_fit_that_fails_is_tried_once_in_a_run(config, tmp_path, caplog):
     results = run_study(config, tmp_path, jobs=1, settings={"methods.wide.fails": True})
     assert 0 < len(results.failures) == caplog.text.count("failed:")
+
+
+@pytest.mark.parametrize(
+    ("body", "caution"),
+    [
+        ("None", "until_se names score, which has no values"),
+        ("typo", "fits failed: the metric score."),
+    ],
+)
+def test_a_metric_that_gives_nothing_to_stop_on_is_named(config, tmp_path, body, caution):
+    write(tmp_path / "parts.py", PARTS.replace("return fitted.score_", f"return {body}"))
+    assert caution in " ".join(Findings(run_study(config, tmp_path, jobs=1)).caveats())
 
 
 def test_shards_are_refused(config, tmp_path):

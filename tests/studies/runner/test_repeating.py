@@ -9,6 +9,7 @@ import pytest
 
 from sparseclust_cli import InputError, load_results, run_study
 from sparseclust_cli.studies.metrics.partition import rand
+from sparseclust_cli.studies.report.findings import Findings
 from tests.support import FIXTURES, sparseclust, write
 
 METHOD = """
@@ -118,12 +119,27 @@ def test_verify_names_an_edited_plugin_and_other_versions(folder):
 
 @pytest.mark.parametrize(
     ("table", "column", "shift", "status"),
-    [("replicates", "value", 1e-4, 1), ("replicates", "value", 1e-12, 0), ("curves", "y", 1e-4, 1)],
+    [
+        ("replicates", "value", 1e-4, 1),
+        ("replicates", "value", 1e-12, 0),
+        ("curves", "y", 1e-4, 1),
+        ("summary", "mean", 1e-4, 1),
+    ],
 )
 def test_verify_sees_a_changed_table_but_not_rounding(folder, table, column, shift, status):
     rows = pd.read_parquet(folder / f"{table}.parquet")
     rows.assign(**{column: rows[column] + shift}).to_parquet(folder / f"{table}.parquet")
     sparseclust("verify", ".", "--fits", 2, cwd=folder, expect=status)
+
+
+def test_a_ranking_says_that_one_methods_failures_cost_the_others_their_data(folder):
+    said = " ".join(Findings(load_results(folder)).caveats())
+    assert "The ranking leaves out, for every method," in said
+
+
+def test_worst_refuses_a_count_that_pandas_would_take_from_the_end(folder):
+    with pytest.raises(InputError, match="at least 1"):
+        load_results(folder).worst("sas", "rand", n=-1)
 
 
 def test_a_data_file_is_not_copied_but_can_be_pointed_to(tmp_path, rng):

@@ -129,7 +129,15 @@ def test_a_metric_that_needs_the_model_gets_it_whether_or_not_it_says_so(
     run("rand")
     said, n_fits = run(f"rand, 'scores:{name}'")
     assert (n_fits, remark in said) == (3, True)
+    assert "previous version" not in said
+    assert ("one needs more than is stored" in said) == (name == "frank")
     assert load_results(tmp_path / "results").summary.query("metric == @name")["mean"].iloc[0] == 7
+
+
+def test_more_replicates_with_a_new_metric_are_not_called_recomputing(run):
+    run("rand", "--replicates", 2)
+    said, n_fits = run("rand, feature_symdiff")
+    assert (n_fits, "recomputing" in said) == (1, False)
 
 
 def test_redo_does_not_bring_back_a_fit_that_other_metrics_scored(run):

@@ -44,6 +44,8 @@ _DASHES: tuple[Any, ...] = (
 #: In points: how far apart neighbouring lines are set, and how far all of them may spread.
 _NUDGE = 2.4
 _MOST_NUDGE = 8.0
+#: With more levels than this the spread shrinks, to stay a small part of the step between them.
+_ROOMY_LEVELS = 5
 #: On a line with more points than this, markers would run together.
 _MOST_MARKERS = 30
 
@@ -104,6 +106,7 @@ def line(panel: Panel) -> None:
     x = str(panel.spec.x)
     levels = panel.levels[x]
     numeric = is_numeric(levels)
+    room = min(1, _ROOMY_LEVELS / len(levels))
     for index, (level, style, rows) in enumerate(panel.groups()):
         # When the colours are the levels of x, each tick has one marker, which belongs on it.
         side = 0 if x == panel.spec.colour else index - (len(panel.looks) - 1) / 2
@@ -124,7 +127,7 @@ def line(panel: Panel) -> None:
         published = panel.published_for(level)
         _hollow(panel.axes, published[x].map(places), published["published"], style)
         if numeric:
-            _nudge(panel, set(panel.axes.get_children()) - drawn_before, side)
+            _nudge(panel, set(panel.axes.get_children()) - drawn_before, side * room)
     if numeric:
         panel.axes.margins(x=0.1)
     else:

@@ -48,7 +48,7 @@ def threshold_figure(found: Thresholds, folder: FigureFolder) -> ShownFigure:
             _panel(axes, found, rows, x, {name: folder.looks[name] for name in methods})
             axes.set_title(typeset(results.labels.place(place)))
         for axes in grid[::n_columns]:
-            axes.set_ylabel(typeset(found.naming["title"], 40 if n_columns == 1 else 28))
+            axes.set_ylabel(typeset(found.quantity, 40 if n_columns == 1 else 28))
         for unused in grid[len(keys) :]:
             unused.remove()
         if names:
@@ -65,8 +65,13 @@ def threshold_figure(found: Thresholds, folder: FigureFolder) -> ShownFigure:
                 handlelength=3.2,
             )
     notes = [found.method_note()]
-    if found.rows["estimate"].isna().any():
-        notes.append("An arrow marks a threshold that lies beyond the levels that were run.")
+    if (
+        np.isinf(found.rows[["lower", "upper"]].to_numpy()).any()
+        or found.rows["estimate"].isna().any()
+    ):
+        notes.append(
+            "An arrow marks a threshold or an interval that goes beyond the levels that were run."
+        )
     if len(present) > len(keys):
         notes.append(f"The first {len(keys)} of {len(present)} panels are shown.")
     return ShownFigure(
@@ -103,11 +108,13 @@ def _panel(
             color=style.colour,
             linewidth=0.7,
         )
-        for status, edge, arrow in (
-            ("below the grid", low, r"$\downarrow$"),
-            ("above the grid", high, r"$\uparrow$"),
+        is_below = (own["status"] == "below the grid") | (own["lower"] == -math.inf)
+        is_above = (own["status"] == "above the grid") | (own["upper"] == math.inf)
+        for is_beyond, edge, arrow in (
+            (is_below, low, r"$\downarrow$"),
+            (is_above, high, r"$\uparrow$"),
         ):
-            beyond = at[(own["status"] == status).to_numpy()]
+            beyond = at[is_beyond.to_numpy()]
             axes.plot(
                 beyond,
                 [edge] * len(beyond),
@@ -124,6 +131,8 @@ def _panel(
     axes.set_xticks(list(places.values()), names, **slant)
     axes.set_xlabel("" if x == "method" else typeset(results.labels.factor(x)))
     axes.margins(x=0.08)
+    if not found.rows["estimate"].nunique() > 1:  # Nothing else would give the axis a range.
+        axes.update_datalim([(0, low), (0, high)], updatex=False)
     if is_geometric(results.manifest.factors[found.spec.over]):
         axes.set_yscale("log")
         is_narrow = high < 10 * low
@@ -132,11 +141,12 @@ def _panel(
         )
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axes.yaxis.set_minor_locator(NullLocator())
+    axes.autoscale_view()
 
 
 def _places(levels: list[Any]) -> dict[Any, float]:
-    """Each level's place along x, from 0 to 1. Numbers that span a tenfold range get a log scale."""
+    """Each level's place along x, from 0 to 1. It is logarithmic if they are spaced so, or span tenfold."""
     values = np.array(levels, float) if is_numeric(levels) else np.arange(len(levels), dtype=float)
-    if is_numeric(levels) and 0 < 10 * values.min() <= values.max():
+    if is_numeric(levels) and (is_geometric(levels) or 0 < 10 * values.min() <= values.max()):
         values = np.log(values)
     return dict(zip(levels, (values - values.min()) / (np.ptp(values) or 1)))
