@@ -70,6 +70,5 @@ notes:
     SAS tunes its number of features by a grid search. SPCA starts from the features that IF-PCA keeps,
     because its usual start, the features of large variance, means nothing on standardised columns.
   - A threshold is interpolated between separations that are 12% apart. Its interval allows for chance, but not for the error of that interpolation.
-  - The study takes about 360 CPU seconds with one job. The times per fit are elapsed times, which a busy machine lengthens.
 
 quick: {only: {n_features: 300, separation: [0.5609, 1.118], method: [sparse_kmeans, spike_slab, kmeans]}}

@@ -162,6 +162,5 @@ notes:
   - >
     The sparse means are standardised, as in Pu's table. That puts SPCA at a disadvantage there, because it
     starts from the features of large variance.
-  - The study takes about 370 CPU seconds with one job. The times per fit are elapsed times, which a busy machine lengthens.
 
 quick: {only: {design: nonparanormal, method: [spike_slab, spm_clust, kmeans]}}
