@@ -99,7 +99,7 @@ def test_verify_needs_only_the_folder_and_alone_runs_its_code(folder):
     assert not (folder / "imported").exists()
     assert (folder / "source/s.yaml").is_file()
     said = sparseclust("verify", ".", "--fits", 6, cwd=folder)
-    assert "repeated 6 of 32 fits, and all" in said
+    assert "repeated 6 of 30 successful fits, and all" in said
     assert "are the same" in said
     assert (folder / "imported").exists()
     assert "runs the code" in sparseclust("verify", "--help", cwd=folder)
