@@ -250,7 +250,7 @@ def _summarised(
     results: Results, claim: Claim, relation: Relation, over: str, rows: pd.DataFrame
 ) -> Leads:
     axes = [*results.factors, "method"]
-    unit = results.config.benchmark.over if results.config.benchmark else "replicate"
+    unit = results.sampling_unit
     sides = {side: rows.assign(value=rows[side]) for side in ("_own", "_other")}
     cells = means(rows, axes).assign(**{k: means(v, axes)["mean"] for k, v in sides.items()})
     totals = overall(rows, results.factors, unit)

@@ -45,7 +45,7 @@ class Ranking:
         if rows.empty:
             return None
         benchmark = results.config.benchmark
-        unit = benchmark.over if benchmark else "replicate"
+        unit = results.sampling_unit
         by_unit = over_cells(rows, results.factors, ["method"], unit)
         sign = 1 if results.manifest.metrics[metric].better == "lower" else -1
         losses = by_unit.assign(value=sign * by_unit["value"])

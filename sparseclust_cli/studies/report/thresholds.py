@@ -52,6 +52,12 @@ class Thresholds:
         return float(levels.min()), float(levels.max())
 
     @property
+    def leaves_the_grid(self) -> bool:
+        """Whether any estimate, or end of an interval, lies beyond the levels that were run."""
+        is_open = np.isinf(self.rows[["lower", "upper"]].to_numpy()).any()
+        return bool(is_open or self.rows["estimate"].isna().any())
+
+    @property
     def quantity(self) -> str:
         labels = self.results.labels
         spec = self.spec
@@ -88,8 +94,7 @@ class Thresholds:
 
     def table(self, with_intervals: bool = True) -> ShownTable:
         notes = [self.method_note()]
-        is_open = np.isinf(self.rows[["lower", "upper"]].to_numpy()).any()
-        if is_open or self.rows["estimate"].isna().any():
+        if self.leaves_the_grid:
             notes.append("A sign < or > marks a value that lies beyond the levels that were run.")
         shown = self.rows[[*self.factors, "method", "estimate", "lower", "upper", "status"]]
         if not with_intervals:

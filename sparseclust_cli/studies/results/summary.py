@@ -283,6 +283,11 @@ class Results(Stored):
         """Whether all replicates of a cell share one table, and differ only in the methods' seeds."""
         return all(unit.has_fixed_data for unit in self.manifest.units if not unit.absent)
 
+    @property
+    def sampling_unit(self) -> str:
+        """The column whose values are independent of each other: the replicate, or a benchmark's set."""
+        return self.config.benchmark.over if self.config.benchmark else "replicate"
+
     def is_rate(self, metric: str) -> bool:
         """Whether the metric is an event that either happens or does not."""
         values = self.replicates["value"][self.replicates["metric"] == metric].dropna()

@@ -91,9 +91,8 @@ class _Layout:
         block = [a for a in (*results.factors, "metric", "replicate") if a != self.spec.best_over]
         rows = rows.assign(value=exhibits.losses_of(results, self.spec, rows))
         rows["value"] = rows.groupby(block, dropna=False)["value"].rank()
-        unit = results.config.benchmark.over if results.config.benchmark else "replicate"
         kept = list(dict.fromkeys([*self.spec.panels, "metric", "method"]))
-        return over_cells(rows, results.factors, kept, unit)
+        return over_cells(rows, results.factors, kept, results.sampling_unit)
 
     def _varying(self) -> list[str]:
         """The axes that have several levels here, and that the config has not put into panels."""

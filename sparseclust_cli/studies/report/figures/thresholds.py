@@ -65,10 +65,7 @@ def threshold_figure(found: Thresholds, folder: FigureFolder) -> ShownFigure:
                 handlelength=3.2,
             )
     notes = [found.method_note()]
-    if (
-        np.isinf(found.rows[["lower", "upper"]].to_numpy()).any()
-        or found.rows["estimate"].isna().any()
-    ):
+    if found.leaves_the_grid:
         notes.append(
             "An arrow marks a threshold or an interval that goes beyond the levels that were run."
         )
